@@ -1,0 +1,9 @@
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - cxx-compiler
+  - make
+  - pip
+  - pip:
+      - ..

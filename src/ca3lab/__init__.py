@@ -1,0 +1,1 @@
+"""Fit, simulate and compare detailed models of hippocampal CA3 pyramidal cells."""

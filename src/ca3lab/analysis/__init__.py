@@ -1,0 +1,1 @@
+"""Features, information, expression and statistics: arrays in, tables out."""

@@ -1,0 +1,1 @@
+"""Protocols, written once against the simulator interface."""

@@ -1,0 +1,1 @@
+"""Fitting a cell's parameters to feature targets."""

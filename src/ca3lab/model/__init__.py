@@ -1,0 +1,1 @@
+"""Cells, parameters, spines, synapses and stimuli as plain typed data."""

@@ -1,0 +1,43 @@
+"""The frame around every rule's script."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from ca3lab.errors import Ca3labError
+
+ERROR_PREFIX = "ca3lab error: "
+
+
+class _Tee:
+    """Copies what a job says to its log, while progress still reaches the terminal."""
+
+    def __init__(self, terminal: TextIO, log: TextIO) -> None:
+        self._terminal, self._log = terminal, log
+
+    def write(self, text: str) -> int:
+        self._log.write(text)
+        return self._terminal.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._terminal, name)
+
+
+@contextmanager
+def job() -> Iterator[Any]:
+    """Yield the script's `snakemake` object, and turn a user's fault into one message.
+
+    The message goes to the log only; the workflow prints it last, where it is seen.
+    """
+    snakemake = sys.modules["__main__"].snakemake
+    # Snakemake limits OpenMP and BLAS but not numba.
+    os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
+    log = open(snakemake.log[0], "w", encoding="utf-8", buffering=1)  # noqa: PTH123, SIM115 (a traceback comes later)
+    sys.stderr = _Tee(sys.stderr, log)
+    try:
+        yield snakemake
+    except Ca3labError as error:
+        print(f"{ERROR_PREFIX}{error}", file=log)
+        sys.exit(1)

@@ -1,0 +1,97 @@
+"""The one style of every figure, and the marks that all of them share."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.transforms import offset_copy
+
+from ca3lab.files import atomic
+
+WIDTH_IN = 7.5
+WARNING_COLOUR = "#b45f06"
+#: Cell types, or clusters, take these in order: thorny black, a-thorny red.
+TYPE_COLOURS = ("#000000", "#d7191c", "#2c7bb6", "#1a9641", "#8e44ad", "#e08214", "#01847f", "#8c510a")
+SITE_COLOURS = {"soma": "#c51b8a", "dendrite": "#1a9641", "head": "#2c7bb6"}
+
+mpl.rcParams.update(
+    {
+        "font.size": 6.5,
+        "axes.titlesize": 7,
+        "axes.labelsize": 6.5,
+        "xtick.labelsize": 6,
+        "ytick.labelsize": 6,
+        "legend.fontsize": 6,
+        "legend.frameon": False,
+        "legend.handlelength": 1.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.linewidth": 0.6,
+        "xtick.major.width": 0.6,
+        "ytick.major.width": 0.6,
+        "xtick.major.size": 2.5,
+        "ytick.major.size": 2.5,
+        "lines.linewidth": 0.8,
+        "lines.markersize": 3,
+        "pdf.fonttype": 42,
+        "savefig.dpi": 220,
+    }
+)
+
+
+def new_figure(height_in: float) -> Figure:
+    """Return an empty figure as wide as a journal's page."""
+    return Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+
+
+def type_colours(cell_types: Iterable[str]) -> dict[str, str]:
+    """Give each cell type its colour, in the order of first appearance."""
+    return {name: TYPE_COLOURS[i % len(TYPE_COLOURS)] for i, name in enumerate(dict.fromkeys(cell_types))}
+
+
+def pale(colour: str, strength: float = 0.4) -> tuple[float, float, float]:
+    """Return the lighter shade that marks experiments and predictions."""
+    red, green, blue = 1 - strength * (1 - np.array(mpl.colors.to_rgb(colour)))
+    return red, green, blue
+
+
+def letter(panel: Axes | SubFigure, text: str) -> None:
+    """Put a panel's letter at its top left."""
+    if isinstance(panel, SubFigure):
+        panel.suptitle(text, x=0.005, ha="left", fontsize=10, fontweight="bold")
+    else:
+        where = offset_copy(panel.transAxes, panel.get_figure(root=True), -24, 5, units="points")
+        panel.text(0, 1, text, transform=where, fontsize=10, fontweight="bold")
+
+
+def stand_in_mark(axes: Axes, text: str = "stand-in data") -> None:
+    """Say on a panel that it shows generated data."""
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
+    mark = axes.text(1, 1, text, transform=axes.transAxes, ha="right", va="top", bbox=box, zorder=20)
+    mark.set(color=WARNING_COLOUR, fontsize=5, fontstyle="italic", in_layout=False)
+
+
+def scale_bars(axes: Axes, x: float, x_label: str, y: float = 0, y_label: str = "") -> None:
+    """Replace the axes' frame by scale bars at the lower right. Call it after plotting."""
+    axes.set_axis_off()
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    axes.plot([right - x, right, right], [bottom, bottom, bottom + y], color="black", clip_on=False)
+    common = {"textcoords": "offset points", "fontsize": 6, "annotation_clip": False}
+    axes.annotate(x_label, (right - x / 2, bottom), (0, -2), ha="center", va="top", **common)  # type: ignore[arg-type]
+    if y:
+        axes.annotate(y_label, (right, bottom + y / 2), (2, 0), ha="left", va="center", **common)  # type: ignore[arg-type]
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+
+
+def save(figure: Figure, paths: Iterable[str | Path], notes: Sequence[str] = ()) -> None:
+    """Write a figure in each path's format, with any warnings about its data underneath."""
+    if notes:
+        text = textwrap.fill(" ".join(notes), 165)
+        figure.supxlabel(text, color=WARNING_COLOUR, fontsize=6, parse_math=False)
+    for path in paths:
+        with atomic(path) as scratch:
+            figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)

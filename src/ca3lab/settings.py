@@ -1,0 +1,97 @@
+"""The configuration: the packaged defaults, a scale's changes to them, then the user's."""
+
+import difflib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from ca3lab.errors import Ca3labError
+from ca3lab.paths import ROOT
+
+Settings = dict[str, Any]
+
+
+def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
+    """Return checked settings. A file's `quick:` section applies when `scale` is `quick`."""
+    user = dict(user or {})
+    settings = _defaults()
+    _check(merge(settings, user))
+    if user.get("scale", settings["scale"]) == "quick":
+        settings = merge(merge(merge(settings, settings["quick"]), user), user.get("quick", {}))
+    else:
+        settings = merge(settings, user)
+    _check(settings)
+    return {key: value for key, value in settings.items() if key != "quick"}
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
+    """Merge nested mappings. Setting an existing mapping to null removes it."""
+    merged = dict(base)
+    for key, value in changes.items():
+        if isinstance(merged.get(key), Mapping) and value is None:
+            del merged[key]
+        elif isinstance(merged.get(key), Mapping) and isinstance(value, Mapping):
+            merged[key] = merge(merged[key], value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def read_yaml(path: str | Path) -> Settings:
+    """Read a YAML mapping."""
+    try:
+        content = yaml.safe_load(Path(path).read_bytes())
+    except OSError as error:
+        raise Ca3labError(f"cannot be read ({error.strerror})", "Check the path.", path) from error
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise Ca3labError(
+            f"is not valid YAML ({getattr(error, 'problem', None) or 'not UTF-8 text'})",
+            "Check the indentation, colons and quotes, and save it as UTF-8.",
+            path,
+            f"line {mark.line + 1}" if mark else None,
+        ) from error
+    if not isinstance(content, dict | None):
+        raise Ca3labError("holds no settings", "Write them as `key: value` lines.", path)
+    return content or {}
+
+
+@cache
+def _defaults() -> Settings:
+    settings: Settings = {}
+    for schema in _schema_files():
+        settings = merge(settings, read_yaml(ROOT / "config" / schema.name.replace(".schema", "")))
+    return settings
+
+
+@cache
+def _schema() -> Settings:
+    properties: Settings = {"quick": {"type": "object"}}
+    for schema in _schema_files():
+        properties |= read_yaml(schema)["properties"]
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _schema_files() -> list[Path]:
+    return sorted((ROOT / "workflow" / "schemas").glob("*.schema.yaml"))
+
+
+def _check(settings: Settings) -> None:
+    errors = list(jsonschema.Draft202012Validator(_schema()).iter_errors(settings))
+    if not errors:
+        return
+    # A mistyped key also makes the right one go missing; the mistyped one is the cause.
+    error = min(errors, key=lambda found: found.validator != "additionalProperties")
+    path = [str(part) for part in error.absolute_path]
+    if error.validator != "additionalProperties":
+        cure = "Correct it; config/README.md lists the values."
+        raise Ca3labError(error.message, cure, "config", f"key `{'.'.join(path)}`")
+    known = list(error.schema.get("properties", {}))
+    key = next(str(name) for name in error.instance if name not in known)
+    close = difflib.get_close_matches(key.lower(), known, n=1)
+    cure = f"Did you mean `{close[0]}`?" if close else f"The keys here are: {', '.join(known)}."
+    raise Ca3labError("no such setting", cure, "config", f"key `{'.'.join([*path, key])}`")

@@ -1,0 +1,1 @@
+"""One simulator interface with two backends."""

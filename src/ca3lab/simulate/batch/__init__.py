@@ -1,0 +1,1 @@
+"""The fast backend: a C++ kernel generated from NMODL, with one trial per vector lane."""

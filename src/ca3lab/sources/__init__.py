@@ -1,0 +1,1 @@
+"""Getting input files: cache, mirror, download and generated stand-ins."""

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ["CA3LAB_OFFLINE"] = "1"
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+def _folder(variable, holds):
+    if not os.environ.get(variable):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"set {variable} to the folder of {holds}")
+    return Path(os.environ[variable]).resolve()
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    return _folder("CA3LAB_MIRROR", "the published inputs")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return _folder("CA3LAB_SAMPLES", "other labs' sample files")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Keep tests out of the user's cache, unless they name one."""
+    os.environ.setdefault("CA3LAB_CACHE", str(tmp_path_factory.mktemp("cache")))
