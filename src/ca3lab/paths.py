@@ -10,8 +10,12 @@ _CHECKOUT = _PACKAGE.parents[1]
 ROOT = _CHECKOUT if _PACKAGE.parent.name == "src" else _PACKAGE / "_workflow"
 
 
-def cache_folder() -> Path:
-    """Return the folder for downloads and compiled code, which any number of runs may share."""
-    if named := os.environ.get("CA3LAB_CACHE"):
-        return Path(named).expanduser().resolve()
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ca3lab"
+def input_cache() -> Path:
+    """Return the folder for fetched inputs: in the project, unless CA3LAB_CACHE names another."""
+    return Path(os.environ.get("CA3LAB_CACHE") or "resources").expanduser().resolve() / "inputs"
+
+
+def build_cache() -> Path:
+    """Return the folder for compiled code, which any number of runs may share."""
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ca3lab"
+    return Path(os.environ.get("CA3LAB_CACHE") or home).expanduser().resolve() / "builds"

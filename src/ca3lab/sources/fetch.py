@@ -11,7 +11,7 @@ import requests
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import atomic, sha256
-from ca3lab.paths import cache_folder
+from ca3lab.paths import input_cache
 
 PROBE_TIMEOUT_S = 3
 DOWNLOAD_TIMEOUT_S = 30
@@ -38,7 +38,7 @@ def may_contact(url: str) -> bool:
 
 def cached_path(source: Source) -> Path:
     """Return where a source is kept once it has been fetched."""
-    return cache_folder() / "inputs" / source.path
+    return input_cache() / source.path
 
 
 def local_copy(source: Source) -> Path | None:

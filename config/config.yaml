@@ -1,0 +1,4 @@
+scale: full
+data: auto
+backend: batch
+seed: 1

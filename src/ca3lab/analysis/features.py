@@ -1,0 +1,37 @@
+"""Electrophysiological features of one sweep, as eFEL defines them."""
+
+import warnings
+from collections.abc import Iterable
+
+import efel
+import numpy as np
+
+SPIKE_THRESHOLD_MV = -20.0
+#: eFEL is retiring this name, which target tables still use.
+_EFEL_NAMES = {"Spikecount": "spike_count"}
+
+
+def known_features() -> set[str]:
+    """Return the names that `sweep_features` takes."""
+    return {*efel.get_feature_names(), *_EFEL_NAMES}
+
+
+def sweep_features(
+    time_ms: np.ndarray, voltage_mv: np.ndarray, start_ms: float, stop_ms: float, names: Iterable[str]
+) -> dict[str, np.ndarray]:
+    """Return each feature's values during a step; none where the sweep does not define it.
+
+    Spikes outside the step do not count, and a sweep that ends mid-spike keeps its earlier spikes.
+    """
+    wanted = {name: _EFEL_NAMES.get(name, name) for name in names}
+    below = np.flatnonzero(voltage_mv < SPIKE_THRESHOLD_MV)
+    if len(below) < 2 or not np.isfinite(voltage_mv).all():
+        return {name: np.empty(0) for name in wanted}
+    end = below[-1] + 1
+    trace = {"T": time_ms[:end], "V": voltage_mv[:end], "stim_start": [start_ms], "stim_end": [stop_ms]}
+    efel.set_setting("Threshold", SPIKE_THRESHOLD_MV)
+    efel.set_setting("strict_stiminterval", True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        (found,) = efel.get_feature_values([trace], list(wanted.values()), raise_warnings=False)
+    return {name: np.array([] if found[key] is None else found[key], float) for name, key in wanted.items()}

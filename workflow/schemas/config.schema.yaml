@@ -1,0 +1,5 @@
+properties:
+  scale: {enum: [full, quick]}
+  data: {enum: [auto, published, builtin]}
+  backend: {enum: [batch, neuron]}
+  seed: {type: integer}
