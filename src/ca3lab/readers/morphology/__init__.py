@@ -1,0 +1,33 @@
+"""Reconstructions in SWC or Neurolucida ASC, as trees that do not depend on how the file was written."""
+
+import logging
+from pathlib import Path
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.morphology import Morphology
+from ca3lab.readers.morphology.branches import build_morphology
+from ca3lab.readers.morphology.swc import parse_swc, swc_text
+from ca3lab.readers.tables import read_text
+
+__all__ = ["read_morphology", "read_with_notes", "swc_text"]
+
+MAX_BYTES = 100_000_000
+
+
+def read_morphology(path: str | Path) -> Morphology:
+    """Read a reconstruction, and log a warning for each repair that it needed."""
+    morphology, notes = read_with_notes(path)
+    for note in notes:
+        logging.getLogger(__name__).warning("%s", note)
+    return morphology
+
+
+def read_with_notes(path: str | Path) -> tuple[Morphology, list[str]]:
+    """Return a reconstruction and a sentence about each repair that it needed."""
+    path = Path(path)
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise Ca3labError(
+            f"is larger than {MAX_BYTES // 10**6} MB", "Resample the tracing to fewer points.", path
+        )
+    tracing = parse_swc(read_text(path), path)
+    return build_morphology(tracing), tracing.notes

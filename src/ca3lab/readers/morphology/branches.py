@@ -1,0 +1,125 @@
+"""Cutting a tracing into branches as NEURON does, in an order that only the geometry decides."""
+
+import hashlib
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ca3lab.model.morphology import REGIONS, Branch, Morphology
+from ca3lab.readers.morphology.soma import build_soma
+from ca3lab.readers.morphology.topology import checked_children
+from ca3lab.readers.morphology.tracing import Tracing
+
+SHORTEST_BRANCH_UM = 1e-4
+
+Shape = tuple[float, ...]
+
+
+@dataclass
+class _Run:
+    """A branch in the making: its own points, without the one that it shares with its parent."""
+
+    region: str
+    shapes: list[Shape]
+    last: int
+    children: list["_Run"] = field(default_factory=list)
+    tree_um: float = 0.0
+    digest: bytes = b""
+
+
+def build_morphology(tracing: Tracing) -> Morphology:
+    """Return the cell that a tracing describes."""
+    cutter = _Cutter(tracing, checked_children(tracing))
+    soma = build_soma(tracing)
+    stems = cutter.stems(tuple(soma.at(0.5)[:3].tolist()))
+    runs = list(stems)
+    for run in runs:
+        cutter.grow(run)
+        runs.extend(run.children)
+    tracing.note(cutter.dropped_lines, "a branch of zero length ends here. It is left out.")
+    for run in reversed(runs):
+        _summarise(run)
+    return Morphology((soma, *_depth_first(stems)))
+
+
+@dataclass
+class _Cutter:
+    tracing: Tracing
+    children: list[list[int]]
+    dropped_lines: list[int] = field(default_factory=list)
+
+    def stems(self, centre: Shape) -> list[_Run]:
+        """Return the branches that leave the soma."""
+        points, stems = self.tracing.points, []
+        for index, point in enumerate(points):
+            if point.region == "soma" or points[point.parent].region != "soma":
+                continue
+            if self.children[index]:
+                start, runs = point.shape, self._runs_from(self.children[index], point.shape)
+                if not runs:
+                    self.dropped_lines.append(point.line)
+            else:  # a lone point has no length of its own, so NEURON draws it from the soma
+                start = (centre[0], centre[1], centre[2], point.shape[3])
+                runs = self._runs_from([index], start)
+            for run in runs:
+                run.shapes.insert(0, start)
+            stems += runs
+        return stems
+
+    def grow(self, run: _Run) -> None:
+        """Find a run's children. It swallows an only child, left when a twin of zero length is dropped."""
+        run.children = self._runs_from(self.children[run.last], run.shapes[-1])
+        while len(run.children) == 1 and run.children[0].region == run.region:
+            run.shapes += run.children[0].shapes
+            run.last = run.children[0].last
+            run.children = self._runs_from(self.children[run.last], run.shapes[-1])
+
+    def _runs_from(self, firsts: list[int], start: Shape) -> list[_Run]:
+        """Return the runs that begin at these points; one of zero length gives way to its children."""
+        runs, waiting = [], list(firsts)
+        while waiting:
+            run = self._follow(waiting.pop())
+            if _length([start, *run.shapes]) >= SHORTEST_BRANCH_UM:
+                runs.append(run)
+            else:
+                self.dropped_lines.append(self.tracing.points[run.last].line)
+                waiting += self.children[run.last]
+        return runs
+
+    def _follow(self, index: int) -> _Run:
+        points = self.tracing.points
+        run = _Run(points[index].region, [points[index].shape], index)
+        while len(following := self.children[run.last]) == 1 and points[following[0]].region == run.region:
+            run.last = following[0]
+            run.shapes.append(points[run.last].shape)
+        return run
+
+
+def _length(shapes: list[Shape]) -> float:
+    return math.fsum(math.dist(shapes[i][:3], shapes[i + 1][:3]) for i in range(len(shapes) - 1))
+
+
+def _rank(run: _Run) -> tuple[int, float, bytes]:
+    """Order siblings by region, then longest tree first; the digest settles ties."""
+    return REGIONS.index(run.region), -run.tree_um, run.digest
+
+
+def _summarise(run: _Run) -> None:
+    for child in run.children:
+        child.tree_um += _length([run.shapes[-1], child.shapes[0]])
+    run.children.sort(key=_rank)
+    run.tree_um = math.fsum([_length(run.shapes), *(child.tree_um for child in run.children)])
+    own = run.region.encode() + (np.array(run.shapes) + 0.0).tobytes()  # adding zero turns -0.0 into 0.0
+    run.digest = hashlib.sha256(b"".join([own, *(child.digest for child in run.children)])).digest()
+
+
+def _depth_first(stems: list[_Run]) -> list[Branch]:
+    branches: list[Branch] = []
+    waiting = [(stem, 0) for stem in sorted(stems, key=_rank, reverse=True)]
+    while waiting:
+        run, parent = waiting.pop()
+        shared = [branches[parent - 1].points[-1]] if parent else []
+        branches.append(Branch(run.region, np.array([*shared, *run.shapes]), parent, 1.0 if parent else 0.5))
+        waiting += [(child, len(branches)) for child in reversed(run.children)]
+    return branches
