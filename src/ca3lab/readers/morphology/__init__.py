@@ -14,20 +14,24 @@ __all__ = ["read_morphology", "read_with_notes", "swc_text"]
 MAX_BYTES = 100_000_000
 
 
-def read_morphology(path: str | Path) -> Morphology:
-    """Read a reconstruction, and log a warning for each repair that it needed."""
-    morphology, notes = read_with_notes(path)
+def read_morphology(path: str | Path, cut_as_listed: bool = False) -> Morphology:
+    """Read a reconstruction, and log a warning for each repair that it needed.
+
+    `cut_as_listed` also starts a branch wherever an SWC file interrupts an unbranched stretch, as NEURON
+    does. That repeats a published model segment for segment, but makes the order of the lines matter.
+    """
+    morphology, notes = read_with_notes(path, cut_as_listed)
     for note in notes:
         logging.getLogger(__name__).warning("%s", note)
     return morphology
 
 
-def read_with_notes(path: str | Path) -> tuple[Morphology, list[str]]:
+def read_with_notes(path: str | Path, cut_as_listed: bool = False) -> tuple[Morphology, list[str]]:
     """Return a reconstruction and a sentence about each repair that it needed."""
     path = Path(path)
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise Ca3labError(
             f"is larger than {MAX_BYTES // 10**6} MB", "Resample the tracing to fewer points.", path
         )
-    tracing = parse_swc(read_text(path), path)
+    tracing = parse_swc(read_text(path), path, cut_as_listed)
     return build_morphology(tracing), tracing.notes

@@ -22,9 +22,9 @@ class _Run:
 
     region: str
     shapes: list[Shape]
+    first: int
     last: int
     children: list["_Run"] = field(default_factory=list)
-    tree_um: float = 0.0
     digest: bytes = b""
 
 
@@ -39,7 +39,7 @@ def build_morphology(tracing: Tracing) -> Morphology:
         runs.extend(run.children)
     tracing.note(cutter.dropped_lines, "a branch of zero length ends here. It is left out.")
     for run in reversed(runs):
-        _summarise(run)
+        _sort_and_digest(run)
     return Morphology((soma, *_depth_first(stems)))
 
 
@@ -70,7 +70,7 @@ class _Cutter:
     def grow(self, run: _Run) -> None:
         """Find a run's children. It swallows an only child, left when a twin of zero length is dropped."""
         run.children = self._runs_from(self.children[run.last], run.shapes[-1])
-        while len(run.children) == 1 and run.children[0].region == run.region:
+        while len(run.children) == 1 and self._continues(run, run.children[0].first):
             run.shapes += run.children[0].shapes
             run.last = run.children[0].last
             run.children = self._runs_from(self.children[run.last], run.shapes[-1])
@@ -89,11 +89,15 @@ class _Cutter:
 
     def _follow(self, index: int) -> _Run:
         points = self.tracing.points
-        run = _Run(points[index].region, [points[index].shape], index)
-        while len(following := self.children[run.last]) == 1 and points[following[0]].region == run.region:
+        run = _Run(points[index].region, [points[index].shape], index, index)
+        while len(following := self.children[run.last]) == 1 and self._continues(run, following[0]):
             run.last = following[0]
             run.shapes.append(points[run.last].shape)
         return run
+
+    def _continues(self, run: _Run, index: int) -> bool:
+        point = self.tracing.points[index]
+        return point.region == run.region and not point.starts_branch
 
 
 def _length(shapes: list[Shape]) -> float:
@@ -101,15 +105,12 @@ def _length(shapes: list[Shape]) -> float:
 
 
 def _rank(run: _Run) -> tuple[int, float, bytes]:
-    """Order siblings by region, then longest tree first; the digest settles ties."""
-    return REGIONS.index(run.region), -run.tree_um, run.digest
+    """Order siblings by region, then longest first; the digest settles ties."""
+    return REGIONS.index(run.region), -_length(run.shapes), run.digest
 
 
-def _summarise(run: _Run) -> None:
-    for child in run.children:
-        child.tree_um += _length([run.shapes[-1], child.shapes[0]])
+def _sort_and_digest(run: _Run) -> None:
     run.children.sort(key=_rank)
-    run.tree_um = math.fsum([_length(run.shapes), *(child.tree_um for child in run.children)])
     own = run.region.encode() + (np.array(run.shapes) + 0.0).tobytes()  # adding zero turns -0.0 into 0.0
     run.digest = hashlib.sha256(b"".join([own, *(child.digest for child in run.children)])).digest()
 

@@ -1,5 +1,6 @@
 """The SWC format: a point a line, as id, type, x, y, z, radius and parent."""
 
+from collections import Counter
 from pathlib import Path
 
 from ca3lab.model.morphology import REGIONS, Morphology
@@ -8,10 +9,11 @@ from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
 
 COLUMNS = ("id", "type", "x", "y", "z", "radius", "parent")
 _REGION_OF_TYPE = dict(enumerate(REGIONS, 1))
+BRANCH_MARK = "# starts a branch"
 _EXPECTED = f"An SWC line holds {', '.join(COLUMNS)}; start any other line with #."
 
 
-def parse_swc(text: str, path: Path) -> Tracing:
+def parse_swc(text: str, path: Path, cut_as_listed: bool = False) -> Tracing:
     """Return the points of an SWC file, which may come in any order."""
     tracing = Tracing(path)
     positions: dict[int, int] = {}
@@ -21,6 +23,9 @@ def parse_swc(text: str, path: Path) -> Tracing:
             if number in positions:
                 problem = f"id {number} was already used on line {tracing.points[positions[number]].line}"
                 raise tracing.fault(line, problem, "Give each point its own id, and each cell its own file.")
+            interrupted = cut_as_listed and positions.get(point.parent) != len(tracing.points) - 1
+            if interrupted or BRANCH_MARK in content:
+                point = point._replace(starts_branch=True)
             positions[number] = tracing.add(point)
     tracing.points = [_linked(point, positions, tracing) for point in tracing.points]
     return tracing
@@ -32,6 +37,7 @@ def swc_text(morphology: Morphology) -> str:
     centre = soma[:, :3].mean(axis=0).round(CENTRE_DECIMALS)
     lines = [_swc_line(1, "soma", [*centre.tolist(), float(soma[0, 3])], NO_PARENT)]
     last_ids = [1]
+    children = Counter(branch.parent for branch in morphology.branches)
     for branch in morphology.branches[1:]:
         is_stem = branch.parent == 0
         if branch.attach != (0.5 if is_stem else 1.0):
@@ -40,6 +46,8 @@ def swc_text(morphology: Morphology) -> str:
         for shape in branch.points[0 if is_stem else 1 :].tolist():
             lines.append(_swc_line(len(lines) + 1, branch.region, shape, parent))
             parent = len(lines)
+        if not is_stem and children[branch.parent] == 1:
+            lines[1 - len(branch.points)] += f" {BRANCH_MARK}"
         last_ids.append(parent)
     return "\n".join([f"# {' '.join(COLUMNS)} (lengths in um)", *lines, ""])
 

@@ -20,6 +20,7 @@ class Point(NamedTuple):
     region: str
     parent: int
     line: int
+    starts_branch: bool = False  # even where the tree does not fork
 
 
 @dataclass
