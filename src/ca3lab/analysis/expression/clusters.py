@@ -1,0 +1,89 @@
+"""Leiden clusters and a UMAP of the cells, by scanpy, with the settings of the paper's Table 1.
+
+scanpy is imported late: it loads numba, which fails if a job limits its threads after that.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from anndata import AnnData
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.counts import MIN_CELLS, MIN_GENES, Counts
+from ca3lab.model.genes import channel_family
+from ca3lab.seeds import derive
+
+#: Below this many entries a dense matrix is quicker, as scanpy then compiles less.
+DENSE_ENTRIES = 20_000_000
+_KEY = "key `expression.clustering`"
+
+
+def cluster_cells(
+    counts: Counts, settings: Mapping[str, Any], seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each cell's cluster (1 is the largest) and UMAP position, and the sizes at each resolution."""
+    import scanpy as sc
+
+    state = derive(seed, "expression clusters") % 2**31
+    cells = _normalised(counts, settings)
+    components = min(settings["components"], min(cells.shape) - 1)
+    sc.pp.pca(cells, n_comps=components, random_state=state)
+    neighbours = min(settings["neighbours"], cells.n_obs - 1)
+    sc.pp.neighbors(cells, n_neighbors=neighbours, n_pcs=components, use_rep="X_pca", random_state=state)
+    sc.tl.umap(cells, min_dist=settings["min_dist"], random_state=state)
+    resolutions = sorted({settings["resolution"], *settings["other_resolutions"]})
+    partitions = {resolution: _leiden(cells, resolution, state) for resolution in resolutions}
+    table = pd.DataFrame({"cell": counts.cells, "cluster": partitions[settings["resolution"]]})
+    table[["umap_1", "umap_2"]] = cells.obsm["X_umap"]
+    sweep = pd.DataFrame(
+        {"resolution": resolution, "cluster": cluster, "cells": size}
+        for resolution, partition in partitions.items()
+        for cluster, size in enumerate(np.bincount(partition)[1:], 1)
+    )
+    return table.assign(label=counts.labels, data=counts.data), sweep.assign(data=counts.data)
+
+
+def clusters_against_labels(clusters: pd.DataFrame) -> pd.DataFrame:
+    """Count each cluster's cells by their known type, which shows whether a cluster is, say, mossy cells."""
+    table = clusters.groupby(["cluster", "label", "data"]).size().rename("cells").reset_index()
+    table["share_of_cluster"] = table["cells"] / table.groupby("cluster")["cells"].transform("sum")
+    return table[["cluster", "label", "cells", "share_of_cluster", "data"]]
+
+
+def _normalised(counts: Counts, settings: Mapping[str, Any]) -> AnnData:
+    import scanpy as sc
+
+    chosen = counts.matrix.getnnz(axis=0) >= settings["min_cells"]
+    if settings["genes"] == "channels":
+        chosen &= np.array([bool(channel_family(gene)) for gene in counts.genes])
+    if chosen.sum() < MIN_GENES or len(counts.cells) < MIN_CELLS:
+        problem = f"only {chosen.sum()} genes of {len(counts.cells)} cells are left to cluster by"
+        raise Ca3labError(problem, "Lower `min_cells`, or set `genes: all`.", "config", _KEY)
+    matrix = counts.matrix[:, chosen]
+    cells = AnnData(matrix.toarray() if np.prod(matrix.shape) < DENSE_ENTRIES else matrix)
+    sc.pp.normalize_total(cells, target_sum=1e6, exclude_highly_expressed=_can_exclude(matrix))
+    if settings["log_transform"]:
+        sc.pp.log1p(cells)
+    return cells
+
+
+def _can_exclude(matrix: Any) -> bool:
+    """Return whether every cell keeps some counts without the genes that are over 5% of any cell's.
+
+    In a small panel or a nearly empty cell none may be left, and that cell would go unscaled.
+    """
+    totals = np.asarray(matrix.sum(axis=1)).ravel()
+    modest = np.ones(matrix.shape[1], dtype=np.float32)
+    modest[matrix.indices[matrix.data > 0.05 * np.repeat(totals, np.diff(matrix.indptr))]] = 0
+    return bool(np.all((matrix @ modest > 0) | (totals == 0)))
+
+
+def _leiden(cells: AnnData, resolution: float, state: int) -> np.ndarray:
+    import scanpy as sc
+
+    sc.tl.leiden(cells, resolution=resolution, flavor="igraph", n_iterations=-1, random_state=state)
+    found = cells.obs["leiden"].astype(int).to_numpy()
+    largest_first = np.argsort(-np.bincount(found), kind="stable")
+    return np.argsort(largest_first)[found] + 1

@@ -1,0 +1,102 @@
+"""Differential expression between the two largest clusters, by PyDESeq2."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydeseq2.dds import DeseqDataSet
+from pydeseq2.default_inference import DefaultInference
+from pydeseq2.ds import DeseqStats
+
+from ca3lab.analysis.expression.channels import COMPARED
+from ca3lab.model.counts import MIN_GENES, Counts
+from ca3lab.model.genes import channel_family
+from ca3lab.seeds import generator
+
+#: A gene is tested if this many cells have it, and a cluster if it has this many cells.
+FEWEST_CELLS = 3
+#: DESeq2's usual size factors rest on genes without any zero, and are noise if there are only a few.
+FEWEST_COMPLETE_GENES = 50
+_RESULTS = {
+    "baseMean": "mean_count",
+    "log2FoldChange": "log2_fold_change",
+    "lfcSE": "log2_fold_change_se",
+    "pvalue": "p_value",
+    "padj": "p_adjusted",
+}
+COLUMNS = ["gene", "channel_family", *_RESULTS.values(), "differential", "data"]
+
+
+def differential_expression(
+    counts: Counts, clusters: np.ndarray, settings: Mapping[str, Any], seed: int, threads: int = 1
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return a row per gene, with fold changes of cluster 1 over cluster 2, and notes on what was done."""
+    if np.sum(clusters == COMPARED[1]) < FEWEST_CELLS:
+        return pd.DataFrame(columns=COLUMNS), ["There is no second cluster to compare the first with."]
+    matrix, groups, notes = _compared_counts(counts, clusters, settings, seed)
+    if matrix.shape[1] < MIN_GENES or min(np.sum(groups == cluster) for cluster in COMPARED) < FEWEST_CELLS:
+        return pd.DataFrame(columns=COLUMNS), ["Too few genes are detected to compare the clusters."]
+    table = deseq2(matrix, groups, threads)
+    if size_factor_method(matrix) == "poscounts":
+        notes.append("Nearly every gene has a zero, so size factors come from the positive counts.")
+    large = table["log2_fold_change"].abs() > settings["log2_fold_change"]
+    table["differential"] = large & (table["p_value"] < settings["p_value"])
+    table = table.assign(channel_family=table["gene"].map(channel_family), data=counts.data)
+    return table.sort_values(["p_value", "gene"], ignore_index=True)[COLUMNS], notes
+
+
+def size_factor_method(matrix: pd.DataFrame) -> str:
+    """Return DESeq2's name for the way that cells' depths are estimated."""
+    return "ratio" if (matrix > 0).all().sum() >= FEWEST_COMPLETE_GENES else "poscounts"
+
+
+def deseq2(matrix: pd.DataFrame, clusters: np.ndarray, threads: int = 1) -> pd.DataFrame:
+    """Return Wald tests of cluster 1 against cluster 2 for whole counts, a row per cell."""
+    inference = DefaultInference(n_cpus=threads)
+    dataset = DeseqDataSet(
+        counts=matrix,
+        metadata=pd.DataFrame({"cluster": clusters.astype(str)}, index=matrix.index),
+        design="~cluster",
+        size_factors_fit_type=size_factor_method(matrix),
+        inference=inference,
+        quiet=True,
+        low_memory=True,
+    )
+    dataset.deseq2()
+    tests = DeseqStats(dataset, contrast=["cluster", *map(str, COMPARED)], inference=inference, quiet=True)
+    tests.summary()
+    return tests.results_df[list(_RESULTS)].rename(columns=_RESULTS).rename_axis("gene").reset_index()
+
+
+def _compared_counts(
+    counts: Counts, clusters: np.ndarray, settings: Mapping[str, Any], seed: int
+) -> tuple[pd.DataFrame, np.ndarray, list[str]]:
+    rows, notes = _sampled_cells(clusters, settings["max_cells"], seed)
+    matrix = counts.matrix[rows]
+    if np.any(matrix.data % 1):
+        notes.append("Fractional counts were rounded for DESeq2.")
+    matrix.data = matrix.data.round()
+    matrix.eliminate_zeros()
+    chosen = matrix.getnnz(axis=0) >= FEWEST_CELLS
+    if (most := settings["max_genes"]) and chosen.sum() > most:
+        totals = np.asarray(matrix.sum(axis=0)).ravel() * chosen
+        kept = np.array([bool(channel_family(gene)) for gene in counts.genes])
+        kept[np.argsort(-totals, kind="stable")[:most]] = True
+        chosen &= kept
+        notes.append(f"Only the {most} most expressed genes and the channel genes were tested.")
+    table = pd.DataFrame(matrix[:, chosen].toarray().astype(int), counts.cells[rows], counts.genes[chosen])
+    filled = table.any(axis=1).to_numpy()  # an empty cell has no size factor
+    return table[filled], clusters[rows][filled], notes
+
+
+def _sampled_cells(clusters: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, list[str]]:
+    rows, notes = [], []
+    for cluster in COMPARED:
+        members = np.flatnonzero(clusters == cluster)
+        if len(members) > most:
+            notes.append(f"A random {most} of the {len(members)} cells of cluster {cluster} were used.")
+        rows.append(generator(seed, "differential expression", cluster).permutation(members)[:most])
+    if clusters.max() > len(COMPARED):
+        notes.append(f"The two largest of {clusters.max()} clusters are compared.")
+    return np.sort(np.concatenate(rows)), notes

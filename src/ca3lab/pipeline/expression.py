@@ -1,0 +1,66 @@
+"""Which read counts a run uses. This is decided while the workflow is planned, so it imports little."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ca3lab.errors import Ca3labError
+from ca3lab.settings import Settings
+from ca3lab.sources.allen_locations import available
+
+TEN_X_PATTERNS = ("*.mtx", "*.mtx.gz", "*.tsv", "*.tsv.gz")
+
+
+@dataclass(frozen=True)
+class ExpressionPlan:
+    """`kind` is "published", "own" or "stand-in"; `source` holds just the settings that shape the counts."""
+
+    kind: str
+    source: dict[str, Any]
+    files: tuple[str, ...] = ()
+
+    @property
+    def stand_in(self) -> bool:
+        """Whether the counts are generated."""
+        return self.kind == "stand-in"
+
+    @property
+    def notes(self) -> list[str]:
+        """What a figure that shows these counts must say."""
+        return ["Read counts are a generated stand-in with two planted clusters."] if self.stand_in else []
+
+
+def plan_expression(settings: Settings) -> ExpressionPlan:
+    """Choose the lab's own counts if it names any, else the Allen cells or a stand-in, as `data` says."""
+    expression = settings["expression"]
+    if expression["own"]["counts"]:
+        return _plan_own(expression["own"])
+    if any(expression["own"][key] for key in ("labels", "layer")):
+        cure = "Name the counts too, or remove `labels` and `layer`."
+        raise Ca3labError("is empty", cure, "config", "key `expression.own.counts`")
+    # Under `published` nothing is probed: only a target that needs the counts may fail for want of them.
+    if settings["data"] == "published" or (settings["data"] == "auto" and available(expression["allen"])):
+        return ExpressionPlan("published", expression["allen"])
+    named = sorted({gene for genes in expression["panel_genes"].values() for gene in genes})
+    return ExpressionPlan("stand-in", {**expression["stand_in"], "named": named, "seed": settings["seed"]})
+
+
+def _plan_own(own: dict[str, Any]) -> ExpressionPlan:
+    counts = _existing(own, "counts")
+    files = [counts]
+    if counts.is_dir():
+        files = sorted(file for pattern in TEN_X_PATTERNS for file in counts.glob(pattern))
+    source = {**own, "counts": str(counts)}
+    labels = Path(own["labels"]).expanduser()
+    if own["labels"] and (counts.suffix.lower() != ".h5ad" or labels.is_file()):
+        files.append(_existing(own, "labels"))
+        source["labels"] = str(labels)
+    return ExpressionPlan("own", source, tuple(map(str, files)))
+
+
+def _existing(own: dict[str, Any], key: str) -> Path:
+    path = Path(own[key]).expanduser()
+    if not path.exists():
+        cure = f"Correct the path; a relative one starts from {Path.cwd()}."
+        raise Ca3labError(f"`{path}` does not exist", cure, "config", f"key `expression.own.{key}`")
+    return path

@@ -1,0 +1,83 @@
+"""Counts in an AnnData file, whose X often holds processed values while the counts lie elsewhere."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+from anndata.io import read_elem
+from scipy import sparse
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.counts import Counts
+from ca3lab.readers.counts.checks import check_extent, unlabelled
+
+_COUNT_LAYERS = ("counts", "raw_counts", "count", "umi")
+_SYMBOL_COLUMNS = ("gene_symbols", "gene_symbol", "feature_name", "gene_name", "symbol")
+
+
+def read_h5ad(path: Path, layer: str, label_column: str) -> Counts:
+    """Read just the counts and the names, and the cells' labels if `label_column` names a column of obs."""
+    try:
+        with h5py.File(path, "r") as file:
+            key = _choose_matrix(file, layer, path)
+            matrix = _read_matrix(file[key], path)
+            cells, genes = read_elem(file["obs"]), read_elem(file["raw/var" if key == "raw/X" else "var"])
+        if matrix.shape != (len(cells), len(genes)):
+            raise ValueError("the matrix does not match obs and var")
+        counts = unlabelled(matrix, cells.index, _symbols(genes))
+    except Ca3labError:
+        raise
+    except Exception as error:  # h5py and anndata raise many kinds for a damaged file
+        cure = "Check the path, or save it again with a current anndata."
+        raise Ca3labError(f"cannot be read as h5ad ({str(error)[:120]})", cure, path) from error
+    if label_column:
+        counts = replace(counts, labels=_labels(cells, label_column, path))
+    return counts if layer or key == "X" else counts.noting(f"Counts were taken from `{key}`.")
+
+
+def _choose_matrix(file: h5py.File, layer: str, path: Path) -> str:
+    keys = {name: f"layers/{name}" for name in file.get("layers", {})}
+    keys |= {name: key for name, key in (("X", "X"), ("raw", "raw/X")) if key in file}
+    if layer in keys:
+        return keys[layer]
+    if not layer:
+        likely = [keys[name] for name in (*_COUNT_LAYERS, "X", "raw") if name in keys]
+        if likely:
+            return next((key for key in likely if _starts_whole(file[key])), likely[0])
+    cure = f"Set `expression.own.layer` to one of: {', '.join(keys) or '(there are none)'}."
+    raise Ca3labError(f"has no matrix `{layer or 'X'}`", cure, path)
+
+
+def _starts_whole(element: h5py.Group | h5py.Dataset) -> bool:
+    values = element["data"][:10_000] if isinstance(element, h5py.Group) else element[:10, :10_000]
+    return bool(np.all((values >= 0) & (values % 1 == 0)))
+
+
+def _read_matrix(element: h5py.Group | h5py.Dataset, path: Path) -> sparse.csr_matrix:
+    if isinstance(element, h5py.Dataset):
+        check_extent(path, element.shape, element.size)
+        return sparse.csr_matrix(element[:].astype(np.float32, copy=False))
+    check_extent(path, element.attrs["shape"], max(part.size for part in element.values()))
+    matrix = read_elem(element)
+    matrix.check_format()  # scipy's compiled loops trust the indices
+    return matrix
+
+
+def _symbols(genes: pd.DataFrame) -> list[str]:
+    """Prefer a column of symbols to the index, which may hold Ensembl ids."""
+    column = next((name for name in genes if name.lower() in _SYMBOL_COLUMNS), None)
+    symbols = genes.index if column is None else _texts(genes[column])
+    return [str(symbol or name) for symbol, name in zip(symbols, genes.index, strict=True)]
+
+
+def _labels(cells: pd.DataFrame, column: str, path: Path) -> np.ndarray:
+    if column not in cells:
+        cure = f"Set `expression.own.labels` to a table's path or to one of: {', '.join(cells)}."
+        raise Ca3labError(f"has no column `{column}` in obs", cure, path)
+    return np.array(_texts(cells[column]), dtype=str)
+
+
+def _texts(column: pd.Series) -> list[str]:
+    return ["" if pd.isna(value) else str(value) for value in column]
