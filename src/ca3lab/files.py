@@ -60,7 +60,7 @@ def read_json(path: str | Path) -> Any:
 def write_arrays(path: str | Path, **arrays: Any) -> None:
     """Write named arrays as NPZ."""
     with atomic(path) as scratch:
-        np.savez_compressed(scratch, allow_pickle=False, **arrays)
+        np.savez(scratch, allow_pickle=False, **arrays)
 
 
 def csv_text(table: pd.DataFrame, separator: str = ",", digits: int | None = 7) -> str:

@@ -36,6 +36,10 @@ class Branch:
         """Return x, y, z and diameter at a fraction of the length."""
         return np.array([np.interp(fraction * self.length_um, self.arc_um, row) for row in self.points.T])
 
+    def segment_count(self, segment_um: float = 40.0) -> int:
+        """Return the odd number of segments that the branch is cut into; the soma is one."""
+        return 1 if self.parent < 0 else 1 + 2 * int(self.length_um / segment_um)
+
     def piece(self, start: float, stop: float) -> "Branch":
         """Return the part between two fractions of the length."""
         inside = (self.arc_um >= start * self.length_um) & (self.arc_um < stop * self.length_um)
@@ -115,4 +119,9 @@ def _stub_diameters(morphology: Morphology) -> tuple[float, float]:
     if not axon:
         return 1.0, 1.0
     far = next((i for i in axon if morphology.path_um(i, 0.5) > 2 * STUB_LENGTH_UM), axon[0])
-    return morphology.branches[axon[0]].mean_diameter_um, morphology.branches[far].mean_diameter_um
+    return _middle_diameter(morphology.branches[axon[0]]), _middle_diameter(morphology.branches[far])
+
+
+def _middle_diameter(branch: Branch) -> float:
+    half = 0.5 / branch.segment_count()
+    return branch.piece(0.5 - half, 0.5 + half).mean_diameter_um

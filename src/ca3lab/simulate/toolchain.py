@@ -1,0 +1,70 @@
+"""The C++ compiler, and a cache of what it built."""
+
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+from ca3lab.errors import Ca3labError
+from ca3lab.paths import build_cache
+
+INSTALL = "Install one (Debian and Ubuntu: `apt install g++ make`; macOS: `xcode-select --install`)"
+
+
+def compiler() -> list[str]:
+    """Return the command of the C++ compiler: CXX, or the first usual name on the PATH."""
+    named = shlex.split(os.environ.get("CXX", ""))
+    for command in [named] if named else (["c++"], ["g++"], ["clang++"]):
+        if shutil.which(command[0]):
+            return command
+    problem = (
+        f"CXX names `{named[0]}`, which is no C++ compiler here" if named else "no C++ compiler was found"
+    )
+    raise Ca3labError(problem, f"{INSTALL}, or name it in CXX.")
+
+
+def target_flag() -> str:
+    """Return the flag for this CPU, or for the one that CA3LAB_ARCH names."""
+    option = "-march" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu"
+    return f"{option}={os.environ.get('CA3LAB_ARCH') or 'native'}"
+
+
+@cache
+def target_features(*command: str) -> str:
+    """Return the compiler's predefined macros, which name its version and every instruction set in use."""
+    macros = run_tool([*command, "-x", "c++", "-dM", "-E", os.devnull], Path.cwd())
+    return "\n".join(sorted(macros.splitlines()))
+
+
+def run_tool(command: Sequence[str], folder: Path) -> str:
+    """Run a build tool and return its output."""
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        lines = (done.stdout + done.stderr).strip().splitlines()
+        telling = [line.strip() for line in lines if "error" in line.lower()] or lines or ["no output"]
+        cure = f"If that names an NMODL file, correct it. Otherwise the C++ compiler is at fault. {INSTALL}."
+        raise Ca3labError(f"`{Path(command[0]).name}` failed: {' | '.join(telling[:3])}", cure)
+    return done.stdout
+
+
+def built(name: str, build: Callable[[Path], None]) -> Path:
+    """Return the cached folder `name`, which `build` fills if need be. It appears whole or not at all."""
+    folder = build_cache() / name
+    if folder.is_dir():
+        return folder
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+            (fresh := Path(scratch) / name).mkdir()
+            build(fresh)
+            fresh.rename(folder)
+    except OSError as error:
+        if not folder.is_dir():  # otherwise another job finished the same build first
+            cure = "Free some space, or name another folder in CA3LAB_CACHE."
+            raise Ca3labError(f"cannot be written ({error.strerror})", cure, folder) from error
+    return folder

@@ -1,0 +1,47 @@
+properties:
+  fit:
+    type: object
+    additionalProperties: false
+    required: [numerics, cmaes, ibea, walk]
+    properties:
+      runs: &count {type: integer, minimum: 1}
+      optimiser: {enum: [cmaes, ibea]}
+      accept_below: &positive {type: number, exclusiveMinimum: 0}
+      numerics:
+        type: object
+        additionalProperties: false
+        properties: {dt_ms: {type: number, minimum: 0.001, maximum: 0.1}, slow_ms: *positive}
+      screen_coarsening: {type: number, minimum: 1}
+      cmaes:
+        type: object
+        additionalProperties: false
+        properties:
+          individuals: &several {type: integer, minimum: 4}
+          generations: *count
+          screened_share: &part {type: number, minimum: 0, exclusiveMaximum: 1}
+          sigma: *positive
+          error_cap: *positive
+          penalty_above: *positive
+          penalty: {type: number, minimum: 0}
+      ibea:
+        type: object
+        additionalProperties: false
+        properties:
+          individuals: *several
+          generations: *count
+          screened_share: *part
+          eta: *positive
+          crossover: &share {type: number, minimum: 0, maximum: 1}
+          mutation: *share
+          gene_mutation: *share
+      walk:
+        type: object
+        additionalProperties: false
+        properties:
+          individuals: *count
+          generations: &amount {type: integer, minimum: 0}
+          parameters_per_move: *count
+          step: *positive
+      confirmed: *count
+      least_distance: *share
+      checked_in_neuron: *amount

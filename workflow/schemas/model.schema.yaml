@@ -1,0 +1,37 @@
+properties:
+  model:
+    type: object
+    additionalProperties: false
+    required: [ions, parameters]
+    properties:
+      celsius: {type: number, minimum: 0, maximum: 50}
+      initial_mV: {type: number, minimum: -150, maximum: 50}
+      segment_um: {type: number, minimum: 1}
+      ions: {type: object, additionalProperties: {type: number}}
+      mechanism_folder: {type: string}
+      ttx_blocks: {type: array, items: &variable {type: string, pattern: '^([A-Za-z]\w*\.[A-Za-z]\w*|Ra|cm)$'}}
+      slow: {type: array, items: {type: string}}
+      parameters:
+        type: object
+        propertyNames: {pattern: '^[A-Za-z]\w*$'}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [sets, regions]
+          properties:
+            sets: *variable
+            regions: {type: array, minItems: 1, uniqueItems: true, items: {enum: [soma, axon, basal, apical]}}
+            bounds: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+            value: {type: number}
+            unit: {type: string}
+            distance:
+              type: object
+              additionalProperties: false
+              required: [rule]
+              properties:
+                rule: {enum: [uniform, linear, shift, sigmoid, decay]}
+                per_um: {type: number}
+                height: {type: number}
+                half_um: {type: number}
+                width_um: {type: number, not: {const: 0}}
+                floor: {type: number}
