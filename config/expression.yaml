@@ -5,6 +5,7 @@ expression:
     genes_in: auto # for tables: auto, rows or columns
     layer: "" # for .h5ad: X, raw or a layer's name; "" finds the one with counts
     labels: "" # a table with the columns `cell` and `label`, or a column of the .h5ad file's obs
+    min_genes: 0 # cells with fewer genes detected are left out
   allen:
     subclass: CA3
     introns: false

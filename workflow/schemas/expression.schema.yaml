@@ -12,6 +12,7 @@ properties:
           genes_in: {enum: [auto, rows, columns]}
           layer: {type: string}
           labels: {type: string}
+          min_genes: {type: integer, minimum: 0}
       allen:
         type: object
         additionalProperties: false

@@ -33,19 +33,20 @@ class Counts:
         return replace(self, notes=(*self.notes, note))
 
 
-def canonical(counts: Counts) -> Counts:
-    """Sort cells and genes by name, add up genes of one name and drop empty cells.
+def canonical(counts: Counts, min_genes: int = 0) -> Counts:
+    """Sort cells and genes by name, add up genes of one name and drop empty or poor cells.
 
     Clustering depends on the order of cells, which must not depend on how a file was saved.
     """
     genes, columns = np.unique(counts.genes, return_inverse=True)
     if repeats := len(counts.genes) - len(genes):
         counts = counts.noting(f"{repeats} gene name(s) were repeats; their counts were added up.")
-    totals = np.asarray(counts.matrix.sum(axis=1)).ravel()
-    if empty := int((totals == 0).sum()):
-        counts = counts.noting(f"{empty} cell(s) without any counts were left out.")
+    kept = (counts.matrix > 0).getnnz(axis=1) >= max(min_genes, 1)
+    if not kept.all():
+        reason = f"with under {min_genes} genes" if min_genes > 1 else "without any counts"
+        counts = counts.noting(f"{np.sum(~kept)} cell(s) {reason} were left out.")
     order = np.argsort(counts.cells, kind="stable")
-    order = order[totals[order] > 0]
+    order = order[kept[order]]
     rows = counts.matrix[order].astype(np.float32)
     matrix = sparse.csr_matrix((rows.data, columns[rows.indices], rows.indptr), (len(order), len(genes)))
     matrix.sum_duplicates()

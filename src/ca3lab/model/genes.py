@@ -10,7 +10,7 @@ FAMILIES = {
     "HCN": r"hcn\d",
     "cyclic-nucleotide-gated": r"cng[ab]\d",
     "TRP": r"trp[acmv]\d|mcoln\d|pkd2(?:l\d)?",
-    "calcium release and entry": r"ryr\d|itpr\d|tpcn\d|orai\d|catsper\d",
+    "calcium release and entry": r"ryr\d|itpr\d|tpcn\d|orai\d|catsper\d|mcub?|micu\d",
     "glutamate receptor": r"gri[adk]\d|grin(?:1|[23][a-d])",
     "GABA and glycine receptor": r"gabr(?:[abgr]\d|[depq])|glr(?:a\d|b)",
     "other ligand-gated": r"chrn(?:[ab]\d{1,2}|[deg])|htr3[a-e]|p2rx\d|asic\d|scnn1[abdg]|zacn",

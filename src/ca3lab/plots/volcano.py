@@ -4,15 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 from scipy import stats
 
 from ca3lab.plots.style import new_figure, stand_in_mark
 
+#: The most significant on each side; the table has the rest.
 NAMED_GENES = 25
-_LABEL_OFFSETS = [
-    (x * reach, y * reach) for reach in (4, 10, 18) for x, y in ((1, 1), (-1, 1), (1, -1), (-1, -1))
-]
 
 
 def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float, stand_in: bool) -> Figure:
@@ -34,12 +31,13 @@ def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float,
     axes.axhline(-np.log10(p_value), **dashed)  # type: ignore[arg-type]
     for side in (-1, 1):
         axes.axvline(side * log2_fold_change, **dashed)  # type: ignore[arg-type]
-    reach = 1.12 * max(genes["log2_fold_change"].abs().max(), log2_fold_change)
+    reach = 1.03 * max(genes["log2_fold_change"].abs().max(), log2_fold_change)
     top = 1.06 * axes.get_ylim()[1]
-    axes.set(xlim=(-reach, reach), ylim=(-0.015 * top, top))
+    axes.set(xlim=(-1.18 * reach, 1.18 * reach), ylim=(-0.015 * top, top))
     rule = f"p < {p_value:g} and |log$_2$ fold change| > {log2_fold_change:g}"
     axes.legend(title=f"Differential: {rule}", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    _name_genes(figure, axes, channels.nlargest(NAMED_GENES, "height"))
+    for side in (-1, 1):
+        _name_genes(axes, channels[side * channels["log2_fold_change"] > 0], side * reach)
     return figure
 
 
@@ -59,29 +57,16 @@ def _draw_genes(axes: Axes, genes: pd.DataFrame, channels: pd.DataFrame) -> None
         points = axes.scatter(
             chosen["log2_fold_change"], chosen["height"], size, color=colour, edgecolors=edge
         )
+        points.set(zorder=1 if edge == "none" else 2)
         points.set(linewidth=0.4, label=f"{name} (n = {len(chosen):,})", rasterized=len(chosen) > 5000)
 
 
-def _name_genes(figure: Figure, axes: Axes, genes: pd.DataFrame) -> None:
-    """Name each gene at the nearest free place; one with no room is left to the table."""
-    figure.draw_without_rendering()
-    taken: list = []
-    for gene in genes.itertuples():
-        for x, y in _LABEL_OFFSETS:
-            label = axes.annotate(
-                gene.gene,
-                (gene.log2_fold_change, gene.height),
-                (x, y),
-                textcoords="offset points",
-                ha="left" if x > 0 else "right",
-                va="center",
-                arrowprops={"arrowstyle": "-", "linewidth": 0.3, "shrinkA": 0, "shrinkB": 2},
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3},
-            )
-            label.set(fontsize=6, fontstyle="italic", parse_math=False, in_layout=False)
-            label.get_window_extent()  # places the text, whose own box leaves out the arrow
-            box = Text.get_window_extent(label).padded(2)
-            if box.y0 > axes.bbox.y0 and not any(box.overlaps(other) for other in taken):
-                taken.append(box)
-                break
-            label.remove()
+def _name_genes(axes: Axes, genes: pd.DataFrame, x: float) -> None:
+    """Name genes in a column beside the dots, each as near its own height as the others allow."""
+    top = axes.get_ylim()[1]
+    step, y = 0.028 * top, 0.0
+    for rank, gene in enumerate(genes.nlargest(NAMED_GENES, "height")[::-1].itertuples()):
+        y = min(max(gene.height, y + step), 0.96 * top - step * (min(len(genes), NAMED_GENES) - rank))
+        leader = {"arrowstyle": "-", "linewidth": 0.3, "color": "#555555", "relpos": (int(x < 0), 0.5)}
+        label = axes.annotate(gene.gene, (gene.log2_fold_change, gene.height), (x, y), arrowprops=leader)
+        label.set(ha="left" if x > 0 else "right", va="center", fontsize=6, fontstyle="italic", zorder=1.5)

@@ -37,6 +37,7 @@ def cluster_cells(
     partitions = {resolution: _leiden(cells, resolution, state) for resolution in resolutions}
     table = pd.DataFrame({"cell": counts.cells, "cluster": partitions[settings["resolution"]]})
     table[["umap_1", "umap_2"]] = cells.obsm["X_umap"]
+    table["genes_detected"] = counts.matrix.getnnz(axis=1)
     sweep = pd.DataFrame(
         {"resolution": resolution, "cluster": cluster, "cells": size}
         for resolution, partition in partitions.items()

@@ -18,6 +18,11 @@ from ca3lab.seeds import generator
 FEWEST_CELLS = 3
 #: DESeq2's usual size factors rest on genes without any zero, and are noise if there are only a few.
 FEWEST_COMPLETE_GENES = 50
+#: Clusters whose cells differ more than this in the genes detected may be good and failed libraries.
+SUSPECT_RATIO = 2
+NO_SECOND_CLUSTER = (
+    "There is no second cluster to compare; `expression.clustering.resolution` may be too low."
+)
 _RESULTS = {
     "baseMean": "mean_count",
     "log2FoldChange": "log2_fold_change",
@@ -33,10 +38,11 @@ def differential_expression(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return a row per gene, with fold changes of cluster 1 over cluster 2, and notes on what was done."""
     if np.sum(clusters == COMPARED[1]) < FEWEST_CELLS:
-        return pd.DataFrame(columns=COLUMNS), ["There is no second cluster to compare the first with."]
+        return pd.DataFrame(columns=COLUMNS), [NO_SECOND_CLUSTER]
     matrix, groups, notes = _compared_counts(counts, clusters, settings, seed)
     if matrix.shape[1] < MIN_GENES or min(np.sum(groups == cluster) for cluster in COMPARED) < FEWEST_CELLS:
         return pd.DataFrame(columns=COLUMNS), ["Too few genes are detected to compare the clusters."]
+    notes += _quality_notes(counts, clusters)
     table = deseq2(matrix, groups, threads)
     if size_factor_method(matrix) == "poscounts":
         notes.append("Nearly every gene has a zero, so size factors come from the positive counts.")
@@ -60,13 +66,23 @@ def deseq2(matrix: pd.DataFrame, clusters: np.ndarray, threads: int = 1) -> pd.D
         design="~cluster",
         size_factors_fit_type=size_factor_method(matrix),
         inference=inference,
-        quiet=True,
+        quiet=matrix.shape[1] < 5000,  # more take minutes, and then it should name its stages
         low_memory=True,
     )
     dataset.deseq2()
     tests = DeseqStats(dataset, contrast=["cluster", *map(str, COMPARED)], inference=inference, quiet=True)
     tests.summary()
     return tests.results_df[list(_RESULTS)].rename(columns=_RESULTS).rename_axis("gene").reset_index()
+
+
+def _quality_notes(counts: Counts, clusters: np.ndarray) -> list[str]:
+    first, second = (np.median(counts.matrix.getnnz(axis=1)[clusters == cluster]) for cluster in COMPARED)
+    if max(first, second) <= SUSPECT_RATIO * min(first, second):
+        return []
+    return [
+        f"The median cell has {first:,.0f} genes in cluster 1 but {second:,.0f} in cluster 2: the clusters may "
+        "reflect library quality, not cell type. `expression.own.min_genes` leaves poor cells out."
+    ]
 
 
 def _compared_counts(

@@ -16,7 +16,9 @@ from ca3lab.readers.tables import read_table
 __all__ = ["read_counts"]
 
 
-def read_counts(path: str | Path, genes_in: str = "auto", layer: str = "", labels: str = "") -> Counts:
+def read_counts(
+    path: str | Path, genes_in: str = "auto", layer: str = "", labels: str = "", min_genes: int = 0
+) -> Counts:
     """Return checked counts, sorted by cell and gene. The arguments are the `expression.own` settings."""
     path = Path(path)
     suffix = path.suffix.lower()
@@ -31,7 +33,7 @@ def read_counts(path: str | Path, genes_in: str = "auto", layer: str = "", label
         raise Ca3labError(f"{suffix} files are not read", "Export h5ad, a 10x folder or CSV.", path)
     else:
         counts = read_delimited(path, genes_in)
-    counts = checked(counts, path)
+    counts = checked(counts, path, min_genes)
     return _labelled(counts, labels) if labels and not column else counts
 
 

@@ -53,14 +53,15 @@ def unlabelled(matrix: Any, cells: Sequence[str], genes: Sequence[str]) -> Count
     return Counts(sparse.csr_matrix(matrix, dtype=np.float32), *names, np.full(len(cells), ""))
 
 
-def checked(counts: Counts, path: Path) -> Counts:
+def checked(counts: Counts, path: Path, min_genes: int) -> Counts:
     """Return counts in canonical order, or refuse what cannot be raw counts of distinct cells."""
     _check_values(counts, path)
     if repeated := [name for name, times in Counter(counts.cells.tolist()).items() if times > 1]:
         raise Ca3labError(f"two cells are named `{repeated[0]}`", "Give each cell its own name.", path)
-    counts = canonical(counts)
+    counts = canonical(counts, min_genes)
     if len(counts.cells) < MIN_CELLS or len(counts.genes) < MIN_GENES:
         problem = f"has counts for {len(counts.cells)} cells and {len(counts.genes)} genes"
+        problem += f" with `min_genes: {min_genes}`" if min_genes else ""
         raise Ca3labError(problem, f"At least {MIN_CELLS} cells and {MIN_GENES} genes are needed.", path)
     _check_not_normalised(counts.matrix, path)
     return counts

@@ -1,17 +1,22 @@
 """Reconstructions in SWC or Neurolucida ASC, as trees that do not depend on how the file was written."""
 
 import logging
+import re
 from pathlib import Path
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.morphology import Morphology
+from ca3lab.readers.decoding import decode, read_bytes
+from ca3lab.readers.morphology.asc import parse_asc
 from ca3lab.readers.morphology.branches import build_morphology
 from ca3lab.readers.morphology.swc import parse_swc, swc_text
-from ca3lab.readers.tables import read_text
+from ca3lab.readers.morphology.units import check_scale
 
 __all__ = ["read_morphology", "read_with_notes", "swc_text"]
 
-MAX_BYTES = 100_000_000
+MAX_BYTES = 100 << 20
+_ASC_LINE = re.compile(r"^[ \t]*\(", re.MULTILINE)
+_OTHER_FORMATS = (".hoc", ".dat", ".xml", ".nml", ".h5", ".nrx")
 
 
 def read_morphology(path: str | Path, cut_as_listed: bool = False) -> Morphology:
@@ -29,9 +34,11 @@ def read_morphology(path: str | Path, cut_as_listed: bool = False) -> Morphology
 def read_with_notes(path: str | Path, cut_as_listed: bool = False) -> tuple[Morphology, list[str]]:
     """Return a reconstruction and a sentence about each repair that it needed."""
     path = Path(path)
-    if path.is_file() and path.stat().st_size > MAX_BYTES:
-        raise Ca3labError(
-            f"is larger than {MAX_BYTES // 10**6} MB", "Resample the tracing to fewer points.", path
-        )
-    tracing = parse_swc(read_text(path), path, cut_as_listed)
-    return build_morphology(tracing), tracing.notes
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise Ca3labError(f"{path.suffix} files are not read", "Export the cell as SWC or ASC.", path)
+    text = decode(read_bytes(path, MAX_BYTES), path)
+    # The content decides, as a download's name may say nothing.
+    tracing = parse_asc(text, path) if _ASC_LINE.search(text) else parse_swc(text, path, cut_as_listed)
+    morphology = build_morphology(tracing)
+    check_scale(morphology, tracing)
+    return morphology, tracing.notes

@@ -18,7 +18,7 @@ Shape = tuple[float, ...]
 
 @dataclass
 class _Run:
-    """A branch in the making: its own points, without the one that it shares with its parent."""
+    """A branch in the making: its shapes, and the positions of its first and last traced points."""
 
     region: str
     shapes: list[Shape]
@@ -56,14 +56,12 @@ class _Cutter:
             if point.region == "soma" or points[point.parent].region != "soma":
                 continue
             if self.children[index]:
-                start, runs = point.shape, self._runs_from(self.children[index], point.shape)
+                runs = self._runs_from(self.children[index], point.shape)
                 if not runs:
                     self.dropped_lines.append(point.line)
             else:  # a lone point has no length of its own, so NEURON draws it from the soma
                 start = (centre[0], centre[1], centre[2], point.shape[3])
                 runs = self._runs_from([index], start)
-            for run in runs:
-                run.shapes.insert(0, start)
             stems += runs
         return stems
 
@@ -71,28 +69,31 @@ class _Cutter:
         """Find a run's children. It swallows an only child, left when a twin of zero length is dropped."""
         run.children = self._runs_from(self.children[run.last], run.shapes[-1])
         while len(run.children) == 1 and self._continues(run, run.children[0].first):
-            run.shapes += run.children[0].shapes
-            run.last = run.children[0].last
+            child = run.children[0]
+            run.shapes += child.shapes[1:]
+            run.last = child.last
             run.children = self._runs_from(self.children[run.last], run.shapes[-1])
 
     def _runs_from(self, firsts: list[int], start: Shape) -> list[_Run]:
         """Return the runs that begin at these points; one of zero length gives way to its children."""
         runs, waiting = [], list(firsts)
         while waiting:
-            run = self._follow(waiting.pop())
-            if _length([start, *run.shapes]) >= SHORTEST_BRANCH_UM:
+            run = self._follow(waiting.pop(), start)
+            if _length(run.shapes) >= SHORTEST_BRANCH_UM:
                 runs.append(run)
             else:
                 self.dropped_lines.append(self.tracing.points[run.last].line)
                 waiting += self.children[run.last]
         return runs
 
-    def _follow(self, index: int) -> _Run:
+    def _follow(self, index: int, start: Shape) -> _Run:
         points = self.tracing.points
-        run = _Run(points[index].region, [points[index].shape], index, index)
+        shared = [] if points[index].replaces_fork else [start]
+        run = _Run(points[index].region, [*shared, points[index].shape], index, index)
         while len(following := self.children[run.last]) == 1 and self._continues(run, following[0]):
             run.last = following[0]
-            run.shapes.append(points[run.last].shape)
+            if not points[run.last].replaces_fork:
+                run.shapes.append(points[run.last].shape)
         return run
 
     def _continues(self, run: _Run, index: int) -> bool:
@@ -120,7 +121,6 @@ def _depth_first(stems: list[_Run]) -> list[Branch]:
     waiting = [(stem, 0) for stem in sorted(stems, key=_rank, reverse=True)]
     while waiting:
         run, parent = waiting.pop()
-        shared = [branches[parent - 1].points[-1]] if parent else []
-        branches.append(Branch(run.region, np.array([*shared, *run.shapes]), parent, 1.0 if parent else 0.5))
+        branches.append(Branch(run.region, np.array(run.shapes), parent, 1.0 if parent else 0.5))
         waiting += [(child, len(branches)) for child in reversed(run.children)]
     return branches

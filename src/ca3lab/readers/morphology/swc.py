@@ -9,7 +9,9 @@ from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
 
 COLUMNS = ("id", "type", "x", "y", "z", "radius", "parent")
 _REGION_OF_TYPE = dict(enumerate(REGIONS, 1))
+# Comments that keep what plain SWC cannot say. Other programs read the same cell without them.
 BRANCH_MARK = "# starts a branch"
+FORK_MARK = "# replaces the fork point"
 _EXPECTED = f"An SWC line holds {', '.join(COLUMNS)}; start any other line with #."
 
 
@@ -18,14 +20,15 @@ def parse_swc(text: str, path: Path, cut_as_listed: bool = False) -> Tracing:
     tracing = Tracing(path)
     positions: dict[int, int] = {}
     for line, content in enumerate(text.split("\n"), 1):
-        if fields := _fields(content):
+        if (fields := _fields(content)) and not _is_heading(fields):
             number, point = _parse_point(fields, line, tracing)
             if number in positions:
                 problem = f"id {number} was already used on line {tracing.points[positions[number]].line}"
                 raise tracing.fault(line, problem, "Give each point its own id, and each cell its own file.")
             interrupted = cut_as_listed and positions.get(point.parent) != len(tracing.points) - 1
-            if interrupted or BRANCH_MARK in content:
-                point = point._replace(starts_branch=True)
+            if interrupted or "#" in content:
+                starts = interrupted or BRANCH_MARK in content
+                point = point._replace(starts_branch=starts, replaces_fork=FORK_MARK in content)
             positions[number] = tracing.add(point)
     tracing.points = [_linked(point, positions, tracing) for point in tracing.points]
     return tracing
@@ -42,12 +45,15 @@ def swc_text(morphology: Morphology) -> str:
         is_stem = branch.parent == 0
         if branch.attach != (0.5 if is_stem else 1.0):
             raise ValueError("SWC holds only branches on the soma's middle or on another branch's end")
-        parent = last_ids[branch.parent]
-        for shape in branch.points[0 if is_stem else 1 :].tolist():
+        shared = not is_stem and bool(all(branch.points[0] == morphology.branches[branch.parent].points[-1]))
+        parent, first = last_ids[branch.parent], len(lines)
+        for shape in branch.points[int(shared) :].tolist():
             lines.append(_swc_line(len(lines) + 1, branch.region, shape, parent))
             parent = len(lines)
         if not is_stem and children[branch.parent] == 1:
-            lines[1 - len(branch.points)] += f" {BRANCH_MARK}"
+            lines[first] += f" {BRANCH_MARK}"
+        if not is_stem and not shared:
+            lines[first] += f" {FORK_MARK}"
         last_ids.append(parent)
     return "\n".join([f"# {' '.join(COLUMNS)} (lengths in um)", *lines, ""])
 
@@ -64,6 +70,11 @@ def _fields(content: str) -> list[str]:
     if len(fields) >= len(COLUMNS):
         return [field.replace(",", ".") for field in fields]
     return content.replace(",", " ").split() if len(fields) <= 1 else fields
+
+
+def _is_heading(fields: list[str]) -> bool:
+    """Recognise the column names of a table saved from a spreadsheet, if they are in SWC's order."""
+    return " ".join(fields[2:6]).lower() in ("x y z r", "x y z radius")
 
 
 def _parse_point(fields: list[str], line: int, tracing: Tracing) -> tuple[int, Point]:

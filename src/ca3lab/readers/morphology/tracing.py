@@ -21,6 +21,7 @@ class Point(NamedTuple):
     parent: int
     line: int
     starts_branch: bool = False  # even where the tree does not fork
+    replaces_fork: bool = False  # it lies on its parent, and gives its branch a first diameter of its own
 
 
 @dataclass

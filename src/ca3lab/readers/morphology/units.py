@@ -1,0 +1,25 @@
+"""Neither format states its unit, so a cell's size has to show that it is in um."""
+
+from ca3lab.model.morphology import Morphology
+from ca3lab.readers.morphology.tracing import Tracing
+
+MAX_SOMA_UM = 300.0
+SMALL_SOMA_UM = 2.0
+MIN_SOMA_UM = 0.1
+MAX_LENGTH_UM = 2e6
+
+
+def check_scale(morphology: Morphology, tracing: Tracing) -> None:
+    """Refuse a cell that no neuron in um could be, and note one that is merely odd."""
+    soma = morphology.branches[0].length_um
+    length = sum(branch.length_um for branch in morphology.branches[1:])
+    size = f"the soma is {soma:.3g} um wide and the neurites are {length:.3g} um long"
+    line = min(point.line for point in tracing.points if point.region == "soma")
+    if soma > MAX_SOMA_UM or length > MAX_LENGTH_UM:
+        cure = "Convert the file to um; it may be in nm or in voxels."
+        raise tracing.fault(line, f"{size}: too large for a neuron", cure)
+    if soma < MIN_SOMA_UM:
+        cure = "Convert the file to um if it is in mm, or give the soma its measured radius."
+        raise tracing.fault(line, f"{size}: too small for a neuron", cure)
+    if soma < SMALL_SOMA_UM or length == 0:
+        tracing.note([line], f"{size}. Check that the cell is whole and in um.")
