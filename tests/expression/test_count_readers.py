@@ -85,8 +85,15 @@ def test_a_damaged_table_loads_or_is_refused_cleanly(read, small, start, removed
 
 
 def test_a_workbook(small, tmp_path):
-    small.T.to_excel(tmp_path / "counts.xlsx", startrow=2)
+    small.T.to_excel(tmp_path / "counts.xlsx", startrow=2, startcol=1)
     assert_holds(read_counts(tmp_path / "counts.xlsx"), small)
+
+
+def test_annotations_are_left_out_and_symbols_preferred_to_ids(read, small):
+    table = small.T.reset_index(names="gene_name").assign(Length=900, biotype="protein coding")
+    counts = read(table.rename(index="ENSMUSG{:011d}".format).to_csv(index_label="gene_id"))
+    assert_holds(counts, small)
+    assert counts.notes == ("Left out as not being counts: gene_id, Length, biotype.",)
 
 
 def test_orientation_is_asked_for_rather_than_guessed(read, small):
@@ -132,6 +139,7 @@ def test_a_bad_value_is_named_with_its_place(read, small, value, message):
         (lambda table: table.to_csv()[:-30], "line 21: has .* fields"),
         (lambda table: table.to_csv(header=False), "line 1: .*counts instead of names"),
         (lambda table: gzip.compress(table.to_csv().encode())[:-40], "cut short"),
+        (lambda table: table.to_csv(index=False), "first column, `Actb`, holds counts"),
         (lambda table: "", "no table"),
     ],
 )

@@ -60,6 +60,8 @@ def _plan_own(own: dict[str, Any]) -> ExpressionPlan:
 
 def _existing(own: dict[str, Any], key: str) -> Path:
     path = Path(own[key]).expanduser()
+    if "{" in str(path):  # Snakemake would take it for a wildcard
+        raise Ca3labError(f"`{path}` has a brace", "Rename it.", "config", f"key `expression.own.{key}`")
     if not path.exists():
         cure = f"Correct the path; a relative one starts from {Path.cwd()}."
         raise Ca3labError(f"`{path}` does not exist", cure, "config", f"key `expression.own.{key}`")

@@ -37,7 +37,7 @@ def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float,
     rule = f"p < {p_value:g} and |log$_2$ fold change| > {log2_fold_change:g}"
     axes.legend(title=f"Differential: {rule}", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     for side in (-1, 1):
-        _name_genes(axes, channels[side * channels["log2_fold_change"] > 0], side * reach)
+        _name_genes(axes, channels[side * channels["log2_fold_change"] > 0], side * reach, -np.log10(p_value))
     return figure
 
 
@@ -61,10 +61,10 @@ def _draw_genes(axes: Axes, genes: pd.DataFrame, channels: pd.DataFrame) -> None
         points.set(linewidth=0.4, label=f"{name} (n = {len(chosen):,})", rasterized=len(chosen) > 5000)
 
 
-def _name_genes(axes: Axes, genes: pd.DataFrame, x: float) -> None:
+def _name_genes(axes: Axes, genes: pd.DataFrame, x: float, floor: float) -> None:
     """Name genes in a column beside the dots, each as near its own height as the others allow."""
     top = axes.get_ylim()[1]
-    step, y = 0.028 * top, 0.0
+    step, y = 0.028 * top, floor
     for rank, gene in enumerate(genes.nlargest(NAMED_GENES, "height")[::-1].itertuples()):
         y = min(max(gene.height, y + step), 0.96 * top - step * (min(len(genes), NAMED_GENES) - rank))
         leader = {"arrowstyle": "-", "linewidth": 0.3, "color": "#555555", "relpos": (int(x < 0), 0.5)}

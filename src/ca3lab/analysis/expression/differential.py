@@ -80,7 +80,7 @@ def _quality_notes(counts: Counts, clusters: np.ndarray) -> list[str]:
     if max(first, second) <= SUSPECT_RATIO * min(first, second):
         return []
     return [
-        f"The median cell has {first:,.0f} genes in cluster 1 but {second:,.0f} in cluster 2: the clusters may "
+        f"The median cell has {first:,.0f} genes in cluster 1 but {second:,.0f} in cluster 2: they may "
         "reflect library quality, not cell type. `expression.own.min_genes` leaves poor cells out."
     ]
 

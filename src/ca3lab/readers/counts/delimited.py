@@ -5,6 +5,7 @@ import re
 import statistics
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,27 +26,35 @@ _COMMON_GENES = re.compile(
     r"ens[a-z]*g\d{6,}.*|(rp[ls]|slc|tmem|zfp|znf|atp|nduf|cox|eif)\d\w*|mt-\w+|\w+rik|actb|gapdh|snap25",
     re.IGNORECASE,
 )
-_CORNERS = {"rows": r"(gene|feature|symbol).*", "columns": r"(cell|barcode|sample).*"}
+_CORNERS = {"rows": r"(gene|feature|symbol)\D*", "columns": r"(cell|barcode|sample)\D*"}
+_ID_HEADINGS = re.compile("|".join([*_CORNERS.values(), r"entrez\D*|id|index|name|"]))
+_SYMBOL_HEADINGS = ("symbol", "genesymbol", "genename")
 _LAYOUT = "Put names in the first row and the first column, and counts everywhere else."
+
+
+class _Layout(NamedTuple):
+    """The headings; the columns that come first, name the rows and hold counts; the decimal marks."""
+
+    header: list[str]
+    first: int
+    names: int
+    counts: list[int]
+    marks: set[str]
 
 
 def read_delimited(path: Path, genes_in: str) -> Counts:
     """Read a table of counts. `genes_in` is "rows", "columns" or "auto"."""
     rows, separator = _rows(path)
-    top = list(itertools.islice(rows, SNIFFED_ROWS))
-    header, top = _split_header(top, path)
-    marked = (cell for _, cells in top for cell in cells[1:] if not cell.isdigit())
-    marks = decimal_marks(itertools.islice(marked, 100_000), separator)
-    columns = [i for i, name in enumerate(header) if i and name and not _NOT_COUNTS.fullmatch(name)]
-    names, matrix, skipped = _read_body(itertools.chain(top, rows), header, columns, marks, path)
-    headings = [header[i] for i in columns]
+    header, top = _split_header(list(itertools.islice(rows, SNIFFED_ROWS)), path)
+    layout = _find_layout(header, [cells for _, cells in top], separator, path)
+    names, matrix, skipped = _read_body(itertools.chain(top, rows), layout, path)
+    headings = [header[i] for i in layout.counts]
     if genes_in == "auto":
-        genes_in = _orientation(names, headings, header[0], path)
-    counts = (
-        unlabelled(matrix.T, headings, names) if genes_in == "rows" else unlabelled(matrix, names, headings)
-    )
-    skipped += filter(_NOT_COUNTS.fullmatch, header[1:])
-    listed = ", ".join(name[:30] for name in skipped[:8])
+        genes_in = _orientation(names, headings, header[layout.names], path)
+    by_cell = (matrix.T, headings, names) if genes_in == "rows" else (matrix, names, headings)
+    counts, used = unlabelled(*by_cell), {layout.names, *layout.counts}
+    skipped += [name for i, name in enumerate(header) if name and i not in used]
+    listed = ", ".join(name[:30] for name in skipped[:8]) + ", ..." * (len(skipped) > 8)
     return counts.noting(f"Left out as not being counts: {listed}.") if skipped else counts
 
 
@@ -85,32 +94,52 @@ def _split_header(top: list[Row], path: Path) -> tuple[list[str], list[Row]]:
     if all(map(is_number, header[1:])) and len(set(header[1:])) < len(header[1:]):
         raise Ca3labError("the first row holds counts instead of names", _LAYOUT, path, f"line {line}")
     header = ["", *header] if len(header) == width - 1 and header[0] else header  # R leaves the corner out
-    if "" in header[1:]:
-        raise Ca3labError(f"column {header.index('', 1) + 1} has no name", _LAYOUT, path, f"line {line}")
     return header, top[position + 1 :]
 
 
+def _find_layout(header: list[str], top: list[list[str]], separator: str, path: Path) -> _Layout:
+    """Tell from the first rows which column names them, and which columns hold counts rather than text."""
+    columns = list(itertools.zip_longest(*top, [""] * len(header), fillvalue=""))[: len(header)]
+    first = next((i for i, column in enumerate(columns) if any(column)), 0)
+    numeric_names = all(map(is_number, filter(None, columns[first])))
+    if top and numeric_names and not _ID_HEADINGS.fullmatch(column_key(header[first])):
+        problem = f"the first column, `{header[first]}`, holds counts instead of names"
+        raise Ca3labError(problem, f"{_LAYOUT} If these numbers are names, head them `id`.", path)
+    texts = {i for i, column in enumerate(columns) if any(column) and not any(map(is_number, column))}
+    counts = [i for i in range(first + 1, len(header)) if i not in texts and (header[i] or any(columns[i]))]
+    if unnamed := [i for i in counts if not header[i]]:
+        raise Ca3labError("the heading is blank", _LAYOUT, path, f"column {unnamed[0] + 1}")
+    counts = [i for i in counts if not _NOT_COUNTS.fullmatch(header[i])]
+    names = min((i for i in texts if column_key(header[i]) in _SYMBOL_HEADINGS), default=first)
+    marked = (cell for i in counts for cell in columns[i] if not cell.isdigit())
+    # A workbook's true numbers are never ambiguous, and its text proves no mark.
+    marks = decimal_marks(itertools.islice(marked, 100_000), separator) if separator else set()
+    return _Layout(header, first, names, counts, marks)
+
+
 def _read_body(
-    rows: Iterable[Row], header: list[str], columns: list[int], marks: set[str], path: Path
+    rows: Iterable[Row], layout: _Layout, path: Path
 ) -> tuple[list[str], sparse.csr_matrix, list[str]]:
     """Return the rows' names, their counts, and the names of rows that hold none."""
+    header, first, _, columns, marks = layout
     names, skipped, indices, values, starts = [], [], [np.zeros(0, np.int32)], [np.zeros(0, np.float32)], [0]
     for line, cells in rows:
         cells = _trimmed(cells)
         if cells == header:
             continue
-        if _NOT_COUNTS.fullmatch(cells[0]) or (len(cells) == 1 and re.search(r"\s|^#", cells[0])):
-            skipped.append(cells[0])
+        lead = next(filter(None, cells))
+        if _NOT_COUNTS.fullmatch(lead) or (len(cells) <= first + 1 and re.search(r"\s|^#", lead)):
+            skipped.append(lead)  # a total, or a footnote
             continue
-        if len(cells) != len(header) or not cells[0]:
-            problem = (
-                f"has {len(cells)} fields, the header {len(header)}" if cells[0] else "the name is blank"
-            )
+        if not max(layout.names, *columns, 0) < len(cells) <= len(header):
+            problem = f"has {len(cells)} fields, the header {len(header)}"
             raise Ca3labError(problem, f"{_LAYOUT} Write 0 for none.", path, f"line {line}")
+        if not (name := cells[layout.names] or cells[first]):
+            raise Ca3labError("the name is blank", _LAYOUT, path, f"line {line}")
         row = _numbers([cells[i] for i in columns], marks)
         if row is None:
             row = np.array([_number(cells[i], marks, path, line, header[i]) for i in columns])
-        names.append(cells[0])
+        names.append(name)
         indices.append(np.flatnonzero(row).astype(np.int32))
         values.append(row[indices[-1]].clip(-1e30, 1e30).astype(np.float32))
         starts.append(starts[-1] + len(indices[-1]))
@@ -135,7 +164,7 @@ def _number(cell: str, marks: set[str], path: Path, line: int, heading: str) -> 
     try:
         return parse_number(cell, marks)
     except ValueError as error:
-        cure = "Write counts without thousands separators and 0 for none, and delete columns of text."
+        cure = "Write counts without thousands separators and 0 for none."
         problem = str(error) if cell else "the count is blank"
         raise Ca3labError(problem, cure, path, f"line {line}, column `{heading}`") from error
 
