@@ -92,7 +92,7 @@ def _decode_legacy(content: bytes, path: str | Path) -> str:
 
 def _reads_well(text: str) -> bool:
     """Return whether text looks Western: usual accents, few in a row, no signs or capitals inside words."""
-    if re.search(r"[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŒ]|[^\W\d][“”€£§©®…][^\W\d]", text):
+    if re.search(r"[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŒ]|[A-Z][À-ÖØ-ÞŒ][a-z]|[^\W\d][“”€£§©®…][^\W\d]", text):
         return False
     return all(c.isascii() or c in _USUAL_SIGNS or c.lower() in _USUAL_LETTERS for c in text)
 

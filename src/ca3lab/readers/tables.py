@@ -47,7 +47,7 @@ def read_table(
     marks = decimal_marks((cell for name in numbers for cell in cells[name].values()), separator)
     table = pd.DataFrame(index=pd.Index([line for line, _ in body], dtype=int))
     for name in text:
-        table[name] = pd.Series({line: _unguarded(cell) for line, cell in cells[name].items()}, dtype=object)
+        table[name] = pd.Series({line: unguarded(cell) for line, cell in cells[name].items()}, dtype=object)
     for name in numbers:
         table[name] = pd.Series(_numbers(path, name, cells[name], marks, name in optional), dtype=float)
     return table
@@ -173,6 +173,6 @@ def _numbers(
     return values
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     """Drop the apostrophe that keeps spreadsheets from taking a name for a formula."""
     return cell[1:] if re.match(r"'[=+\-@]", cell) else cell

@@ -1,0 +1,29 @@
+"""Find each recorded cell's properties, compare the types, and cluster the cells."""
+
+import pandas as pd
+
+from ca3lab.analysis.intrinsic import PROPERTIES, property_table
+from ca3lab.analysis.phenotypes import adjusted_rand, compare_types, embedded, normalised
+from ca3lab.files import write_table
+from ca3lab.pipeline.job import job
+from ca3lab.pipeline.recordings import read_named
+from ca3lab.seeds import derive
+
+with job() as snakemake:
+    params, output = snakemake.params, snakemake.output
+    features = read_named(snakemake.input.features)
+    cells = property_table(features, params.burst_hz)
+    embedding = embedded(cells, params.properties, derive(params.seed, "recordings"))
+    tables = {
+        output.cells: cells,
+        output.tests: compare_types(cells, list(PROPERTIES)),
+        output.properties: normalised(cells, params.properties),
+        output.embedding: embedding,
+    }
+    for path, table in tables.items():
+        write_table(path, table.assign(data=features["data"].iloc[0]))
+    measures = [
+        ("recordings_adjusted_rand", adjusted_rand(embedding, "firing")),
+        ("recordings_adjusted_rand_types", adjusted_rand(embedding, "cell_type")),
+    ]
+    write_table(output.measures, pd.DataFrame(measures, columns=["measure", "value"]))

@@ -1,0 +1,23 @@
+"""Find and measure spontaneous EPSPs, in a lab's recordings or in stand-ins."""
+
+from ca3lab.analysis.epsps import MEASURES
+from ca3lab.analysis.phenotypes import compare_types
+from ca3lab.files import write_table
+from ca3lab.pipeline.job import job
+from ca3lab.pipeline.recorded_epsps import epsp_tables, own_stretches, stand_in_stretches
+from ca3lab.readers.recordings.sheet import SPONTANEOUS, read_sheet
+
+with job() as snakemake:
+    params, output = snakemake.params, snakemake.output
+    if params.sheet:
+        stretches = own_stretches(
+            entry for entry in read_sheet(params.sheet) if entry.protocol == SPONTANEOUS
+        )
+    else:
+        cells, duration_s = params.stand_ins["epsp_cells"], params.stand_ins["epsp_duration_s"]
+        stretches = stand_in_stretches(params.cell_types, cells, duration_s, params.seed)
+    events, cells, waveforms = epsp_tables(stretches, params.detection)
+    tests = compare_types(cells, list(MEASURES))
+    tables = {output.events: events, output.cells: cells, output.tests: tests, output.waveforms: waveforms}
+    for path, table in tables.items():
+        write_table(path, table.assign(data="own" if params.sheet else "stand-in"))

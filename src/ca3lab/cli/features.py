@@ -1,0 +1,90 @@
+"""`ca3lab features`: a recording's features as CSV."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from ca3lab.errors import Ca3labError
+from ca3lab.readers.recordings.overrides import NUMBERS, TEXTS, Overrides, flag, parse_overrides
+
+
+def register(subparsers: Any) -> None:
+    """Add the command."""
+    summary = "print the features of a current-clamp recording, a row for each sweep"
+    parser = subparsers.add_parser("features", help=summary, description=summary)
+    parser.add_argument(
+        "recording",
+        nargs="+",
+        help="an ABF, NWB, text or xlsx file; Igor waves, or their folder; or allen:SPECIMEN_ID",
+    )
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument(
+        "--cell", action="store_true", help="one row instead: input resistance, rheobase, sag, firing"
+    )
+    instead.add_argument("--epsps", action="store_true", help="a row for each spontaneous EPSP instead")
+    said = parser.add_argument_group("what the file does not say, or says wrongly")
+    for column, meaning in NUMBERS.items():
+        said.add_argument(flag(column), dest=column, type=float, metavar="N", help=meaning)
+    for column, meaning in TEXTS.items():
+        several = column in ("step_pA", "sweeps")
+        said.add_argument(flag(column), dest=column, nargs="+" if several else 1, metavar="X", help=meaning)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print the table that was asked for."""
+    from ca3lab.files import csv_text
+
+    try:
+        overrides = parse_overrides(vars(args) | {name: " ".join(vars(args)[name] or ()) for name in TEXTS})
+    except ValueError as error:
+        raise Ca3labError(str(error), "See `ca3lab features --help`.") from error
+    paths = _paths(args.recording)
+    table = _epsps(paths, overrides) if args.epsps else _features(paths, overrides, args.cell)
+    sys.stdout.write(csv_text(table, digits=6))
+
+
+def _paths(names: list[str]) -> list[Path]:
+    from ca3lab.readers.recordings.igor import with_other_channels
+    from ca3lab.readers.recordings.locate import allen_specimen, locate
+    from ca3lab.sources.allen_recordings import fetch_allen_recording
+
+    if len(names) == 1:
+        specimen = allen_specimen(names[0])
+        return [fetch_allen_recording(specimen)] if specimen else locate(names[0])
+    paths = [path for name in names for path in locate(name)]
+    if any(path.suffix.lower() != ".ibw" for path in paths):
+        raise Ca3labError("only Igor waves combine into one recording", "Give one file at a time.")
+    return with_other_channels(paths)
+
+
+def _features(paths: list[Path], overrides: Overrides, whole_cell: bool) -> Any:
+    import pandas as pd
+
+    from ca3lab.analysis.intrinsic import cell_properties
+    from ca3lab.analysis.sweeps import feature_table
+    from ca3lab.readers.recordings.load import read_sweeps, require_amplitudes
+    from ca3lab.settings import load_settings
+
+    sweeps = read_sweeps(paths, overrides)
+    table = feature_table(sweeps, str(paths[0]))
+    if not whole_cell:
+        return table
+    require_amplitudes(sweeps, paths[0])
+    return pd.DataFrame([cell_properties(table, load_settings()["recordings"]["burst_Hz"])])
+
+
+def _epsps(paths: list[Path], overrides: Overrides) -> Any:
+    import pandas as pd
+
+    from ca3lab.analysis.epsps import MEASURES, detect_epsps
+    from ca3lab.readers.recordings.load import read_traces
+    from ca3lab.settings import load_settings
+
+    settings = load_settings()["recordings"]["epsps"]
+    tables = [
+        detect_epsps(trace, settings["threshold_sd"], settings["min_amplitude_mV"]).assign(sweep=trace.number)
+        for trace in read_traces(paths, overrides)
+    ]
+    return pd.concat(tables)[["sweep", "onset_ms", *MEASURES]]

@@ -1,0 +1,81 @@
+"""Current-clamp recordings, whatever file they came from."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+#: A cut sweep runs on this long, so that a spike which peaks just inside the step is whole.
+_CUT_MARGIN_MS = 5.0
+
+
+@dataclass(frozen=True)
+class Step:
+    """A square current step, timed from the sweep's first sample. What is unknown is NaN.
+
+    `amplitude_pa` is the step asked for and `measured_pa` the one recorded, both on top of `holding_pa`.
+    """
+
+    start_ms: float
+    stop_ms: float
+    amplitude_pa: float
+    measured_pa: float = math.nan
+    holding_pa: float = math.nan
+
+    @property
+    def duration_ms(self) -> float:
+        """How long the step lasts."""
+        return round(self.stop_ms - self.start_ms, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An evenly sampled membrane potential, and its number in the file."""
+
+    number: int
+    voltage_mv: np.ndarray
+    dt_ms: float
+
+    @property
+    def time_ms(self) -> np.ndarray:
+        """Time of each sample from the first."""
+        return np.arange(len(self.voltage_mv)) * self.dt_ms
+
+    def between(self, start_ms: float, stop_ms: float) -> np.ndarray:
+        """Return the samples from one time up to another."""
+        return self.voltage_mv[max(round(start_ms / self.dt_ms), 0) : max(round(stop_ms / self.dt_ms), 0)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep(Trace):
+    """The response to one step."""
+
+    step: Step
+
+    def shortened(self, step_ms: float) -> "Sweep":
+        """Return the sweep as if it had ended `step_ms` into the step, if the step is longer."""
+        if self.step.duration_ms <= step_ms:
+            return self
+        stop_ms = self.step.start_ms + step_ms
+        voltage_mv = self.between(0, stop_ms + _CUT_MARGIN_MS)
+        return replace(self, voltage_mv=voltage_mv, step=replace(self.step, stop_ms=stop_ms))
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One file's sweeps. Recordings with the same `name` are of the same cell."""
+
+    name: str
+    cell_type: str
+    file: str
+    sweeps: tuple[Sweep, ...]
+
+
+def epsp_shape(time_ms: np.ndarray, rise_ms: float, decay_ms: float) -> np.ndarray:
+    """Return a difference of exponentials that starts at time 0 and peaks at 1."""
+    rise_ms, decay_ms = sorted((rise_ms, decay_ms))
+    decay_ms = max(decay_ms, rise_ms * (1 + 1e-6))
+    peak_ms = math.log(decay_ms / rise_ms) / (1 / rise_ms - 1 / decay_ms)
+    elapsed = np.maximum(time_ms, 0)
+    height = math.exp(-peak_ms / decay_ms) - math.exp(-peak_ms / rise_ms)
+    return (np.exp(-elapsed / decay_ms) - np.exp(-elapsed / rise_ms)) / height

@@ -1,0 +1,89 @@
+"""Which recordings a run uses. This runs while the workflow is parsed, so it opens none of them."""
+
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ca3lab.errors import Ca3labError
+from ca3lab.files import digest, read_result
+from ca3lab.readers.recordings.sheet import SPONTANEOUS, STEPS, Entry, read_sheet
+from ca3lab.readers.tables import unguarded
+from ca3lab.settings import Settings
+
+#: Where the workflow puts a recording from the Allen Cell Types Database.
+ALLEN_FILE = "results/recordings/allen/{specimen}.nwb"
+
+
+@dataclass(frozen=True)
+class RecordingPlan:
+    """The rows of a lab's sheet; none if stand-ins take their place."""
+
+    sheet: str | None = None
+    entries: tuple[Entry, ...] = ()
+
+    @property
+    def cell_types(self) -> tuple[str, ...]:
+        """The types that have the lab's own step recordings."""
+        return tuple(dict.fromkeys(entry.cell_type for entry in self.of(STEPS)))
+
+    @property
+    def own(self) -> bool:
+        """Whether the step recordings are the lab's own."""
+        return bool(self.cell_types)
+
+    @property
+    def own_epsps(self) -> bool:
+        """Whether the lab has recordings of spontaneous activity."""
+        return bool(self.of(SPONTANEOUS))
+
+    def of(self, protocol: str) -> list[Entry]:
+        """Return the rows of one protocol."""
+        return [entry for entry in self.entries if entry.protocol == protocol]
+
+    def files(self, protocol: str) -> list[str]:
+        """Return the files that one protocol's rows need."""
+        return list(dict.fromkeys(file for entry in self.of(protocol) for file in entry_files(entry)))
+
+    def fingerprint(self, protocol: str) -> str:
+        """Return a name for what these rows say, so that other edits to the sheet refit nothing."""
+        said = [
+            (e.name, e.cell_type, e.file, vars(e.overrides) | {"sweeps": sorted(e.overrides.sweeps)})
+            for e in self.of(protocol)
+        ]
+        return digest(said)
+
+
+def entry_files(entry: Entry) -> list[str]:
+    """Return the files of a row."""
+    return (
+        [ALLEN_FILE.format(specimen=entry.specimen)]
+        if entry.specimen
+        else [str(path) for path in entry.paths]
+    )
+
+
+def read_named(path: str | Path) -> pd.DataFrame:
+    """Read one of these rules' tables with its names as the lab wrote them, even `1.10` or `+/-`."""
+    table = read_result(path)
+    names = pd.read_csv(
+        path, usecols=table.columns.intersection(["recording", "cell_type"]), dtype=str, na_filter=False
+    )
+    return table.assign(**{column: names[column].map(unguarded) for column in names})
+
+
+def plan_recordings(settings: Settings) -> RecordingPlan:
+    """Check the sheet of recordings and that its files exist."""
+    sheet = settings["recordings"].get("sheet")
+    plan = RecordingPlan(sheet, tuple(read_sheet(sheet))) if sheet else RecordingPlan()
+    for name in settings["recordings"].get("target_steps_pA", {}):
+        if name not in plan.cell_types:
+            close = difflib.get_close_matches(name, plan.cell_types, n=1)
+            cure = (
+                f"Did you mean `{close[0]}`?" if close else "Remove it, or add its recordings to the sheet."
+            )
+            raise Ca3labError(
+                f"`{name}` has no step recordings", cure, "config", "key `recordings.target_steps_pA`"
+            )
+    return plan

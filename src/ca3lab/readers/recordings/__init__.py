@@ -1,0 +1,1 @@
+"""Current-clamp recordings: ABF, NWB, Igor waves and delimited text."""

@@ -1,0 +1,94 @@
+"""A sweep's channels as a file gives them, told apart by their units."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ca3lab.errors import Ca3labError
+from ca3lab.readers.recordings.overrides import ask_for
+
+#: All channels and sweeps of a file together: over three hours of one channel at 20 kHz.
+MAX_SAMPLES = 250_000_000
+_PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "micro": 1e-6}
+_PREFIXES |= {"n": 1e-9, "nano": 1e-9, "p": 1e-12, "pico": 1e-12}
+
+
+@dataclass(frozen=True, eq=False)
+class RawSweep:
+    """One sweep before its step is found. What the file does not say is None or empty.
+
+    `command` is the waveform sent to the amplifier, in `command_unit`; `current_pa` was recorded.
+    `origin_ms` is the first sample's time in the file, and `protocol` sets apart a file's kinds of sweep.
+    """
+
+    number: int
+    voltage: np.ndarray
+    unit: str
+    dt_ms: float | None
+    current_pa: np.ndarray | None = None
+    command: np.ndarray | None = None
+    command_unit: str = ""
+    step_pa: float | None = None
+    origin_ms: float = 0.0
+    protocol: str = ""
+
+
+def in_mv(unit: str) -> float | None:
+    """Return a unit's size in mV, if it is one of voltage."""
+    return _size(unit, "v|volts?", 1e-3)
+
+
+def in_pa(unit: str) -> float | None:
+    """Return a unit's size in pA, if it is one of current."""
+    return _size(unit, "a|amps?|amperes?", 1e-12)
+
+
+def in_ms(unit: str) -> float | None:
+    """Return a unit's size in ms, if it is one of time."""
+    return _size(unit, "s|secs?|seconds?", 1e-3)
+
+
+def _size(unit: str, names: str, reference: float) -> float | None:
+    found = re.fullmatch(f"({'|'.join(_PREFIXES)})({names})", unit.strip(" \0").casefold().replace("μ", "u"))
+    return float(f"{_PREFIXES[found[1]] / reference:.0e}") if found else None
+
+
+def choose_channel(names: dict[int, str], wanted: str, path: str | Path) -> int:
+    """Return the number of the voltage channel, among the file's `names` by number."""
+    if not names:
+        cure = "Only current-clamp recordings can be used. Is a unit wrong?"
+        raise Ca3labError("has no channel in volts", f"{cure} {ask_for('channel', 'voltage_unit')}", path)
+    matches = [n for n, name in names.items() if wanted.casefold() in ("", str(n), name.casefold())]
+    if len(matches) != 1:
+        listed = ", ".join(f"{number} `{name}`" for number, name in names.items())
+        problem = f"has no one voltage channel `{wanted}`" if wanted else "has several voltage channels"
+        raise Ca3labError(f"{problem}: there are {listed}", ask_for("channel"), path)
+    return matches[0]
+
+
+def check_samples(count: int, path: str | Path) -> None:
+    """Refuse a recording that is too long, before it is read."""
+    if count > MAX_SAMPLES:
+        problem = f"holds {count:,} samples, over the limit of {MAX_SAMPLES:,}"
+        raise Ca3labError(problem, "Export the sweeps that are needed to a smaller file.", path)
+
+
+def natural_order(name: str) -> list[str | int]:
+    """Return a key that sorts `sweep2` before `sweep10`."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name.casefold()))]
+
+
+@contextmanager
+def parsing(path: str | Path, kind: str) -> Iterator[None]:
+    """Blame the file for whatever a parser raises: on damaged files they raise almost anything."""
+    try:
+        yield
+    except Ca3labError:
+        raise
+    except Exception as error:
+        problem = f"is cut short, damaged or not {kind} ({type(error).__name__}: {str(error)[:100]})"
+        raise Ca3labError(problem, "Copy or export it again.", path) from error
