@@ -102,6 +102,8 @@ def test_one_column_with_decimal_commas_is_one_sweep(tmp_path):
     ("spoil", "message"),
     [
         (lambda table: table.T, "sweeps seem to be rows"),
+        (lambda table: table.assign(notes="fine"), "`fine` is not a number"),
+        (lambda table: table.assign(x=["about -65", *table[0][1:]]), "line 1, column 5: `about -65`"),
         (lambda table: table * 10, "names no unit"),
         (
             lambda table: table.mask(table.index.to_series() == 999, axis=0).fillna({0: -65}),

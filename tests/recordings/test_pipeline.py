@@ -16,6 +16,7 @@ from ca3lab.model.recording import Recording
 from ca3lab.pipeline.recorded_epsps import epsp_tables, stand_in_stretches
 from ca3lab.pipeline.recorded_steps import StepTables, load_recording
 from ca3lab.pipeline.recordings import plan_recordings, read_named
+from ca3lab.pipeline.standin_recordings import steps_around
 from ca3lab.plots.figure1 import Figure1Tables, figure1
 from ca3lab.plots.figure_s3 import figure_s3
 from ca3lab.plots.style import type_colours
@@ -128,6 +129,12 @@ def test_figure1_marks_every_stand_in_panel(types, cells, panels):
     )
     found = texts(figure1(tables, {}, type_colours(AWKWARD_TYPES), True, []))
     assert ["stand-in recordings" in panel for panel in found] == [True] * panels
+
+
+@pytest.mark.parametrize("rheobase", [3, 68, 70, 204])
+def test_stand_in_steps_bracket_the_rheobase_closely(rheobase):
+    steps = np.array(steps_around(rheobase))
+    assert steps.min() < 0 and steps[steps >= rheobase].min() - steps[steps < rheobase].max() == 10
 
 
 def test_figure_s3_copes_with_a_type_that_has_no_events():

@@ -65,6 +65,32 @@ if RECORDINGS.own:
         script:
             "../../scripts/measure_recordings.py"
 
+else:
+
+    rule simulate_recordings:
+        input:
+            morphologies=expand("results/cells/{cell}/morphology.swc", cell=PLAN.cells),
+            populations=expand("results/populations/fitted/{cell}.csv", cell=PLAN.cells),
+        output:
+            features="results/recordings/features.csv",
+            examples=report("results/tables/figure1_traces.csv", **IN_FIGURE1),
+        log:
+            "logs/simulate_recordings.log",
+        benchmark:
+            "results/benchmarks/simulate_recordings.tsv"
+        conda:
+            ENV
+        params:
+            code=code("simulate_recordings"),
+            cells=[(cell.name, cell.cell_type, cell.axon) for cell in PLAN.cells.values()],
+            model=SETTINGS["model"],
+            backend=SETTINGS["backend"],
+            numerics=SETTINGS["numerics"],
+            per_type=RECORDING_SETTINGS["stand_ins"]["cells"],
+            seed=SETTINGS["seed"],
+        script:
+            "../../scripts/simulate_recordings.py"
+
 
 rule compare_recordings:
     input:

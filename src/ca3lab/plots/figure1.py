@@ -89,7 +89,7 @@ def _draw_traces(axes: Axes, traces: pd.DataFrame, colour: str) -> None:
         axes.annotate(
             label, start, (-2, 0), textcoords="offset points", ha="right", va="center", fontsize=5.5
         )
-        floor = max(voltage.max() + 12, voltage.iloc[0] + 35)
+        floor = max(voltage.max() + 12, voltage.iloc[0] + 55)
     step_ms = traces["step_ms"].max()
     axes.plot([0, step_ms], [-0.03 * floor] * 2, color="0.6", lw=2, solid_capstyle="butt")
     axes.set(
@@ -98,7 +98,7 @@ def _draw_traces(axes: Axes, traces: pd.DataFrame, colour: str) -> None:
     bar_ms = max((size for size in (20, 50, 100, 200, 500) if size <= step_ms / 4), default=10)
     bar_mv = 50 if floor > 200 else 20
     scale_bars(axes, bar_ms, f"{bar_ms} ms", bar_mv, f"{bar_mv} mV")
-    title = textwrap.fill(f"{traces['cell_type'].iloc[0]}: {traces['recording'].iloc[0]}", 40)
+    title = textwrap.fill(f"{traces['cell_type'].iloc[0]} ({traces['recording'].iloc[0]})", 40)
     axes.set_title(title, color=colour, parse_math=False)
 
 
@@ -118,7 +118,7 @@ def _draw_properties(axes: Axes, tables: Figure1Tables, colours: Mapping[str, st
                 axes, position - 0.4 + (slot + 0.5) * width, 0.92 * min(width, 0.5), values, values, colour
             )
         axes.text(position, 1.03, stars(p_values[name]), ha="center")
-        labels.append(_range_label(name, rows["value"], 110 // tables.properties["property"].nunique()))
+        labels.append(_range_label(name, rows["value"], 100 // tables.properties["property"].nunique()))
     axes.set_xticks(range(len(labels)), labels, fontsize=6 if len(labels) < 8 else 4.5)
     axes.set(ylim=(-0.04, 1.18), yticks=[0, 0.5, 1], ylabel="Normalised value")
     axes.spines["left"].set_bounds(0, 1)

@@ -42,7 +42,7 @@ def read_matrix(path: Path) -> Matrix:
         text = decode(content, path)
         head = "\n".join(text.split("\n", 2 * _TOP_ROWS)[: 2 * _TOP_ROWS])
         tops = {mark: list(itertools.islice(split_rows(head, mark, path), _TOP_ROWS)) for mark in _SEPARATORS}
-        separator = max(tops, key=lambda mark: sum(_is_data(cells) for _, cells in tops[mark]))
+        separator = max(tops, key=lambda mark: _fit(tops[mark]))
         top, first = tops[separator], _first_data_row(tops[separator], path)
         values = _parse_text(text, separator, top[first:], path)
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
@@ -59,6 +59,13 @@ def _only_worksheet(sheets: dict[str, list[Row]], path: Path) -> list[Row]:
     return with_data[0] if with_data else []
 
 
+def _fit(rows: list[Row]) -> tuple[int, bool]:
+    """Score a separator: by the rows of numbers that it gives, then by whether it gives any number."""
+    return sum(_is_data(cells) for _, cells in rows), any(
+        any(map(is_number, cells)) for _, cells in rows[-1:]
+    )
+
+
 def _is_data(cells: list[str]) -> bool:
     return all(is_number(cell) or _NOT_FINITE.fullmatch(cell) for cell in cells if cell)
 
@@ -68,9 +75,21 @@ def _first_data_row(rows: list[Row], path: Path) -> int:
     top = [cells for _, cells in rows[:_TOP_ROWS]]
     first = next((i for i in range(len(top) - 1) if _is_data(top[i]) and not _is_preamble(top[i:])), None)
     if first is None:
-        cure = "Recordings are ABF, NWB, Igor .ibw, or text with a sweep in each column."
-        raise Ca3labError("has no rows of numbers", cure, path)
-    return first + _numbers_as_headings(top[first], top[first + 1])
+        raise _no_samples(rows[:_TOP_ROWS], path)
+    if first and _share_unlike(top[first - 1], top[first]) == 0:
+        return first - 1  # a row of samples with one spoilt, which will be refused, and not a heading
+    labels = all(cell.lstrip("+-").isdigit() for cell in top[first] if cell)
+    return first + (labels and _share_unlike(top[first], top[first + 1]) > 0.5)
+
+
+def _no_samples(rows: list[Row], path: Path) -> Ca3labError:
+    if len(rows) == _TOP_ROWS:
+        line, cells = rows[-1]
+        spoilt = next((cell for cell in cells if cell and not is_number(cell)), "")
+        cure = "Keep only columns of plain numbers, with units in the headings."
+        return Ca3labError(f"`{spoilt[:40]}` is not a number", cure, path, f"line {line}")
+    cure = "Recordings are ABF, NWB, Igor .ibw, or text with a sweep in each column."
+    return Ca3labError("has no rows of numbers", cure, path)
 
 
 def _is_preamble(rows: list[list[str]]) -> bool:
@@ -79,14 +98,12 @@ def _is_preamble(rows: list[list[str]]) -> bool:
     return counts and not all(map(_is_data, rows[1:3]))
 
 
-def _numbers_as_headings(first: list[str], second: list[str]) -> bool:
-    """Return whether a row of whole numbers labels the sweeps, being far from the samples below it."""
-    pairs = [(a, b) for a, b in zip(first, second, strict=False) if a and is_number(b)]
-    if not pairs or not all(a.lstrip("+-").isdigit() for a, _ in pairs):
-        return False
-    values = np.array([[parse_number(cell, {".", ","} & set(cell)) for cell in pair] for pair in pairs])
-    label, sample = values[values[:, 1] < 0].T
-    return bool(len(label) and np.mean(np.abs(label - sample) > 0.3 * np.abs(sample)) > 0.5)
+def _share_unlike(row: list[str], below: list[str]) -> float:
+    """Return the share of a row's numbers that are unlike the potentials below them, or NaN."""
+    pairs = [pair for pair in zip(row, below, strict=False) if all(map(is_number, pair))]
+    values = [[parse_number(cell, {".", ","} & set(cell)) for cell in pair] for pair in pairs]
+    far = [abs(value - sample) > 0.2 * abs(sample) for value, sample in values if sample < 0]
+    return sum(far) / len(far) if far else np.nan
 
 
 def _headings(above: list[list[str]], filled: np.ndarray) -> list[str]:
