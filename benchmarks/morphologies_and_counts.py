@@ -6,6 +6,7 @@ Run `python benchmarks/morphologies_and_counts.py`; it takes about five minutes 
 import gzip
 import tempfile
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -64,11 +65,8 @@ def count_cases(folder: Path, cells: int) -> Cases:
 
 
 def measure(work: Callable[[], object]) -> str:
-    """Run once to compile, then for the time, then for the memory, as tracing it is slow."""
-    work()
-    started = time.process_time()
-    work()
-    seconds = time.process_time() - started
+    """Take the best time of three, which leaves compiling out, then the memory, as tracing it is slow."""
+    seconds = min(timeit.repeat(work, timer=time.process_time, repeat=3, number=1))
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]

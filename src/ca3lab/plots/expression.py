@@ -16,22 +16,26 @@ def draw_clusters(axes: Axes, clusters_table: pd.DataFrame, stand_in: bool) -> N
     """Draw the UMAP of the cells, coloured by cluster; the legend names a cluster's commonest known type."""
     size = float(np.clip(1500 / len(clusters_table), 0.5, 8))
     shown = clusters_table["cluster"].clip(upper=len(TYPE_COLOURS) + 1)
+    columns = 1 if shown.nunique() <= 3 else 3
     for cluster, cells in clusters_table.groupby(shown):
         named = cluster <= len(TYPE_COLOURS)
+        name = _cluster_name(cluster, cells) if columns == 1 else f"{cluster} (n = {len(cells)})"
         axes.scatter(
             cells["umap_1"],
             cells["umap_2"],
             s=size,
             color=TYPE_COLOURS[cluster - 1] if named else OTHER_COLOUR,
             linewidths=0,
-            label=_cluster_name(cluster, cells) if named else f"smaller clusters (n = {len(cells)})",
+            label=name if named else f"rest (n = {len(cells)})",
             rasterized=len(clusters_table) > 5000,
         )
     axes.set(xlabel="UMAP 1", ylabel="UMAP 2", xticks=[], yticks=[])
     axes.margins(0.1)
     bottom, top = axes.get_ylim()
-    axes.set_ylim(bottom - 0.08 * shown.nunique() * (top - bottom), top)  # keeps the legend off the cells
-    legend = axes.legend(loc="lower left", frameon=True, fancybox=False, handletextpad=0.1)
+    axes.set_ylim(
+        bottom - 0.08 * np.ceil(shown.nunique() / columns) * (top - bottom), top
+    )  # keeps the legend off the cells
+    legend = axes.legend(loc="lower left", ncols=columns, columnspacing=0.3, frameon=True, handletextpad=0.1)
     legend.get_frame().set_linewidth(0.4)
     for key in legend.legend_handles:
         key.set(sizes=[10])  # type: ignore[union-attr]
