@@ -1,4 +1,23 @@
-"""ca3lab: from data acquisition to figures. See README.md."""
+"""ca3lab: from data acquisition to figures. README.md lists the targets."""
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/recordings.smk"
+include: "workflow/rules/expression.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/experiments.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/targets.smk"
+
+
+report: FRONT_PAGE if os.path.exists(FRONT_PAGE) else "workflow/report/no_verdicts.rst"
+
+
+onsuccess:
+    print(summary.success(PLAN, RECORDINGS, EXPRESSION, SETTINGS, STARTED), file=sys.stderr)
+
+
+onerror:
+    print(summary.failure(STARTED), file=sys.stderr)

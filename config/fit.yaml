@@ -7,21 +7,23 @@ fit:
   screen_coarsening: 2 # dendritic segments are this much longer in the screened generations
   cmaes:
     individuals: 32
-    generations: 100
-    screened_share: 0.75
+    least_screened: 50 # generations; screening goes on until half of the individuals are accepted,
+    most_screened: 130 # or for this many
+    generations: 20 # after that, on the full cell
     sigma: 0.25
     error_cap: 20
     penalty_above: 5
-    penalty: 3
+    penalty: 8
   ibea:
     individuals: 150
+    least_screened: 0
+    most_screened: 0
     generations: 100
-    screened_share: 0
     eta: 10
     crossover: 1
     mutation: 1
     gene_mutation: 0.5
-  walk: {individuals: 32, generations: 30, parameters_per_move: 4, step: 0.25}
+  walk: {walkers: 24, climbers: 8, generations: 40, parameters_per_move: 4}
   confirmed: 112 # candidates per run that are scored again at the finer step
   least_distance: 0.05 # between kept individuals: root mean square, in fractions of the ranges
   checked_in_neuron: 3 # per cell: the best individual and a random sample
@@ -29,9 +31,9 @@ fit:
 quick:
   fit:
     runs: 2
-    cmaes: {individuals: 16, generations: 22, screened_share: 0.9}
+    cmaes: {individuals: 16, least_screened: 10, most_screened: 24, generations: 1}
     ibea: {individuals: 16, generations: 22}
-    walk: {individuals: 16, generations: 2}
+    walk: {walkers: 12, climbers: 4, generations: 3}
     screen_coarsening: 4
     confirmed: 16
     checked_in_neuron: 1

@@ -1,11 +1,121 @@
-from ca3lab.paths import ROOT
-from ca3lab.pipeline.fingerprint import code
-from ca3lab.settings import load_settings
+# The settings, the plan of inputs, and the functions that the rules share.
 
-SETTINGS = load_settings(config)
+import os
+import re
+import sys
+import time
+
+from ca3lab.paths import ROOT
+from ca3lab.pipeline import summary
+from ca3lab.pipeline.fingerprint import code
+from ca3lab.pipeline.start import preflight
+
+STARTED = time.time()
+SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config)
 ENV = str(ROOT / "envs" / "ca3lab.yaml")
+FRONT_PAGE = os.path.abspath("results/report/verdicts.rst")
 QUICK_NOTES = ["Quick scale: sample sizes are far below the paper's."] if SETTINGS["scale"] == "quick" else []
+
+# Figures 4-7 show the first population; the fitted one is drawn again in folders named "fitted".
+VIEWS = {"": PLAN.populations[0]} | {f"{name}/": name for name in PLAN.populations[1:]}
+MORPHOLOGY = "results/cells/{cell}/morphology.swc"
+SIMULATED = {"morphology": MORPHOLOGY, "mechanisms": "results/mechanisms.json"}
+
+
+wildcard_constraints:
+    cell="|".join(map(re.escape, PLAN.cells)),
+    population="published|fitted",
+    view="|".join(VIEWS),
+    run=r"\d+",
 
 
 def figure_files(name):
     return multiext(f"figures/{name}", ".pdf", ".png")
+
+
+def setup(wildcards):
+    """What every simulation of a cell depends on; ca3lab.pipeline.load reads it."""
+    cell = PLAN.cells[wildcards.cell]
+    return {"cell_type": cell.cell_type, "axon": cell.axon} | {key: SETTINGS[key] for key in ("backend", "model")}
+
+
+def of_cell(attribute):
+    return lambda wildcards: getattr(PLAN.cells[wildcards.cell], attribute)
+
+
+def own_morphology(wildcards):
+    return PLAN.cells[wildcards.cell].file or []
+
+
+def stand_in_statistics(wildcards):
+    return str(ROOT / "data" / "cell_statistics.csv") if wildcards.cell in PLAN.stand_in_cells else []
+
+
+def individual_sources(wildcards):
+    return {number: vars(source) for number, source in PLAN.cells[wildcards.cell].individuals.items()}
+
+
+def targets_source(wildcards):
+    return PLAN.targets_of(wildcards.cell)
+
+
+def type_settings(wildcards):
+    return SETTINGS["cell_types"]["default"] | SETTINGS["cell_types"].get(PLAN.cells[wildcards.cell].cell_type, {})
+
+
+def without(settings, *keys):
+    return {key: value for key, value in settings.items() if key not in keys}
+
+
+def per_cell(pattern, *populations):
+    """The files of every cell that has these populations; by default, all populations."""
+    return [
+        pattern.format(population=population, cell=cell)
+        for population in populations or PLAN.populations
+        for cell in PLAN.names(population)
+    ]
+
+
+def in_view(pattern):
+    """The files of every cell, for the population that a figure's folder shows."""
+    return lambda wildcards: per_cell(pattern, VIEWS[wildcards.view])
+
+
+def view_population(wildcards):
+    return VIEWS[wildcards.view]
+
+
+def context(*populations, subjects=False):
+    """What a figure must know and say about its data; see ca3lab.pipeline.drawing."""
+    cells = [cell for name, cell in PLAN.cells.items() if any(name in PLAN.names(one) for one in populations)]
+    return {
+        "populations": populations,
+        "cell_types": list(dict.fromkeys(cell.cell_type for cell in PLAN.cells.values())),
+        "cells": [[cell.name, cell.cell_type, cell.data == "stand-in"] for cell in cells],
+        "subjects": subjects,
+        "notes": QUICK_NOTES,
+    }
+
+
+def view_context(wildcards):
+    return context(VIEWS[wildcards.view], subjects=True)
+
+
+def reported(path, name):
+    """Put a file in the report under a figure's name, with the caption of that name."""
+    caption = str(ROOT / "workflow" / "report" / f"{name}.rst")
+    category = name.replace("figure", "figure ").capitalize()
+    subcategory = view_population if "{view}" in path else None
+    return report(path, caption=caption, category=category, subcategory=subcategory)
+
+
+def panel_tables(name, *panels, view=""):
+    return {panel: reported(f"results/tables/{view}{name}_{panel}.csv", name) for panel in panels}
+
+
+def drawn(name, view=""):
+    return {"pdf": f"figures/{view}{name}.pdf", "png": reported(f"figures/{view}{name}.png", name)}
+
+
+def in_views(*numbers):
+    return [file for view in VIEWS for number in numbers for file in figure_files(f"{view}figure{number}")]

@@ -18,7 +18,8 @@ properties:
         properties:
           individuals: &several {type: integer, minimum: 4}
           generations: *count
-          screened_share: &part {type: number, minimum: 0, exclusiveMaximum: 1}
+          least_screened: &amount {type: integer, minimum: 0}
+          most_screened: *amount
           sigma: *positive
           error_cap: *positive
           penalty_above: *positive
@@ -29,7 +30,8 @@ properties:
         properties:
           individuals: *several
           generations: *count
-          screened_share: *part
+          least_screened: *amount
+          most_screened: *amount
           eta: *positive
           crossover: &share {type: number, minimum: 0, maximum: 1}
           mutation: *share
@@ -38,10 +40,10 @@ properties:
         type: object
         additionalProperties: false
         properties:
-          individuals: *count
-          generations: &amount {type: integer, minimum: 0}
+          walkers: *count
+          climbers: *amount
+          generations: *amount
           parameters_per_move: *count
-          step: *positive
       confirmed: *count
       least_distance: *share
       checked_in_neuron: *amount

@@ -1,19 +1,28 @@
 """Electrophysiological features of one sweep, as eFEL defines them."""
 
+import difflib
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
 import efel
 import numpy as np
+import pandas as pd
 
-SPIKE_THRESHOLD_MV = -20.0
+from ca3lab.errors import Ca3labError
+from ca3lab.model.trial import SPIKE_THRESHOLD_MV
+
 #: eFEL is retiring this name, which target tables still use.
 _EFEL_NAMES = {"Spikecount": "spike_count"}
 
 
-def known_features() -> set[str]:
-    """Return the names that `sweep_features` takes."""
-    return {*efel.get_feature_names(), *_EFEL_NAMES}
+def check_features(names: pd.Series, file: str | Path) -> None:
+    """Refuse a name that eFEL does not know. `names` is indexed by the file's line numbers."""
+    known = {*efel.get_feature_names(), *_EFEL_NAMES}
+    for line, name in names[~names.isin(known)].items():
+        close = difflib.get_close_matches(name, known, n=1)
+        cure = f"Did you mean `{close[0]}`?" if close else "eFEL's documentation lists them."
+        raise Ca3labError(f"`{name}` is not an eFEL feature", cure, file, f"line {line}")
 
 
 def sweep_features(

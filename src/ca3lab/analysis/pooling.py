@@ -34,6 +34,7 @@ def pooled_targets(
     """
     cell_type = features["cell_type"].iloc[0]
     features = _usual_duration(features[~unresponsive(features)], cell_type)
+    recorded = features.loc[features["step_pA"] > 0, "recording"].nunique()
     rows = []
     for step in steps_pa or choose_steps(features, count):
         cells = _cells_at(features, step)
@@ -41,6 +42,10 @@ def pooled_targets(
             had = ", ".join(f"{size:g}" for size in sorted(features["step_pA"].unique()))
             problem = f"no `{cell_type}` cell has a step of {step:g} pA"
             raise Ca3labError(problem, f"Choose among {had}.", "config", "key `recordings.target_steps_pA`")
+        if len(cells) < recorded:
+            logging.getLogger("ca3lab").warning(
+                f"Only {len(cells)} of the {recorded} `{cell_type}` cells give the targets at {step:g} pA."
+            )
         for name in FEATURES:
             values = cells[name].dropna()
             if 2 * len(values) >= len(cells):  # else it describes a minority, and contradicts the spike count

@@ -136,5 +136,5 @@ def _passive_features(sweep: Sweep) -> dict[str, float]:
     hyperpolarised = not sweep.step.amplitude_pa >= 0 and deflection < -2
     return {
         "deflection_mV": deflection,
-        "sag_ratio": max(1 - deflection / peak, 0) if hyperpolarised else math.nan,
+        "sag_ratio": max(round(1 - deflection / peak, 4), 0) if hyperpolarised else math.nan,
     }

@@ -57,6 +57,17 @@ def run_steps(
     ]
 
 
+def sweep_table(
+    simulator: Simulator, cell: Cell, values: Values, amplitudes_pa: Sequence[float], protocol: StepProtocol
+) -> pd.DataFrame:
+    """Return one individual's somatic voltage at each amplitude."""
+    responses = run_steps(simulator, cell, [(values, pa) for pa in amplitudes_pa], protocol)
+    return pd.concat(
+        pd.DataFrame({"step_pA": pa, "time_ms": protocol.time_ms, "voltage_mV": response.traces[0]})
+        for pa, response in zip(amplitudes_pa, responses, strict=True)
+    )
+
+
 def firing_rates(
     simulator: Simulator,
     cell: Cell,

@@ -20,6 +20,7 @@ from ca3lab.progress import Progress
 
 #: So many of the lowest summed errors are confirmed, however near each other they are.
 _BEST_CONFIRMED = 16
+_RECENT = 5
 
 
 class Run:
@@ -38,15 +39,14 @@ class Run:
         screen = replace(search, cell=replace(scorer.cell, coarsening=settings["screen_coarsening"]))
         self._scorers = {"screen": screen, "search": search, "walk": search, "confirm": scorer}
         self._own = settings[settings["optimiser"]]
-        total = self._own["generations"] + settings["walk"]["generations"] + 1
+        total = self._own["most_screened"] + self._own["generations"] + settings["walk"]["generations"] + 1
         self._progress = Progress(label, total, len(self._stored), 30 if label else float("inf"))
 
     def finish(self) -> pd.DataFrame:
         """Run what the checkpoint lacks. Return the confirmed candidates' values and errors, best first."""
         optimiser = OPTIMISERS[self._settings["optimiser"]](self.space, self._seed, self._own)
-        screened = int(self._own["generations"] * self._own["screened_share"])
-        self._evolve(optimiser, "screen", screened)
-        self._evolve(optimiser, "search", self._own["generations"] - screened)
+        self._screen(optimiser)
+        self._evolve(optimiser, "search", self._own["generations"])
         self._walk()
         confirmed = self._generation("confirm", self._candidates)
         table = pd.DataFrame(self.space.values(confirmed.points))
@@ -80,20 +80,27 @@ class Run:
             self._progress.advance()
         return self.generations[-1]
 
+    def _screen(self, optimiser: Search) -> None:
+        """Search on the coarser cell until half of a generation is accepted, so hard cells get longer."""
+        for done in range(1, self._own["most_screened"] + 1):
+            self._evolve(optimiser, "screen", 1)
+            recent = np.vstack([generation.errors for generation in self.generations[-_RECENT:]])
+            if done >= self._own["least_screened"] and np.median(recent.max(axis=1)) < self._settings["accept_below"]:
+                self._progress.advance(self._own["most_screened"] - done)
+                return
+
     def _walk(self) -> None:
         settings, limit = self._settings["walk"], self._settings["accept_below"]
         points, errors = self._evaluated("screen", "search")
-        inside = points[errors.max(axis=1) < limit]
-        if len(inside):
-            starts = inside[_far_apart(inside, settings["individuals"])]
-            walk = RegionWalk(self.space, seeds.derive(self._seed, "walk"), settings, starts, limit)
-            self._evolve(walk, "walk", settings["generations"])
+        exact = len(self._evaluated("search")[0])
+        walk = RegionWalk(seeds.derive(self._seed, "walk"), settings, limit, points, errors, exact)
+        self._evolve(walk, "walk", settings["generations"])
 
     def _candidates(self) -> np.ndarray:
         """The best, then accepted individuals that differ from each other, latest first."""
         points, errors = self._evaluated("search", "walk")
         inside = errors.max(axis=1) < self._settings["accept_below"]
-        best = np.lexsort((errors.sum(axis=1), ~inside))[:_BEST_CONFIRMED]
+        best = RegionWalk.ranked(errors, self._settings["accept_below"])[:_BEST_CONFIRMED]
         order = np.concatenate([best[:1], np.flatnonzero(inside)[::-1]])
         varied = order[distinct(points[order], self._settings["least_distance"])]
         return points[pd.unique(np.concatenate([best, varied]))[: self._settings["confirmed"]]]
@@ -101,12 +108,3 @@ class Run:
     def _evaluated(self, *stages: str) -> tuple[np.ndarray, np.ndarray]:
         some = [generation for generation in self.generations if generation.stage in stages]
         return np.vstack([item.points for item in some]), np.vstack([item.errors for item in some])
-
-
-def _far_apart(points: np.ndarray, count: int) -> list[int]:
-    """Start from the last point, and keep adding the one farthest from those chosen."""
-    chosen, nearest = [len(points) - 1], np.full(len(points), np.inf)
-    while len(chosen) < min(count, len(points)):
-        nearest = np.minimum(nearest, np.linalg.norm(points - points[chosen[-1]], axis=1))
-        chosen.append(int(nearest.argmax()))
-    return chosen

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
+import pandas as pd
+
 from ca3lab.errors import Ca3labError
+from ca3lab.files import write_table
 
 ERROR_PREFIX = "ca3lab error: "
 
@@ -33,7 +36,8 @@ def job() -> Iterator[Any]:
     """
     snakemake = sys.modules["__main__"].snakemake
     # Snakemake limits OpenMP and BLAS but not numba.
-    os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
+    if "numba" not in sys.modules:  # once loaded, it refuses another number
+        os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
     log = open(snakemake.log[0], "w", encoding="utf-8", buffering=1)  # noqa: PTH123, SIM115 (a traceback comes later)
     sys.stderr = _Tee(sys.stderr, log)
     try:
@@ -41,3 +45,9 @@ def job() -> Iterator[Any]:
     except Ca3labError as error:
         print(f"{ERROR_PREFIX}{error}", file=log)
         sys.exit(1)
+
+
+def write_tables(snakemake: Any, **tables: pd.DataFrame) -> None:
+    """Write each table to the output of that name."""
+    for name, table in tables.items():
+        write_table(snakemake.output[name], table)

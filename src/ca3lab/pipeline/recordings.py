@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ca3lab.errors import Ca3labError
-from ca3lab.files import digest, read_result
+from ca3lab.files import digest
 from ca3lab.readers.recordings.sheet import SPONTANEOUS, STEPS, Entry, read_sheet
 from ca3lab.readers.tables import unguarded
 from ca3lab.settings import Settings
@@ -66,11 +66,8 @@ def entry_files(entry: Entry) -> list[str]:
 
 def read_named(path: str | Path) -> pd.DataFrame:
     """Read one of these rules' tables with its names as the lab wrote them, even `1.10` or `+/-`."""
-    table = read_result(path)
-    names = pd.read_csv(
-        path, usecols=table.columns.intersection(["recording", "cell_type"]), dtype=str, na_filter=False
-    )
-    return table.assign(**{column: names[column].map(unguarded) for column in names})
+    names = dict.fromkeys(("recording", "cell_type"), unguarded)
+    return pd.read_csv(path, converters=names, keep_default_na=False, na_values=[""], low_memory=False)
 
 
 def plan_recordings(settings: Settings) -> RecordingPlan:

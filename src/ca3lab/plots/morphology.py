@@ -1,20 +1,57 @@
 """Drawings of reconstructions."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
+from matplotlib.typing import ColorType
 
 from ca3lab.model.morphology import Morphology
 from ca3lab.plots.style import pale, scale_bars
 
 
-def draw_cell(axes: Axes, morphology: Morphology, colour: str, scale_um: float = 100) -> None:
+def draw_cell(axes: Axes, morphology: Morphology, colour: ColorType, scale_um: float = 100) -> None:
     """Draw a cell from above, with line widths that follow diameters and the axon paler."""
     for branch in morphology.branches[1:]:
         shade = pale(colour, 0.3) if branch.region == "axon" else colour
         width = line_width(branch.mean_diameter_um)
         axes.add_collection(LineCollection([branch.points[:, :2]], colors=[shade], linewidths=width))
+    _finish(axes, morphology, colour, scale_um)
+
+
+def paint_cell(
+    axes: Axes, morphology: Morphology, segments: pd.DataFrame, column: str, norm: Normalize
+) -> LineCollection:
+    """Draw the dendrites with each segment coloured by a value. `segments` lists each branch's in order."""
+    pieces, values = [], []
+    for branch, rows in segments[segments["region"] != "soma"].groupby("branch"):
+        pieces += [morphology.branches[branch].piece(k / len(rows), (k + 1) / len(rows)) for k in range(len(rows))]
+        values += list(rows[column])
+    widths = [0.25 + line_width(piece.mean_diameter_um) for piece in pieces]
+    lines = LineCollection([piece.points[:, :2] for piece in pieces], linewidths=widths, cmap="turbo", norm=norm)
+    lines.set_array(np.array(values))
+    axes.add_collection(lines)
+    _finish(axes, morphology, "0.2", 100)
+    return lines
+
+
+def same_scale(axes: Axes, morphology: Morphology, all_shown: Sequence[Morphology]) -> None:
+    """Fix the axes' limits so that cells drawn in panels of one size share a scale."""
+    size = 1.04 * np.max([np.ptp(_outline(other), axis=0) for other in all_shown], axis=0)
+    centre = (_outline(morphology).min(axis=0) + _outline(morphology).max(axis=0)) / 2
+    (left, bottom), (right, top) = centre - size / 2, centre + size / 2
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+
+
+def _outline(morphology: Morphology) -> np.ndarray:
+    return np.vstack([branch.points[:, :2] for branch in morphology.branches if branch.region != "axon"])
+
+
+def _finish(axes: Axes, morphology: Morphology, colour: ColorType, scale_um: float) -> None:
     x, y, _, diameter = morphology.branches[0].at(0.5)
     axes.add_patch(Circle((x, y), diameter / 2, color=colour, zorder=3))
     axes.set_aspect("equal")

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.transforms import offset_copy
+from matplotlib.typing import ColorType
 
 from ca3lab.files import atomic
 
@@ -53,7 +54,7 @@ def type_colours(cell_types: Iterable[str]) -> dict[str, str]:
     return {name: TYPE_COLOURS[i % len(TYPE_COLOURS)] for i, name in enumerate(dict.fromkeys(cell_types))}
 
 
-def pale(colour: str, strength: float = 0.4) -> tuple[float, float, float]:
+def pale(colour: ColorType, strength: float = 0.4) -> tuple[float, float, float]:
     """Return the lighter shade that marks experiments and predictions."""
     red, green, blue = 1 - strength * (1 - np.array(mpl.colors.to_rgb(colour)))
     return red, green, blue

@@ -11,7 +11,7 @@ from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate.batch import backend as batch
 from ca3lab.simulate.batch.kernel import load_kernel
-from ca3lab.simulate.library import Unsupported
+from ca3lab.simulate.library import Unsupported, has_current, has_range_current, mechanism_files
 from ca3lab.simulate.neuron import backend as neuron
 
 
@@ -38,6 +38,12 @@ class Simulator:
     def backend_for(self, biophysics: Biophysics) -> str:
         """Return the backend that runs a model: NEURON takes what the kernel cannot."""
         return "batch" if self.backend == "batch" and _fits_kernel(biophysics) else "neuron"
+
+    def currents(self, biophysics: Biophysics, region: str) -> list[str]:
+        """Return the mechanisms of a region whose current a probe can record."""
+        files = mechanism_files(biophysics)
+        recordable = has_current if self.backend_for(biophysics) == "batch" else has_range_current
+        return [name for name in biophysics.mechanisms(region) if recordable(files[name])]
 
     def compile(self, biophysics: Biophysics) -> str:
         """Compile a model's mechanisms now rather than on first use, and return the backend."""

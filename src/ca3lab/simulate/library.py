@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ca3lab.errors import Ca3labError
+from ca3lab.files import digest
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.paths import ROOT
 
@@ -42,6 +43,21 @@ def without_comments(source: str) -> str:
     """Blank out comments and keep the line numbers."""
     pattern = r"(?s:\bCOMMENT\b.*?\bENDCOMMENT\b)|\bTITLE\b.*|[:?].*"
     return re.sub(pattern, lambda comment: "\n" * comment[0].count("\n"), source)
+
+
+def has_current(path: Path) -> bool:
+    """Return whether a mechanism passes current."""
+    return bool(re.search(r"\bNONSPECIFIC_CURRENT\b|\bWRITE\b.*\bi\w+", without_comments(source_of(path))))
+
+
+def has_range_current(path: Path) -> bool:
+    """Return whether a mechanism keeps its own current in `i`, where NEURON can record it."""
+    return bool(re.search(r"\b(RANGE|NONSPECIFIC_CURRENT)\b.*\bi\b", without_comments(source_of(path))))
+
+
+def mechanisms_digest(biophysics: Biophysics) -> str:
+    """Return a name for a model's NMODL that ignores comments and layout."""
+    return digest([without_comments(source_of(path)).split() for path in mechanism_files(biophysics).values()])
 
 
 def neuron_folder() -> Path:

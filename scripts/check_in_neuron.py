@@ -1,0 +1,17 @@
+"""Score the best fitted individual and a random sample again in NEURON."""
+
+from ca3lab import seeds
+from ca3lab.experiments.steps import StepProtocol
+from ca3lab.files import read_result
+from ca3lab.fit.population import sample
+from ca3lab.fit.scoring import Scorer
+from ca3lab.fit.validation import agreement
+from ca3lab.pipeline import load
+from ca3lab.pipeline.job import job
+
+with job() as snakemake:
+    cell, targets, params = load.cell(snakemake), read_result(snakemake.input.targets), snakemake.params
+    random = seeds.generator(params.seed, "check", snakemake.wildcards.cell)
+    chosen = sample(read_result(snakemake.input.population), params["count"], random)
+    scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**params.numerics))
+    load.write_results(snakemake, agreement=agreement(scorer, load.individuals(chosen, cell.biophysics)))

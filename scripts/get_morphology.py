@@ -1,0 +1,18 @@
+"""Read, fetch or generate a cell, and keep it as clean SWC."""
+
+from ca3lab import seeds
+from ca3lab.files import write_text
+from ca3lab.pipeline.job import job
+from ca3lab.readers.morphology import read_morphology, swc_text
+from ca3lab.sources.fetch import Source, fetch
+from ca3lab.sources.standin_cells import generate_cell
+
+with job() as snakemake:
+    origin = snakemake.params.origin
+    if origin["data"] == "stand-in":
+        morphology = generate_cell(origin["like"], seeds.derive(snakemake.params.seed, "cell", origin["like"]))
+        heading = "# A generated stand-in, not a reconstruction.\n"
+    else:
+        path = fetch(Source(**origin["source"])) if origin["source"] else snakemake.input.file
+        morphology, heading = read_morphology(path, cut_as_listed=origin["data"] == "published"), ""
+    write_text(snakemake.output.morphology, heading + swc_text(morphology))

@@ -1,0 +1,17 @@
+"""Set the published individuals up as their authors did."""
+
+import pandas as pd
+
+from ca3lab.files import read_result, write_table
+from ca3lab.model.subject import deposited_subjects, subject_table
+from ca3lab.pipeline import load
+from ca3lab.pipeline.job import job
+
+with job() as snakemake:
+    cell, deposit = load.cell(snakemake), snakemake.params.deposit
+    individuals = load.individuals(read_result(snakemake.input.population), cell.biophysics)
+    tables = [
+        subject_table(deposited_subjects(cell.morphology, individuals, deposit, name)).assign(experiment=name)
+        for name in deposit["experiments"]
+    ]
+    write_table(snakemake.output.subjects, load.labelled(snakemake, pd.concat(tables)).assign(population="published"), digits=None)

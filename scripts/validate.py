@@ -1,0 +1,14 @@
+"""Try the fitted individuals on steps that they were not fitted to."""
+
+from ca3lab.experiments.steps import StepProtocol
+from ca3lab.files import read_result
+from ca3lab.fit.scoring import Scorer
+from ca3lab.fit.validation import validate
+from ca3lab.pipeline import load
+from ca3lab.pipeline.job import job
+
+with job() as snakemake:
+    cell, targets = load.cell(snakemake), read_result(snakemake.input.targets)
+    scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**snakemake.params.long_numerics))
+    individuals = load.individuals(read_result(snakemake.input.population), cell.biophysics)
+    load.write_results(snakemake, validation=validate(scorer, individuals))

@@ -1,0 +1,91 @@
+"""Presynaptic bursts on top of a noisy somatic current (Figure 7)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ca3lab import seeds
+from ca3lab.experiments.volleys import trace_table
+from ca3lab.model.cell import SOMA, Cell
+from ca3lab.model.stimuli import Bursts, Noise
+from ca3lab.model.subject import Subject
+from ca3lab.model.trains import Train
+from ca3lab.model.trial import Head, Injection, Probe, Timing, Trial
+from ca3lab.simulate.interface import Simulator
+
+SPINES = 6
+NOISE_TAU_MS = 20.0
+#: A condition is this many independent trials, which fill a vector, joined end to end.
+TRIALS = 16
+#: Discarded from each trial: the cell must first adapt to the noise.
+WARM_UP_MS = 1000.0
+EXAMPLE_WINDOW_MS = (-20.0, 120.0)
+
+
+@dataclass(frozen=True)
+class BurstProtocol:
+    """The length of each condition, and how it is integrated."""
+
+    duration_s: float
+    dt_ms: float
+    slow_ms: float
+    seed: int
+    method: str = "second-order"
+
+    def timing(self, kept_ms: float, sample_ms: float) -> Timing:
+        """Return the timing of a trial of which `kept_ms` follow the warm-up."""
+        return Timing(WARM_UP_MS + kept_ms, self.dt_ms, sample_ms, method=self.method, slow_ms=self.slow_ms)
+
+
+def run_bursts(
+    simulator: Simulator, cell: Cell, conditions: Sequence[tuple[Subject, float]], protocol: BurstProtocol
+) -> list[Train]:
+    """Return a train for each (subject, rate within bursts in Hz); a rate of 0 means no bursts."""
+    kept_ms = 1000 * protocol.duration_s / TRIALS
+    timing = protocol.timing(kept_ms, sample_ms=kept_ms)
+    trials, events = [], []
+    for subject, within_hz in conditions:
+        for number in range(TRIALS):
+            random = seeds.generator(protocol.seed, subject.individual, float(within_hz), number)
+            drawn = Bursts(SPINES, within_hz).draw(timing.duration_ms, random) if within_hz else np.empty((0, SPINES))
+            trials.append(_trial(cell, subject, drawn, random))
+            events.append(drawn[drawn.min(axis=1) >= WARM_UP_MS])
+    responses = simulator.run(conditions[0][0].prepare(cell), trials, timing)
+    spikes = [response.spikes_ms[response.spikes_ms >= WARM_UP_MS] for response in responses]
+
+    def joined(parts: list[np.ndarray], condition: int) -> np.ndarray:
+        own = parts[condition * TRIALS : (condition + 1) * TRIALS]
+        return np.concatenate([part - WARM_UP_MS + number * kept_ms for number, part in enumerate(own)])
+
+    labels = [{"individual": subject.individual, "within_burst_Hz": rate} for subject, rate in conditions]
+    return [Train(label, kept_ms * TRIALS, joined(spikes, k), joined(events, k)) for k, label in enumerate(labels)]
+
+
+def shown_rates(rates_hz: Sequence[float]) -> list[float]:
+    """Return the rates whose rasters are drawn: those nearest the paper's 100 and 200 Hz."""
+    return sorted({min(filter(None, rates_hz), key=lambda rate: abs(rate - paper)) for paper in (100, 200)})
+
+
+def example_bursts(
+    simulator: Simulator, cell: Cell, subject: Subject, rates_hz: Sequence[float], protocol: BurstProtocol
+) -> pd.DataFrame:
+    """Return the voltages around one burst at each rate, its events evenly spaced at their mean interval."""
+    before, after = EXAMPLE_WINDOW_MS
+    timing, onset = protocol.timing(after - before, sample_ms=0.1), WARM_UP_MS - before
+    trials = []
+    for within_hz in rates_hz:
+        events = onset + np.arange(SPINES)[None, :] * (Bursts.dead_within_ms + 1000 / within_hz)
+        trial = _trial(cell, subject, events, seeds.generator(protocol.seed, "example"))
+        trials.append(replace(trial, probes=(Probe(Head(0)), Probe(trial.spines[0].segment), Probe(SOMA))))
+    shown = timing.time_ms >= WARM_UP_MS
+    return pd.concat(
+        trace_table(timing.time_ms[shown] - onset, response.traces[:, shown]).assign(within_burst_Hz=within_hz)
+        for within_hz, response in zip(rates_hz, simulator.run(subject.prepare(cell), trials, timing), strict=True)
+    )
+
+
+def _trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:
+    noise = Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, int(random.integers(2**63)))
+    return Trial(subject.values, (Injection(SOMA, noise),), (), subject.spines(cell, SPINES), subject.synapses(events_ms))

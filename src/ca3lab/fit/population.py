@@ -1,0 +1,46 @@
+"""From the candidates of several runs to a population, and on to the individuals that later stages use."""
+
+import numpy as np
+import pandas as pd
+
+from ca3lab.fit.space import Space, distinct, spread
+
+
+def accepted(candidates: pd.DataFrame, space: Space, below: float, least_distance: float) -> pd.DataFrame:
+    """Return the candidates with every error below the limit, best first and without near-duplicates."""
+    return _distinct(candidates[candidates["error_max"] < below], space, least_distance)
+
+
+def usable(candidates: pd.DataFrame, chosen: pd.DataFrame, space: Space, needed: int) -> pd.DataFrame:
+    """Return the accepted individuals, made up to `needed` with the best of the others."""
+    others = _distinct(candidates[~candidates["individual"].isin(chosen["individual"])], space, 1e-9)
+    filling = others.head(max(0, needed - len(chosen)))
+    return pd.concat([chosen.assign(accepted=True), filling.assign(accepted=False)], ignore_index=True)
+
+
+def sample(population: pd.DataFrame, count: int, random: np.random.Generator) -> pd.DataFrame:
+    """Return the best individual, then others at random, taking the runs in turn."""
+    rest = population.iloc[1:]
+    shuffled = pd.concat([population.head(1), rest.iloc[random.permutation(len(rest))]])
+    turn = shuffled.groupby("run").cumcount()
+    return shuffled.iloc[np.argsort(turn.to_numpy(), kind="stable")[:count]]
+
+
+def describe(chosen: pd.DataFrame, validation: pd.DataFrame, space: Space) -> dict[str, float]:
+    """Return the size, quality and variety of an accepted population."""
+    checked = validation[validation["individual"].isin(chosen["individual"])]
+    return {
+        "accepted": len(chosen),
+        "runs": chosen["run"].nunique(),
+        "best_error_sum": chosen["error_sum"].min(),
+        "median_error_sum": chosen["error_sum"].median(),
+        "spread": spread(space.points(chosen[space.names].to_numpy(float))),
+        "median_unfitted_error": checked["unfitted_error_median"].median(),
+        "fire_at_rest": checked["fires_at_rest"].sum(),
+        "depolarisation_block": checked["depolarisation_block"].sum(),
+    }
+
+
+def _distinct(table: pd.DataFrame, space: Space, least_distance: float) -> pd.DataFrame:
+    ordered = table.sort_values(["error_sum", "individual"])
+    return ordered.iloc[distinct(space.points(ordered[space.names].to_numpy()), least_distance)]

@@ -1,0 +1,69 @@
+"""The first page of `snakemake --report`: the verdicts, in reStructuredText."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ca3lab.analysis.claims import NOT_REPRODUCED, NOT_TESTED, POPULATIONS, REPRODUCED
+
+_MARKS = {REPRODUCED: "✔", NOT_REPRODUCED: "✘", NOT_TESTED: "–"}
+_STYLE = """.. raw:: html
+
+   <style>
+   table.verdicts { border-collapse: collapse; width: 100%; font-size: 0.8rem; line-height: 1.3; margin: 0.5em 0 1.5em; }
+   table.verdicts th, table.verdicts td { border-bottom: 1px solid #ddd; padding: 0.3em 0.6em; vertical-align: top; text-align: left; }
+   table.verdicts p { margin: 0 0 0.15em; overflow-wrap: anywhere; }
+   .prose { max-width: none !important; }
+   </style>
+"""  # noqa: E501
+
+
+def front_page(verdicts: pd.DataFrame, record: dict[str, Any]) -> str:
+    """Return the page."""
+    settings = record["settings"]
+    counts = verdicts.groupby(["population", "verdict"]).size()
+    totals = [[[name], *([str(counts.get((name, verdict), 0))] for verdict in _MARKS)] for name in POPULATIONS]
+    inputs = [[[_text(entry["name"])], [entry["data"]]] for entry in record["inputs"]]
+    parts = [
+        _STYLE,
+        "**Which findings of Linaro, Levy and Hunt (2022) hold?** *Published* is the authors' individuals and "
+        "settings: a reproduction. *Fitted* is new fits with equal spines and calibrated weights: a replication. "
+        f"This run: {settings['scale']} scale, {settings['backend']} backend, seed {settings['seed']}, "
+        f"ca3lab {record['versions']['ca3lab']}.",
+        _table(["Population", *_MARKS], totals),
+        _table(["The paper says", "Published", "Fitted", "Accepted if"], _claim_rows(verdicts)),
+        _table(["Input", "Origin"], inputs),
+        "The menu has each figure with its caption and tables; *Claims* has the full provenance.",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _claim_rows(verdicts: pd.DataFrame) -> Iterable[list[list[str]]]:
+    for claim, rows in verdicts.groupby("claim", sort=False):
+        first = rows.iloc[0]
+        where = f"Figure {first['figure']}" if re.match(r"S?\d", first["figure"]) else first["figure"]
+        yield [
+            [f"{_text(first['paper'])} ({where})", f"*{_text(claim)}*"],
+            *(_verdict(row) for _, row in rows.iterrows()),
+            [_text(rule) for rule in first["accept"].split("; ")],
+        ]
+
+
+def _verdict(row: pd.Series) -> list[str]:
+    details = [row["note"]] if row["verdict"] == NOT_TESTED else row["measured"].split("; ")
+    return [f"**{_MARKS[row['verdict']]} {row['verdict']}**", *map(_text, details)]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Sequence[str]]]) -> str:
+    """Each cell is a list of paragraphs."""
+    lines = [".. list-table::", "   :header-rows: 1", "   :class: verdicts", ""]
+    for row in [[[name] for name in header], *rows]:
+        lines += [f"   {' ' if k else '*'} - " + "\n\n       ".join(cell) for k, cell in enumerate(row)]
+    return "\n".join(lines)
+
+
+def _text(text: str) -> str:
+    """Escape punctuation, which keeps users' names from being read as markup or as a Jinja template."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))

@@ -1,0 +1,72 @@
+"""What a run's results rest on."""
+
+import platform
+import re
+from importlib.metadata import requires, version
+from typing import Any
+
+from ca3lab.analysis.claims import POPULATIONS, Evidence
+from ca3lab.files import sha256
+from ca3lab.pipeline.expression import ExpressionPlan
+from ca3lab.pipeline.plan import Plan
+from ca3lab.pipeline.recordings import RecordingPlan
+from ca3lab.settings import Settings
+
+Inputs = list[dict[str, Any]]
+_WHY_STAND_IN = {
+    "models": "The cells are generated stand-ins: the published reconstructions were not fetched.",
+    "recordings": "The recordings are simulated stand-ins: the paper's are not in its deposit.",
+    "counts": "The read counts are a generated stand-in: the Allen Institute's were not fetched.",
+}
+
+
+def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan) -> Inputs:
+    """Return each input's kind, its name, its origin (`published`, `own` or `stand-in`) and its files."""
+    inputs = []
+    for cell in plan.cells.values():
+        files = {cell.source.url: cell.source.sha256} if cell.source else _checksums(cell.file)
+        inputs.append(("models", f"morphology of {cell.name}", cell.data, files))
+        if cell.individuals:
+            files = {source.url: source.sha256 for source in cell.individuals.values()}
+            inputs.append(("individuals", f"{len(files)} individuals of {cell.name}", "published", files))
+    inputs += [
+        ("models", "fitting targets", "own" if plan.own_targets else "published", _checksums(plan.targets, "targets")),
+        ("recordings", "recordings", "own" if recordings.own else "stand-in", _checksums(recordings.sheet)),
+        ("counts", "read counts", expression.kind, dict.fromkeys(expression.files, "")),
+    ]
+    return [dict(zip(("kind", "name", "data", "sha256"), entry, strict=True)) for entry in inputs]
+
+
+def evidence(inputs: Inputs, scale: str, all_accepted: bool) -> Evidence:
+    """Say where each kind of input came from, and why any cannot test a claim."""
+    data, obstacles = {}, {}
+    for kind in _WHY_STAND_IN:
+        origins = {entry["data"] for entry in inputs if entry["kind"] == kind}
+        origin = next(name for name in ("stand-in", "own", "published") if name in origins)
+        for population in POPULATIONS:
+            data[kind, population] = origin
+            if origin == "stand-in":
+                obstacles[kind, population] = _WHY_STAND_IN[kind]
+            elif kind == "models" and scale == "quick":
+                obstacles[kind, population] = "The quick scale's samples are too small for a verdict."
+    if not any(entry["kind"] == "individuals" for entry in inputs):
+        data["models", "published"] = "none"
+        obstacles["models", "published"] = "This run has no published individuals."
+    if not all_accepted:
+        obstacles.setdefault(("accepted models", "fitted"), "Too few individuals were accepted; the best others stood in.")
+    for population in POPULATIONS:  # most claims need accepted models; those on acceptance itself do not
+        data["accepted models", population] = data["models", population]
+        if ("models", population) in obstacles:
+            obstacles["accepted models", population] = obstacles["models", population]
+    return Evidence(data, obstacles)
+
+
+def record(inputs: Inputs, settings: Settings) -> dict[str, Any]:
+    """Return the inputs, the versions of ca3lab and what it needs, and the settings with their seed."""
+    needed = [re.split(r"[^\w-]", line)[0] for line in requires("ca3lab") or [] if "extra ==" not in line]
+    versions = {"python": platform.python_version()} | {name: version(name) for name in ("ca3lab", *needed)}
+    return {"inputs": inputs, "versions": versions, "settings": settings}
+
+
+def _checksums(path: str | None, name: str = "") -> dict[str, str]:
+    return {name or path: sha256(path)} if path else {}

@@ -1,0 +1,32 @@
+"""The checks before any job starts."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.biophysics import Biophysics
+from ca3lab.pipeline.expression import ExpressionPlan, plan_expression
+from ca3lab.pipeline.job import ERROR_PREFIX
+from ca3lab.pipeline.plan import Plan, make_plan
+from ca3lab.pipeline.recordings import RecordingPlan, plan_recordings
+from ca3lab.settings import Settings, load_settings
+from ca3lab.simulate.library import mechanisms_digest
+from ca3lab.simulate.toolchain import compiler
+
+
+def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan, ExpressionPlan]:
+    """Check the settings, sheets, inputs and compiler, or end the run with one message."""
+    try:
+        settings = load_settings(config)
+        compiler()
+        model_digest(settings)
+        recordings = plan_recordings(settings)
+        return settings, make_plan(settings, recordings.cell_types), recordings, plan_expression(settings)
+    except Ca3labError as error:
+        sys.exit(f"{ERROR_PREFIX}{error}")
+
+
+def model_digest(settings: Settings) -> str:
+    """Return a name for the model's NMODL files."""
+    return mechanisms_digest(Biophysics.from_settings(settings["model"]))

@@ -1,0 +1,46 @@
+"""The last lines of a run."""
+
+import time
+from pathlib import Path
+
+from ca3lab.files import read_result
+from ca3lab.pipeline.expression import ExpressionPlan
+from ca3lab.pipeline.job import ERROR_PREFIX
+from ca3lab.pipeline.plan import Plan
+from ca3lab.pipeline.provenance import describe_inputs
+from ca3lab.pipeline.recordings import RecordingPlan
+from ca3lab.progress import duration_text
+from ca3lab.settings import Settings
+
+_ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Generated stand-ins"}
+
+
+def success(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, settings: Settings, started: float) -> str:
+    """Say what was made and where, and which inputs were real."""
+    lines = [f"\nca3lab finished in {duration_text(time.time() - started)} ({settings['scale']} scale)."]
+    if made := [str(path.relative_to("figures").with_suffix("")) for path in _since(started, "figures", "*.pdf")]:
+        lines.append(f"  New in {Path('figures').resolve()}: {', '.join(made)}")
+    lines.append(f"  Tables: {Path('results/tables').resolve()}")
+    inputs = describe_inputs(plan, recordings, expression)
+    for origin, heading in _ORIGINS.items():
+        if names := [entry["name"] for entry in inputs if entry["data"] == origin]:
+            lines.append(f"  {heading}: {'; '.join(names)}")
+    for path in _since(started, "results/populations/fitted", "*.csv"):
+        if not (accepted := read_result(path)["accepted"]).all():
+            lines.append(f"  {path.stem}: only {accepted.sum()} individuals were accepted, so the best others were used too.")
+    for path in _since(started, "results", "claims.tsv"):
+        for population, rows in read_result(path).groupby("population", sort=False):
+            counts = ", ".join(f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items())
+            lines.append(f"  Claims for the {population} population ({path}): {counts}")
+    return "\n".join(lines)
+
+
+def failure(started: float) -> str:
+    """Return what the failed jobs said, each message once."""
+    texts = (path.read_text(encoding="utf-8", errors="replace") for path in _since(started, "logs", "*.log"))
+    messages = dict.fromkeys(text[text.index(ERROR_PREFIX) :].strip() for text in texts if ERROR_PREFIX in text)
+    return "\n".join(["", *messages, "Finished work is kept: run the same command again to go on."])
+
+
+def _since(started: float, folder: str, pattern: str) -> list[Path]:
+    return sorted(path for path in Path(folder).rglob(pattern) if path.stat().st_mtime >= started)

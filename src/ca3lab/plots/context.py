@@ -1,0 +1,71 @@
+"""The cells that a figure shows."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ca3lab.model.morphology import Morphology
+from ca3lab.plots.style import stand_in_mark
+
+
+@dataclass(frozen=True)
+class ShownCell:
+    """A cell, with its shape if the figure draws it."""
+
+    name: str
+    cell_type: str
+    stand_in: bool
+    morphology: Morphology
+
+    @property
+    def title(self) -> str:
+        """The type, and the cell's name unless a stand-in took its place."""
+        return f"{self.cell_type} ({'stand-in' if self.stand_in else self.name})"
+
+    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Return this cell's rows, or its type's in a table that pools cells."""
+        return table[table["cell"] == self.name] if "cell" in table else table[table["cell_type"] == self.cell_type]
+
+
+@dataclass(frozen=True)
+class Context:
+    """The cells, and each type's colour."""
+
+    cells: list[ShownCell]
+    colours: dict[str, str]
+
+    @property
+    def examples(self) -> list[ShownCell]:
+        """The first cell of each type."""
+        return [next(cell for cell in self.cells if cell.cell_type == name) for name in self.types]
+
+    @property
+    def types(self) -> list[str]:
+        """The types that are shown."""
+        return list(dict.fromkeys(cell.cell_type for cell in self.cells))
+
+    def mark(self, panels: Axes | Iterable[Axes], cell: ShownCell | None = None) -> None:
+        """Label panels that show a stand-in: this cell, or else any."""
+        if any(one.stand_in for one in ([cell] if cell else self.cells)):
+            for axes in [panels] if isinstance(panels, Axes) else panels:
+                stand_in_mark(axes, "stand-in")
+
+    def type_handles(self) -> list[Line2D]:
+        """Return a legend entry per type."""
+        return [key(name, color=self.colours[name], marker="o") for name in self.types]
+
+
+def key(label: str, **look: object) -> Line2D:
+    """Return a legend entry."""
+    handle = Line2D([], [], label=label, color="0.35")
+    handle.set(**look)
+    return handle
+
+
+def letters() -> Iterator[str]:
+    """Yield panel letters: A to Z, then AA and on."""
+    for repeat in range(1, 10):
+        yield from (chr(code) * repeat for code in range(ord("A"), ord("Z") + 1))

@@ -1,0 +1,124 @@
+# Fitting, selection of the accepted individuals, and checks of them.
+
+FIT = SETTINGS["fit"]
+
+
+rule fit:
+    """One independent run. Its checkpoint is no output, or Snakemake would delete it when the job is killed."""
+    input:
+        **SIMULATED,
+        targets=rules.select_targets.output.targets,
+    output:
+        candidates="results/fits/{cell}/runs/{run}.csv",
+        history="results/fits/{cell}/runs/{run}_history.csv",
+    log:
+        "logs/fit/{cell}/{run}.log",
+    benchmark:
+        "results/benchmarks/fit/{cell}/{run}.tsv"
+    priority: 50
+    conda:
+        ENV
+    threads: 1
+    params:
+        code=code("fit"),
+        setup=setup,
+        fit=without(FIT, "runs", "checked_in_neuron"),
+        numerics=SETTINGS["numerics"],
+        seed=SETTINGS["seed"],
+    script:
+        "../../scripts/fit.py"
+
+
+rule select_individuals:
+    input:
+        candidates=expand(rules.fit.output.candidates, run=range(FIT["runs"]), allow_missing=True),
+        histories=expand(rules.fit.output.history, run=range(FIT["runs"]), allow_missing=True),
+    output:
+        accepted="results/fits/{cell}/population.csv",
+        history="results/fits/{cell}/history.csv",
+        population="results/populations/fitted/{cell}.csv",
+    log:
+        "logs/select_individuals/{cell}.log",
+    conda:
+        ENV
+    params:
+        code=code("select_individuals"),
+        setup=setup,
+        accept_below=FIT["accept_below"],
+        least_distance=FIT["least_distance"],
+        needed=SETTINGS["subjects"]["individuals"],
+    script:
+        "../../scripts/select_individuals.py"
+
+
+rule characterise:
+    """Responses to steps, for Figure 2."""
+    input:
+        **SIMULATED,
+        targets=rules.select_targets.output.targets,
+        population="results/populations/{population}/{cell}.csv",
+    output:
+        individuals="results/{population}/{cell}/individuals.csv",
+        rates="results/{population}/{cell}/rates.csv",
+        sweeps="results/{population}/{cell}/sweeps.csv",
+    log:
+        "logs/characterise/{population}/{cell}.log",
+    benchmark:
+        "results/benchmarks/characterise/{population}/{cell}.tsv"
+    conda:
+        ENV
+    threads: 8
+    params:
+        code=code("characterise"),
+        setup=setup,
+        amplitudes=SETTINGS["curves"]["amplitudes"],
+        numerics=SETTINGS["numerics"],
+        long_numerics=SETTINGS["long_numerics"],
+    script:
+        "../../scripts/characterise.py"
+
+
+rule validate:
+    input:
+        **SIMULATED,
+        targets=rules.select_targets.output.targets,
+        population=rules.select_individuals.output.population,
+    output:
+        validation="results/fits/{cell}/validation.csv",
+    log:
+        "logs/validate/{cell}.log",
+    benchmark:
+        "results/benchmarks/validate/{cell}.tsv"
+    conda:
+        ENV
+    threads: 8
+    params:
+        code=code("validate"),
+        setup=setup,
+        long_numerics=SETTINGS["long_numerics"],
+    script:
+        "../../scripts/validate.py"
+
+
+rule check_in_neuron:
+    input:
+        **SIMULATED,
+        targets=rules.select_targets.output.targets,
+        population=rules.select_individuals.output.population,
+    output:
+        agreement="results/fits/{cell}/neuron_agreement.csv",
+    log:
+        "logs/check_in_neuron/{cell}.log",
+    benchmark:
+        "results/benchmarks/check_in_neuron/{cell}.tsv"
+    conda:
+        ENV
+    threads: 1
+    params:
+        code=code("check_in_neuron"),
+        setup=setup,
+        count=FIT["checked_in_neuron"],
+        numerics=SETTINGS["numerics"],
+        seed=SETTINGS["seed"],
+    script:
+        "../../scripts/check_in_neuron.py"

@@ -1,0 +1,73 @@
+# Reconstructions, published individuals, targets and compiled mechanisms.
+
+from ca3lab.pipeline.start import model_digest
+
+
+rule compile_mechanisms:
+    output:
+        mechanisms=SIMULATED["mechanisms"],
+    log:
+        "logs/compile_mechanisms.log",
+    priority: 100
+    conda:
+        ENV
+    params:
+        code=code("compile_mechanisms"),
+        backend=SETTINGS["backend"],
+        model=SETTINGS["model"],
+        nmodl=model_digest(SETTINGS),
+    script:
+        "../../scripts/compile_mechanisms.py"
+
+
+rule get_morphology:
+    input:
+        file=own_morphology,
+        statistics=stand_in_statistics,
+    output:
+        morphology=MORPHOLOGY,
+    log:
+        "logs/get_morphology/{cell}.log",
+    priority: 100
+    localrule: True
+    conda:
+        ENV
+    params:
+        code=code("get_morphology"),
+        origin=of_cell("origin"),
+        seed=SETTINGS["seed"],
+    script:
+        "../../scripts/get_morphology.py"
+
+
+rule get_individuals:
+    output:
+        population="results/populations/published/{cell}.csv",
+    log:
+        "logs/get_individuals/{cell}.log",
+    priority: 100
+    localrule: True
+    conda:
+        ENV
+    params:
+        code=code("get_individuals"),
+        sources=individual_sources,
+    script:
+        "../../scripts/get_individuals.py"
+
+
+rule select_targets:
+    input:
+        targets=targets_source,
+    output:
+        targets="results/cells/{cell}/targets.csv",
+    log:
+        "logs/select_targets/{cell}.log",
+    priority: 100
+    conda:
+        ENV
+    params:
+        code=code("select_targets"),
+        cell_type=of_cell("cell_type"),
+    script:
+        "../../scripts/select_targets.py"

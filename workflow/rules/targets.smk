@@ -1,0 +1,67 @@
+# What can be asked for by name.
+
+
+rule figure1:
+    input:
+        figure_files("figure1"),
+
+
+rule figure2:
+    input:
+        figure_files("figure2"),
+
+
+rule figure3:
+    input:
+        figure_files("figure3"),
+
+
+rule figure4:
+    input:
+        figure_files("figure4"),
+
+
+rule figure5:
+    input:
+        figure_files("figure5"),
+
+
+rule figure6:
+    input:
+        figure_files("figure6"),
+
+
+rule figure7:
+    input:
+        figure_files("figure7"),
+
+
+rule fits:
+    input:
+        per_cell(rules.select_individuals.output.accepted, "fitted"),
+
+
+rule supplement:
+    input:
+        figure_files("figureS1"),
+        figure_files("figureS2"),
+        RECORDING_SUPPLEMENT,
+        figure_files("replication"),
+        figure_files("robustness"),
+        rules.tabulate_fits.output,
+
+
+rule claims:
+    input:
+        rules.judge_claims.output.claims,
+
+
+rule all:
+    input:
+        rules.figure1.input,
+        rules.figure2.input,
+        rules.figure3.input,
+        in_views(4, 5, 6, 7),
+        rules.supplement.input,
+        rules.claims.input,
+    default_target: True
