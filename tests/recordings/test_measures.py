@@ -129,6 +129,11 @@ def test_steps_are_shared_firing_and_short_of_block():
     assert choose_steps(cells(a=counts, b=counts | {125: 2, 175: 4}), 3) == [100, 150, 200]
 
 
+def test_a_step_that_some_cells_lack_is_announced(caplog):
+    pooled_targets(cells(a={100: 1, 200: 3}, b={100: 2}), 3, 0.1)
+    assert caplog.messages == ["Only 1 of the 2 `x` cells give the targets at 200 pA."]
+
+
 def test_targets_that_cannot_be_made_are_refused():
     with pytest.raises(Ca3labError, match="no `x` cell fires"):
         pooled_targets(cells(a={-50: 0}), 3, 0.1)
