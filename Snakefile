@@ -12,6 +12,17 @@ include: "workflow/rules/claims.smk"
 include: "workflow/rules/targets.smk"
 
 
+rule all:
+    input:
+        rules.figure1.input,
+        rules.figure2.input,
+        rules.figure3.input,
+        in_views(4, 5, 6, 7),
+        rules.supplement.input,
+        rules.claims.input,
+    default_target: True
+
+
 report: FRONT_PAGE if os.path.exists(FRONT_PAGE) else "workflow/report/no_verdicts.rst"
 
 

@@ -4,16 +4,16 @@ fit:
   optimiser: cmaes # or ibea, the paper's
   accept_below: 6 # every feature's error, in s.d.
   numerics: {dt_ms: 0.05, slow_ms: 0.2} # of the search; reported errors use the top-level `numerics`
-  screen_coarsening: 2 # dendritic segments are this much longer in the screened generations
+  screen_coarsening: 3 # dendritic segments are this much longer in the screened generations
   cmaes:
     individuals: 32
     least_screened: 50 # generations; screening goes on until half of the individuals are accepted,
-    most_screened: 130 # or for this many
-    generations: 20 # after that, on the full cell
+    most_screened: 100 # or for this many
+    generations: 35 # after that, on the full cell
     sigma: 0.25
-    error_cap: 20
+    error_cap: 10
     penalty_above: 5
-    penalty: 8
+    penalty: 3
   ibea:
     individuals: 150
     least_screened: 0

@@ -7,7 +7,9 @@ from ca3lab.pipeline.job import job
 with job() as snakemake:
     cell, simulator, params = load.cell(snakemake), load.simulator(snakemake), snakemake.params
     subjects = load.subjects(snakemake, "volleys")
-    in_grid = subjects[: params.grid["individuals"]] if snakemake.wildcards.population == "fitted" else subjects
+    in_grid = (
+        subjects[: params.grid["individuals"]] if snakemake.wildcards.population == "fitted" else subjects
+    )
     voltages, each_current = currents(simulator, cell, subjects[0], params.numerics)
     load.write_results(
         snakemake,

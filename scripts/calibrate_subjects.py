@@ -14,7 +14,9 @@ from ca3lab.pipeline.job import job
 with job() as snakemake:
     cell, simulator, params = load.cell(snakemake), load.simulator(snakemake), snakemake.params
     wanted, seed = params.subjects, seeds.derive(params.seed, "subjects", snakemake.wildcards.cell)
-    chosen = sample(read_result(snakemake.input.population), wanted["individuals"], np.random.default_rng(seed))
+    chosen = sample(
+        read_result(snakemake.input.population), wanted["individuals"], np.random.default_rng(seed)
+    )
     first_guess_pa = read_result(snakemake.input.targets)["step_pA"].abs().min()
     common = {
         "branch": standard_branch(cell.morphology),
@@ -26,6 +28,8 @@ with job() as snakemake:
     }
     subjects = [Subject(*one, **common) for one in load.individuals(chosen, cell.biophysics).items()]
     subjects = with_head_epsp(simulator, cell, subjects, wanted["head_epsp_mV"], params.numerics)
-    subjects = with_background_rate(simulator, cell, subjects, wanted["background_Hz"], wanted["tuning_s"], params.long_numerics, seed)
+    subjects = with_background_rate(
+        simulator, cell, subjects, wanted["background_Hz"], wanted["tuning_s"], params.long_numerics, seed
+    )
     table = pd.concat(subject_table(subjects).assign(experiment=name) for name in EXPERIMENTS)
     write_table(snakemake.output.subjects, load.labelled(snakemake, table), digits=None)

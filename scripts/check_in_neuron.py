@@ -12,6 +12,6 @@ from ca3lab.pipeline.job import job
 with job() as snakemake:
     cell, targets, params = load.cell(snakemake), read_result(snakemake.input.targets), snakemake.params
     random = seeds.generator(params.seed, "check", snakemake.wildcards.cell)
-    chosen = sample(read_result(snakemake.input.population), params["count"], random)
+    chosen = sample(read_result(snakemake.input.population), params.individuals, random)
     scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**params.numerics))
     load.write_results(snakemake, agreement=agreement(scorer, load.individuals(chosen, cell.biophysics)))

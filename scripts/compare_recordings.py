@@ -4,14 +4,13 @@ import pandas as pd
 
 from ca3lab.analysis.intrinsic import PROPERTIES, property_table
 from ca3lab.analysis.phenotypes import adjusted_rand, compare_types, embedded, normalised
-from ca3lab.files import write_table
+from ca3lab.files import read_result, write_table
 from ca3lab.pipeline.job import job
-from ca3lab.pipeline.recordings import read_named
 from ca3lab.seeds import derive
 
 with job() as snakemake:
     params, output = snakemake.params, snakemake.output
-    features = read_named(snakemake.input.features)
+    features = read_result(snakemake.input.features)
     cells = property_table(features, params.burst_hz)
     embedding = embedded(cells, params.properties, derive(params.seed, "recordings"))
     tables = {

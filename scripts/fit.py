@@ -21,8 +21,19 @@ with job() as snakemake:
     scorer = Scorer(simulator, cell, targets, StepProtocol(**params.numerics))
     seed = seeds.derive(params.seed, "fit", snakemake.wildcards.cell, number)
     problem = digest(
-        [sha256(snakemake.input.morphology), sha256(snakemake.input.targets), mechanisms_digest(cell.biophysics)],
-        [params.setup, cell.biophysics.names, params.fit, params.numerics, seed, module_code("ca3lab.fit.run")],
+        [
+            sha256(snakemake.input.morphology),
+            sha256(snakemake.input.targets),
+            mechanisms_digest(cell.biophysics),
+        ],
+        [
+            params.setup,
+            cell.biophysics.names,
+            params.fit,
+            params.numerics,
+            seed,
+            module_code("ca3lab.fit.run"),
+        ],
     )
     path = checkpoint.path_for(Path(snakemake.output.candidates).parents[1] / "checkpoints", number, problem)
     run = Run(scorer, params.fit, seed, path, load.label(snakemake))

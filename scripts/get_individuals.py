@@ -8,5 +8,8 @@ from ca3lab.readers.individuals import read_deposited
 from ca3lab.sources.fetch import Source, fetch
 
 with job() as snakemake:
-    rows = [{"individual": number} | read_deposited(fetch(Source(**source))) for number, source in snakemake.params.sources.items()]
+    rows = [
+        {"individual": number} | read_deposited(fetch(Source(**source)))
+        for number, source in snakemake.params.sources.items()
+    ]
     write_table(snakemake.output.population, pd.DataFrame(rows), digits=None)

@@ -6,5 +6,9 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.figure2 import draw_figure2
 
 with job() as snakemake:
-    figure = draw_figure2(drawing.context(snakemake), *drawing.tables(snakemake, 'history', 'sweeps', 'curves', 'experiment', 'errors'), recorded=read_result(*snakemake.input.recorded) if snakemake.input.recorded else None)
+    figure = draw_figure2(
+        drawing.context(snakemake),
+        *drawing.tables(snakemake, "history", "sweeps", "curves", "experiment", "errors"),
+        recorded=read_result(*snakemake.input.recorded) if snakemake.input.recorded else None,
+    )
     drawing.save(snakemake, figure)

@@ -5,5 +5,11 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.figure3 import draw_figure3
 
 with job() as snakemake:
-    figure = draw_figure3(drawing.context(snakemake), *drawing.tables(snakemake, 'parameters', 'umap', 'tests', 'clusters', 'expression', 'expression_tests'), stand_in_counts=snakemake.params.stand_in_counts)
+    figure = draw_figure3(
+        drawing.context(snakemake),
+        *drawing.tables(
+            snakemake, "parameters", "umap", "tests", "clusters", "expression", "expression_tests"
+        ),
+        stand_in_counts=snakemake.params.stand_in_counts,
+    )
     drawing.save(snakemake, figure, snakemake.params.notes)

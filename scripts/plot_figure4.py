@@ -5,5 +5,8 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.figure4 import draw_figure4
 
 with job() as snakemake:
-    figure = draw_figure4(drawing.context(snakemake), *drawing.tables(snakemake, 'segments', 'traces', 'by_diameter', 'along_tips'))
+    figure = draw_figure4(
+        drawing.context(snakemake),
+        *drawing.tables(snakemake, "segments", "traces", "by_diameter", "along_tips"),
+    )
     drawing.save(snakemake, figure)

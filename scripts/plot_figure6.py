@@ -5,5 +5,7 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.figure6 import draw_figure6
 
 with job() as snakemake:
-    figure = draw_figure6(drawing.context(snakemake), *drawing.tables(snakemake, 'voltages', 'currents', 'grid'))
+    figure = draw_figure6(
+        drawing.context(snakemake), *drawing.tables(snakemake, "voltages", "currents", "grid")
+    )
     drawing.save(snakemake, figure)

@@ -5,5 +5,5 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.figure3 import draw_figures1
 
 with job() as snakemake:
-    figure = draw_figures1(drawing.context(snakemake), *drawing.tables(snakemake, 'parameters', 'tests'))
+    figure = draw_figures1(drawing.context(snakemake), *drawing.tables(snakemake, "parameters", "tests"))
     drawing.save(snakemake, figure)

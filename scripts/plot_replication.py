@@ -5,5 +5,7 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.replication import draw_replication
 
 with job() as snakemake:
-    figure = draw_replication(drawing.context(snakemake), *drawing.tables(snakemake, 'individuals', 'intervals'))
+    figure = draw_replication(
+        drawing.context(snakemake), *drawing.tables(snakemake, "individuals", "intervals")
+    )
     drawing.save(snakemake, figure)

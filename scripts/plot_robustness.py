@@ -5,5 +5,7 @@ from ca3lab.pipeline.job import job
 from ca3lab.plots.robustness import draw_robustness
 
 with job() as snakemake:
-    figure = draw_robustness(drawing.context(snakemake), *drawing.tables(snakemake, 'estimator', 'variants', 'convergence'))
+    figure = draw_robustness(
+        drawing.context(snakemake), *drawing.tables(snakemake, "estimator", "variants", "convergence")
+    )
     drawing.save(snakemake, figure)

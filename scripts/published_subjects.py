@@ -14,4 +14,8 @@ with job() as snakemake:
         subject_table(deposited_subjects(cell.morphology, individuals, deposit, name)).assign(experiment=name)
         for name in deposit["experiments"]
     ]
-    write_table(snakemake.output.subjects, load.labelled(snakemake, pd.concat(tables)).assign(population="published"), digits=None)
+    write_table(
+        snakemake.output.subjects,
+        load.labelled(snakemake, pd.concat(tables)).assign(population="published"),
+        digits=None,
+    )

@@ -8,4 +8,6 @@ from ca3lab.readers.targets import read_targets
 with job() as snakemake:
     targets = read_targets(snakemake.input.targets)
     check_features(targets["feature"], snakemake.input.targets)
-    write_table(snakemake.output.targets, targets[targets["cell_type"] == snakemake.params.cell_type], digits=None)
+    write_table(
+        snakemake.output.targets, targets[targets["cell_type"] == snakemake.params.cell_type], digits=None
+    )

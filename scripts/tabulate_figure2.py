@@ -5,7 +5,9 @@ from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 
 with job() as snakemake:
-    individuals, rates, sweeps, targets = (read_result(*snakemake.input[name]) for name in ("individuals", "rates", "sweeps", "targets"))
+    individuals, rates, sweeps, targets = (
+        read_result(*snakemake.input[name]) for name in ("individuals", "rates", "sweeps", "targets")
+    )
     write_tables(
         snakemake,
         history=read_result(*snakemake.input.history),

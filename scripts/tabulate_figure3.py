@@ -9,10 +9,15 @@ from ca3lab.model.biophysics import Biophysics
 from ca3lab.pipeline.job import job, write_tables
 
 with job() as snakemake:
-    biophysics, seed = Biophysics.from_settings(snakemake.params.model), seeds.derive(snakemake.params.seed, "figure3")
+    biophysics, seed = (
+        Biophysics.from_settings(snakemake.params.model),
+        seeds.derive(snakemake.params.seed, "figure3"),
+    )
     individuals = pd.concat(
         read_result(path).assign(population=population, cell=cell, cell_type=cell_type)
-        for path, (population, cell, cell_type) in zip(snakemake.input.populations, snakemake.params.members, strict=True)
+        for path, (population, cell, cell_type) in zip(
+            snakemake.input.populations, snakemake.params.members, strict=True
+        )
     )
     table = parameters.normalised(individuals, biophysics)
     tests = parameters.compare_types(table, biophysics)

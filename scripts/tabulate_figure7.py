@@ -10,7 +10,9 @@ from ca3lab.pipeline.job import job, write_tables
 
 with job() as snakemake:
     trains, examples = read_trains(*snakemake.input.trains), read_result(*snakemake.input.burst_examples)
-    information = transfer.information_table(trains, Estimator(**snakemake.params.estimator), snakemake.params.seed)
+    information = transfer.information_table(
+        trains, Estimator(**snakemake.params.estimator), snakemake.params.seed
+    )
     shown = [train for train in trains if train.labels["within_burst_Hz"] in set(examples["within_burst_Hz"])]
     write_tables(
         snakemake,

@@ -15,4 +15,9 @@ with job() as snakemake:
         {"cell": cell} | describe(read_result(path), validation[validation["cell"] == cell], space)
         for cell, path in zip(snakemake.params.cells, snakemake.input.accepted, strict=True)
     ]
-    write_tables(snakemake, summary=pd.DataFrame(rows), validation=validation, neuron_agreement=read_result(*snakemake.input.agreement))
+    write_tables(
+        snakemake,
+        summary=pd.DataFrame(rows),
+        validation=validation,
+        neuron_agreement=read_result(*snakemake.input.agreement),
+    )

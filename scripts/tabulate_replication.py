@@ -12,4 +12,9 @@ with job() as snakemake:
     intervals = replication.intervals(table)
     settings = read_result(*snakemake.input.subjects).query("experiment == 'information'")
     calibrated = settings[["cell", "individual", "ampa_ns", "nmda_ns", "noise_mean_pa", "noise_sd_pa"]]
-    write_tables(snakemake, individuals=table.merge(calibrated), intervals=intervals, measures=replication.measures(table, intervals))
+    write_tables(
+        snakemake,
+        individuals=table.merge(calibrated),
+        intervals=intervals,
+        measures=replication.measures(table, intervals),
+    )

@@ -14,7 +14,11 @@ with job() as snakemake:
     seed = seeds.derive(params.seed, "variants", *snakemake.wildcards)
     protocol = BurstProtocol(wanted["duration_s"], seed=seed, **params.long_numerics)
     own_axon = params.setup["axon"] == "keep"
-    trains = variant_trains(simulator, cell, subject, own_axon, wanted["within_burst_Hz"], protocol, wanted["steps_ms"])
+    trains = variant_trains(
+        simulator, cell, subject, own_axon, wanted["within_burst_Hz"], protocol, wanted["steps_ms"]
+    )
     write_trains(snakemake.output.trains, trains, load.names(snakemake))
     strongest_pa = read_result(snakemake.input.targets)["step_pA"].max()
-    load.write_results(snakemake, convergence=spike_time_errors(simulator, cell, subject.values, strongest_pa))
+    load.write_results(
+        snakemake, convergence=spike_time_errors(simulator, cell, subject.values, strongest_pa)
+    )

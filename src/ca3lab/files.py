@@ -79,12 +79,13 @@ def write_table(path: str | Path, table: pd.DataFrame, digits: int | None = 7) -
 
 def read_result(*paths: str | Path) -> pd.DataFrame:
     """Read and stack tables that ca3lab wrote. Names stay text, even `007` or `NA`."""
-    names = dict.fromkeys(("cell", "cell_type", "individual"), str)
+    names = dict.fromkeys(("cell", "cell_type", "individual", "recording"), unguarded)
     tables = [
         pd.read_csv(
             path,
             sep="\t" if Path(path).suffix == ".tsv" else ",",
-            dtype=names,
+            converters=names,
+            low_memory=False,
             keep_default_na=False,
             na_values=[""],
             float_precision="round_trip",
@@ -103,6 +104,11 @@ def sha256(path: str | Path) -> str:
 def digest(*parts: Any) -> str:
     """Return a short, stable name for some JSON-like values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:16]
+
+
+def unguarded(cell: str) -> str:
+    """Drop the apostrophe that keeps spreadsheets from taking a name for a formula."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
 def _as_text(value: Any) -> Any:

@@ -1,10 +1,14 @@
 """The configuration: the packaged defaults, a scale's changes to them, then the user's."""
 
+import copy
 import difflib
+import math
+import operator
 from collections.abc import Mapping
-from functools import cache
+from contextlib import suppress
+from functools import cache, reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import jsonschema
 import yaml
@@ -19,13 +23,12 @@ def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
     """Return checked settings. A file's `quick:` section applies when `scale` is `quick`."""
     user = dict(user or {})
     settings = _defaults()
-    _check(merge(settings, user))
+    _checked(merge(settings, user))
     if user.get("scale", settings["scale"]) == "quick":
         settings = merge(merge(merge(settings, settings["quick"]), user), user.get("quick", {}))
     else:
         settings = merge(settings, user)
-    _check(settings)
-    return {key: value for key, value in settings.items() if key != "quick"}
+    return {key: value for key, value in _checked(settings).items() if key != "quick"}
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
@@ -80,10 +83,26 @@ def _schema_files() -> list[Path]:
     return sorted((ROOT / "workflow" / "schemas").glob("*.schema.yaml"))
 
 
-def _check(settings: Settings) -> None:
-    errors = list(jsonschema.Draft202012Validator(_schema()).iter_errors(settings))
-    if not errors:
-        return
+def _checked(settings: Settings) -> Settings:
+    """Return a valid copy. Numbers may come as text: `--config` nests them so, and YAML reads 1e-5 so."""
+    settings, validator = copy.deepcopy(settings), jsonschema.Draft202012Validator(_schema())
+    for error in list(validator.iter_errors(settings)):
+        if error.validator == "type" and isinstance(error.instance, str):
+            *parents, key = error.absolute_path
+            reduce(operator.getitem, parents, settings)[key] = _scalar(error.instance)
+    if errors := list(validator.iter_errors(settings)):
+        _refuse(errors)
+    return settings
+
+
+def _scalar(text: str) -> Any:
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(text) if math.isfinite(float(text)) else text
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _refuse(errors: list[jsonschema.ValidationError]) -> NoReturn:
     # A mistyped key also makes the right one go missing; the mistyped one is the cause.
     error = min(errors, key=lambda found: found.validator != "additionalProperties")
     path = [str(part) for part in error.absolute_path]

@@ -11,11 +11,11 @@ from ca3lab.analysis.epsps import MEASURES
 from ca3lab.analysis.intrinsic import PROPERTIES, property_table
 from ca3lab.analysis.phenotypes import compare_types, embedded, normalised
 from ca3lab.errors import Ca3labError
-from ca3lab.files import write_table
+from ca3lab.files import read_result, write_table
 from ca3lab.model.recording import Recording
 from ca3lab.pipeline.recorded_epsps import epsp_tables, stand_in_stretches
 from ca3lab.pipeline.recorded_steps import StepTables, load_recording
-from ca3lab.pipeline.recordings import plan_recordings, read_named
+from ca3lab.pipeline.recordings import plan_recordings
 from ca3lab.pipeline.standin_recordings import steps_around
 from ca3lab.plots.figure1 import Figure1Tables, figure1
 from ca3lab.plots.figure_s3 import figure_s3
@@ -110,7 +110,7 @@ def test_a_silent_type_is_an_error_only_if_it_is_to_be_fitted():
 def test_names_survive_the_tables(tmp_path):
     table = pd.DataFrame({"recording": ["1.1", "1.10"], "cell_type": ["+/-", "NA"], "value": [1.5, 2.5]})
     write_table(tmp_path / "a.csv", table)
-    pd.testing.assert_frame_equal(read_named(tmp_path / "a.csv"), table)
+    pd.testing.assert_frame_equal(read_result(tmp_path / "a.csv"), table)
 
 
 @pytest.mark.parametrize(("types", "cells", "panels"), [(1, 1, 2), (3, 3, 5)])

@@ -93,6 +93,8 @@ def context(*populations, subjects=False):
         "cell_types": list(dict.fromkeys(cell.cell_type for cell in PLAN.cells.values())),
         "cells": [[cell.name, cell.cell_type, cell.data == "stand-in"] for cell in cells],
         "subjects": subjects,
+        # Tables number the branches of the cell as it was simulated.
+        "stubs": [cell.name for cell in cells if subjects and cell.axon == "stub"],
         "notes": QUICK_NOTES,
     }
 

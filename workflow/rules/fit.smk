@@ -117,7 +117,7 @@ rule check_in_neuron:
     params:
         code=code("check_in_neuron"),
         setup=setup,
-        count=FIT["checked_in_neuron"],
+        individuals=FIT["checked_in_neuron"],
         numerics=SETTINGS["numerics"],
         seed=SETTINGS["seed"],
     script:

@@ -54,14 +54,3 @@ rule supplement:
 rule claims:
     input:
         rules.judge_claims.output.claims,
-
-
-rule all:
-    input:
-        rules.figure1.input,
-        rules.figure2.input,
-        rules.figure3.input,
-        in_views(4, 5, 6, 7),
-        rules.supplement.input,
-        rules.claims.input,
-    default_target: True

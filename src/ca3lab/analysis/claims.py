@@ -32,7 +32,9 @@ class Claim:
     @property
     def measures(self) -> list[str]:
         """The measures that the rules name."""
-        return list(dict.fromkeys(word for rule in self.accept for word in rule.split()[::2] if word[0].isalpha()))
+        return list(
+            dict.fromkeys(word for rule in self.accept for word in rule.split()[::2] if word[0].isalpha())
+        )
 
     def holds(self, values: Mapping[str, float]) -> bool:
         """Return whether every rule holds. An undefined (NaN) measure fails its rule."""
@@ -53,7 +55,11 @@ class Evidence:
 
 def read_claims(path: str | Path) -> list[Claim]:
     """Read claims, listed by study and name."""
-    return [Claim(study, name, **entry) for study, claims in read_yaml(path).items() for name, entry in claims.items()]
+    return [
+        Claim(study, name, **entry)
+        for study, claims in read_yaml(path).items()
+        for name, entry in claims.items()
+    ]
 
 
 def judge(claims: Sequence[Claim], measures: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
@@ -63,7 +69,9 @@ def judge(claims: Sequence[Claim], measures: pd.DataFrame, evidence: Evidence) -
         population: measures[owners.isna() | (owners == population)].set_index("measure")["value"].to_dict()
         for population in POPULATIONS
     }
-    return pd.DataFrame([_row(claim, name, values[name], evidence) for claim in claims for name in POPULATIONS])
+    return pd.DataFrame(
+        [_row(claim, name, values[name], evidence) for claim in claims for name in POPULATIONS]
+    )
 
 
 def _row(claim: Claim, population: str, values: Mapping[str, float], evidence: Evidence) -> dict[str, str]:

@@ -8,7 +8,9 @@ from ca3lab.analysis.measures import by_type, mean_and_error, measure_table
 
 def mean_curves(rates: pd.DataFrame) -> pd.DataFrame:
     """Average the individuals of each cell."""
-    return mean_and_error(rates, ["population", "cell", "cell_type", "step_pA"], ["rate_Hz", "initial_rate_Hz"])
+    return mean_and_error(
+        rates, ["population", "cell", "cell_type", "step_pA"], ["rate_Hz", "initial_rate_Hz"]
+    )
 
 
 def experimental_points(targets: pd.DataFrame) -> pd.DataFrame:
@@ -21,7 +23,9 @@ def experimental_points(targets: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def measures(individuals: pd.DataFrame, rates: pd.DataFrame, targets: pd.DataFrame, accept_below: float) -> pd.DataFrame:
+def measures(
+    individuals: pd.DataFrame, rates: pd.DataFrame, targets: pd.DataFrame, accept_below: float
+) -> pd.DataFrame:
     """Return the counts of accepted individuals, mean rheobases, and first-interval rates at the lowest target."""
     lowest = rates[rates["step_pA"] == rates["cell_type"].map(targets.groupby("cell_type")["step_pA"].min())]
     found = {}

@@ -81,11 +81,15 @@ class Estimator:
             return entropy - per_s * entropy_per_bin(x, self.depth, y) if len(times_ms) else np.nan
 
         raw = information(input_ms)
-        bias = float(np.mean([information(shuffled_intervals(input_ms, random)) for _ in range(self.shuffles)]))
+        bias = float(
+            np.mean([information(shuffled_intervals(input_ms, random)) for _ in range(self.shuffles)])
+        )
         intervals, most = np.diff(np.sort(output_ms)), poisson_entropy_bit_s(rate, self.bin_ms)
         return {
             "rate_Hz": rate,
-            "isi_cv": float(intervals.std() / intervals.mean()) if len(intervals) > 1 and intervals.any() else np.nan,
+            "isi_cv": float(intervals.std() / intervals.mean())
+            if len(intervals) > 1 and intervals.any()
+            else np.nan,
             "entropy_bit_s": entropy,
             "normalised_entropy": entropy / most if most > 0 else np.nan,
             "information_bit_s": raw,

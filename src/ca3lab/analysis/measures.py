@@ -29,7 +29,9 @@ def examples(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["individual"] == table.groupby("cell")["individual"].transform("first")]
 
 
-def mean_and_error(table: pd.DataFrame, by: list[str], columns: list[str], error: str = "sem") -> pd.DataFrame:
+def mean_and_error(
+    table: pd.DataFrame, by: list[str], columns: list[str], error: str = "sem"
+) -> pd.DataFrame:
     """Return each group's size, and the mean and `sem` or `std` of each column."""
     groups = table.groupby(by, sort=False, observed=True)
     errors = groups[columns].agg(error).add_prefix(f"{'sd' if error == 'std' else error}_")

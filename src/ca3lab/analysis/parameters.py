@@ -21,7 +21,9 @@ _TEST_COLUMNS = "population parameter channel_class first second median_differen
 
 def channel_class(parameter: Parameter) -> str:
     """Return the class of channel whose conductance a parameter is."""
-    return CLASSES.get(parameter.mechanism.split("_")[0], OTHER) if parameter.sets.endswith(".gbar") else OTHER
+    return (
+        CLASSES.get(parameter.mechanism.split("_")[0], OTHER) if parameter.sets.endswith(".gbar") else OTHER
+    )
 
 
 def normalised(individuals: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
@@ -48,14 +50,21 @@ def compare_types(table: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
     compares the runs' medians instead, and `run_pairs_agreeing` counts the pairs of single runs
     that differ at p < 0.05 in the same direction as the whole.
     """
-    classes = {one.name: channel_class(one) for one in biophysics.free} | ({POTASSIUM: ""} if POTASSIUM in table else {})
+    classes = {one.name: channel_class(one) for one in biophysics.free} | (
+        {POTASSIUM: ""} if POTASSIUM in table else {}
+    )
     rows = []
     for population, members in table.groupby("population", sort=False):
         types = sorted(members.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
         for (first, a), (second, b) in combinations(types, 2):
-            rows += [(population, name, kind, first, second, *_tests(a, b, name)) for name, kind in classes.items()]
+            rows += [
+                (population, name, kind, first, second, *_tests(a, b, name)) for name, kind in classes.items()
+            ]
         if len(types) == 1:
-            rows += [(population, name, kind, types[0][0], "", *[np.nan] * 3, 0, 0) for name, kind in classes.items()]
+            rows += [
+                (population, name, kind, types[0][0], "", *[np.nan] * 3, 0, 0)
+                for name, kind in classes.items()
+            ]
     return pd.DataFrame(rows, columns=_TEST_COLUMNS.split())
 
 
@@ -95,19 +104,39 @@ def measures(table: pd.DataFrame, tests: pd.DataFrame, biophysics: Biophysics) -
     found = {}
     for population, members in table[table["cell_type"].isin([THORNY, ATHORNY])].groupby("population"):
         if has_both(members["cell_type"]):
-            own = tests[(tests["population"] == population) & (tests["first"] == THORNY) & (tests["second"] == ATHORNY)]
+            own = tests[
+                (tests["population"] == population)
+                & (tests["first"] == THORNY)
+                & (tests["second"] == ATHORNY)
+            ]
             found[population] = {"type_accuracy": type_accuracy(members, biophysics.names)}
             for row in own.itertuples():
-                found[population] |= {f"difference.{row.parameter}": row.median_difference, f"p.{row.parameter}": row.p_value}
+                found[population] |= {
+                    f"difference.{row.parameter}": row.median_difference,
+                    f"p.{row.parameter}": row.p_value,
+                }
                 if row.run_pairs:
-                    found[population][f"share_of_run_pairs.{row.parameter}"] = row.run_pairs_agreeing / row.run_pairs
+                    found[population][f"share_of_run_pairs.{row.parameter}"] = (
+                        row.run_pairs_agreeing / row.run_pairs
+                    )
     return measure_table(found)
 
 
 def bounds_table(biophysics: Biophysics) -> pd.DataFrame:
     """Return each fitted parameter's mechanism, place and range."""
     rows = [
-        (one.name, one.sets, channel_class(one), " ".join(one.regions), one.distance.rule, *one.bounds, one.unit)
+        (
+            one.name,
+            one.sets,
+            channel_class(one),
+            " ".join(one.regions),
+            one.distance.rule,
+            *one.bounds,
+            one.unit,
+        )
         for one in biophysics.free
     ]
-    return pd.DataFrame(rows, columns=["parameter", "sets", "channel_class", "regions", "distance_rule", "low", "high", "unit"])
+    return pd.DataFrame(
+        rows,
+        columns=["parameter", "sets", "channel_class", "regions", "distance_rule", "low", "high", "unit"],
+    )

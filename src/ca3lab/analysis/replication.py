@@ -21,7 +21,10 @@ def intervals(table: pd.DataFrame) -> pd.DataFrame:
     table = table.assign(run=table["individual"].str.split("-").str[0])
     control = table["within_burst_Hz"] == 0
     rows = []
-    for quantity, members in [*((name, table[control]) for name in _WITHOUT_BURSTS), (INFORMATION, table[~control])]:
+    for quantity, members in [
+        *((name, table[control]) for name in _WITHOUT_BURSTS),
+        (INFORMATION, table[~control]),
+    ]:
         for unit in ("individual", "run"):
             means = members.groupby(["cell_type", "cell", unit], sort=False)[quantity].mean().dropna()
             types = sorted(means.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
@@ -35,7 +38,9 @@ def measures(table: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     """Return the a-thorny type's extra information with its interval, and the smaller sample's size."""
     rows = found[(found["quantity"] == INFORMATION) & (found["group"] == f"{ATHORNY} minus {THORNY}")]
     values = {
-        f"extra_bit_s_over_{row['unit']}s.{name}": row[name] for _, row in rows.iterrows() for name in ("mean", "low", "high")
+        f"extra_bit_s_over_{row['unit']}s.{name}": row[name]
+        for _, row in rows.iterrows()
+        for name in ("mean", "low", "high")
     }
     sizes = table.drop_duplicates(["cell", "individual"]).groupby("cell_type").size()
     return measure_table({"fitted": values | {"individuals_per_type": sizes.min()}})

@@ -20,7 +20,9 @@ def information_table(trains: Sequence[Train], estimator: Estimator, seed: int) 
     for train in trains:
         random = seeds.generator(seed, "shuffle", *train.labels.values())
         found = estimator.measure(train.spikes_ms, train.onsets_ms, train.duration_ms, random)
-        rows.append(train.labels | found | {"duration_s": train.duration_ms / 1000, "bursts": len(train.events_ms)})
+        rows.append(
+            train.labels | found | {"duration_s": train.duration_ms / 1000, "bursts": len(train.events_ms)}
+        )
     return pd.DataFrame(rows)
 
 
@@ -42,11 +44,13 @@ def histogram(train: Train) -> pd.DataFrame:
 
 
 def measures(information: pd.DataFrame) -> pd.DataFrame:
-    """Return the control's statistics, the trend of information with rate, and the types' difference at each."""
+    """Return the control's statistics, information's trend with rate, and the types' differences."""
     means = information.groupby(["within_burst_Hz", "cell_type"]).mean(numeric_only=True)
     found: dict[str, float] = {}
     if 0 in means.index:
-        found |= by_type("cv", means.loc[0]["isi_cv"]) | by_type("normalised_entropy", means.loc[0]["normalised_entropy"])
+        found |= by_type("cv", means.loc[0]["isi_cv"]) | by_type(
+            "normalised_entropy", means.loc[0]["normalised_entropy"]
+        )
     bits = means["information_bit_s"].unstack().drop(0, errors="ignore")
     found |= by_type("information_rate_spearman", bits.rank().corrwith(bits.index.to_series().rank()))
     if has_both(bits.columns):
@@ -55,4 +59,6 @@ def measures(information: pd.DataFrame) -> pd.DataFrame:
 
 
 def _labelled(train: Train, **columns: object) -> pd.DataFrame:
-    return pd.DataFrame({name: train.labels[name] for name in ("cell", "cell_type", "within_burst_Hz")} | columns)
+    return pd.DataFrame(
+        {name: train.labels[name] for name in ("cell", "cell_type", "within_burst_Hz")} | columns
+    )

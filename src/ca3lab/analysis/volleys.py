@@ -12,7 +12,9 @@ _SITES = ("dendrite", "soma")
 def with_linear_sums(peaks: pd.DataFrame) -> pd.DataFrame:
     """Add each site's single-input EPSP times the number of inputs."""
     individuals = peaks.sort_values("inputs").groupby(["cell", "individual"])
-    sums = {f"linear_{site}_mV": individuals[f"{site}_mV"].transform("first") * peaks["inputs"] for site in _SITES}
+    sums = {
+        f"linear_{site}_mV": individuals[f"{site}_mV"].transform("first") * peaks["inputs"] for site in _SITES
+    }
     return peaks.assign(**sums)
 
 
@@ -28,7 +30,9 @@ def cooperativity_measures(peaks: pd.DataFrame) -> pd.DataFrame:
     single = shown[shown["inputs"] == 1]
     supralinear = shown["inputs"].where(shown["soma_mV"] >= SUPRALINEAR * shown["linear_soma_mV"])
     fewest = supralinear.groupby([shown["cell_type"], shown["cell"]]).min()
-    found = by_type("spine_ratio", (single["head_mV"] / single["dendrite_mV"]).groupby(single["cell_type"]).mean())
+    found = by_type(
+        "spine_ratio", (single["head_mV"] / single["dendrite_mV"]).groupby(single["cell_type"]).mean()
+    )
     found |= by_type("supralinear_from_inputs", fewest.groupby("cell_type").median())
     return measure_table({peaks["population"].iloc[0]: found})
 

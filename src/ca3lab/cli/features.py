@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ca3lab.cli.arguments import add_command
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.overrides import NUMBERS, TEXTS, Overrides, flag, parse_overrides
 
@@ -12,7 +13,7 @@ from ca3lab.readers.recordings.overrides import NUMBERS, TEXTS, Overrides, flag,
 def register(subparsers: Any) -> None:
     """Add the command."""
     summary = "print the features of a current-clamp recording, a row for each sweep"
-    parser = subparsers.add_parser("features", help=summary, description=summary)
+    parser = add_command(subparsers, "features", summary, run)
     parser.add_argument(
         "recording",
         nargs="+",
@@ -29,7 +30,6 @@ def register(subparsers: Any) -> None:
     for column, meaning in TEXTS.items():
         several = column in ("step_pA", "sweeps")
         said.add_argument(flag(column), dest=column, nargs="+" if several else 1, metavar="X", help=meaning)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -49,7 +49,11 @@ def run_bursts(
     for subject, within_hz in conditions:
         for number in range(TRIALS):
             random = seeds.generator(protocol.seed, subject.individual, float(within_hz), number)
-            drawn = Bursts(SPINES, within_hz).draw(timing.duration_ms, random) if within_hz else np.empty((0, SPINES))
+            drawn = (
+                Bursts(SPINES, within_hz).draw(timing.duration_ms, random)
+                if within_hz
+                else np.empty((0, SPINES))
+            )
             trials.append(_trial(cell, subject, drawn, random))
             events.append(drawn[drawn.min(axis=1) >= WARM_UP_MS])
     responses = simulator.run(conditions[0][0].prepare(cell), trials, timing)
@@ -60,7 +64,9 @@ def run_bursts(
         return np.concatenate([part - WARM_UP_MS + number * kept_ms for number, part in enumerate(own)])
 
     labels = [{"individual": subject.individual, "within_burst_Hz": rate} for subject, rate in conditions]
-    return [Train(label, kept_ms * TRIALS, joined(spikes, k), joined(events, k)) for k, label in enumerate(labels)]
+    return [
+        Train(label, kept_ms * TRIALS, joined(spikes, k), joined(events, k)) for k, label in enumerate(labels)
+    ]
 
 
 def shown_rates(rates_hz: Sequence[float]) -> list[float]:
@@ -81,11 +87,21 @@ def example_bursts(
         trials.append(replace(trial, probes=(Probe(Head(0)), Probe(trial.spines[0].segment), Probe(SOMA))))
     shown = timing.time_ms >= WARM_UP_MS
     return pd.concat(
-        trace_table(timing.time_ms[shown] - onset, response.traces[:, shown]).assign(within_burst_Hz=within_hz)
-        for within_hz, response in zip(rates_hz, simulator.run(subject.prepare(cell), trials, timing), strict=True)
+        trace_table(timing.time_ms[shown] - onset, response.traces[:, shown]).assign(
+            within_burst_Hz=within_hz
+        )
+        for within_hz, response in zip(
+            rates_hz, simulator.run(subject.prepare(cell), trials, timing), strict=True
+        )
     )
 
 
 def _trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:
     noise = Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, int(random.integers(2**63)))
-    return Trial(subject.values, (Injection(SOMA, noise),), (), subject.spines(cell, SPINES), subject.synapses(events_ms))
+    return Trial(
+        subject.values,
+        (Injection(SOMA, noise),),
+        (),
+        subject.spines(cell, SPINES),
+        subject.synapses(events_ms),
+    )

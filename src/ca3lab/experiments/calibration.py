@@ -58,12 +58,18 @@ def with_background_rate(
     for number, reach in enumerate(_NOISE_RANGES):
         candidates = scales[:, None] * np.geomspace(1 / reach, reach, 8)
         trials = [
-            Trial(one.values, (Injection(SOMA, _noise(one, scale, seeds.derive(seed, one.individual, number, k))),))
+            Trial(
+                one.values,
+                (Injection(SOMA, _noise(one, scale, seeds.derive(seed, one.individual, number, k))),),
+            )
             for one, row in zip(subjects, candidates, strict=True)
             for k, scale in enumerate(row)
         ]
         counts = [np.sum(response.spikes_ms > WARM_UP_MS) for response in simulator.run(cell, trials, timing)]
-        tried, rates = np.hstack([tried, candidates]), np.hstack([rates, np.reshape(counts, (-1, 8)) / trial_s])
+        tried, rates = (
+            np.hstack([tried, candidates]),
+            np.hstack([rates, np.reshape(counts, (-1, 8)) / trial_s]),
+        )
         scales = np.array([_crossing(x, y, rate_hz) for x, y in zip(tried, rates, strict=True)])
     return [
         replace(one, noise_mean_pa=one.noise_mean_pa * scale, noise_sd_pa=one.noise_sd_pa * scale)

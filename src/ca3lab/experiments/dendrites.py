@@ -34,7 +34,7 @@ def input_resistances_mohm(traces: np.ndarray) -> np.ndarray:
 def spine_epsps(
     simulator: Simulator, cell: Cell, values: Values, segments: Sequence[int], resistances_mohm: np.ndarray
 ) -> np.ndarray:
-    """Return the head's, the dendrite's and the soma's deflection for a 20 mV EPSP in a spine on each segment."""
+    """Return the head, dendrite and soma deflections for a 20 mV EPSP in a spine on each segment."""
     blocked = cell.with_ttx()
     neck_mohm = np.array([_neck_mohm(cell, values, Spine(site)) for site in segments])
     peaks_pa = 1000 * HEAD_EPSP_MV / (neck_mohm + 0.75 * resistances_mohm)
@@ -53,7 +53,9 @@ def survey(simulator: Simulator, cell: Cell, values: Values) -> tuple[pd.DataFra
     """Return a row per somatic and dendritic segment, and the traces of a typical one in each region."""
     sites = [int(site) for site in np.flatnonzero(cell.segments.region != "axon")]
     steps = step_responses(simulator, cell, values, sites)
-    table = _places(cell, sites).assign(rest_mV=steps[:, 0], input_resistance_MOhm=input_resistances_mohm(steps))
+    table = _places(cell, sites).assign(
+        rest_mV=steps[:, 0], input_resistance_MOhm=input_resistances_mohm(steps)
+    )
     epsps = spine_epsps(simulator, cell, values, sites, table["input_resistance_MOhm"].to_numpy())
     peaks = epsps.max(axis=2)
     table["head_mV"] = peaks[:, 0]
@@ -64,7 +66,9 @@ def survey(simulator: Simulator, cell: Cell, values: Values) -> tuple[pd.DataFra
 
 def _places(cell: Cell, sites: list[int]) -> pd.DataFrame:
     segments = cell.segments
-    table = pd.DataFrame({"segment": sites, "region": segments.region[sites], "branch": segments.branch[sites]})
+    table = pd.DataFrame(
+        {"segment": sites, "region": segments.region[sites], "branch": segments.branch[sites]}
+    )
     table[["x_um", "y_um", "z_um"]] = segments.xyz_um[sites]
     table["path_um"], table["diameter_um"] = segments.path_um[sites], segments.diameter_um[sites]
     table["along_branch_um"] = table["path_um"] - cell.morphology.start_um[table["branch"]]
@@ -76,12 +80,23 @@ def _examples(table: pd.DataFrame, steps: np.ndarray, epsps: np.ndarray) -> pd.D
     """Take each region's segment of median input resistance."""
     ordered = table.sort_values("input_resistance_MOhm")
     typical = {region: rows.index[len(rows) // 2] for region, rows in ordered.groupby("region")}
-    traces = [("step", region, row, _STEP_TIMING, steps[row] - steps[row, 0]) for region, row in typical.items()]
+    traces = [
+        ("step", region, row, _STEP_TIMING, steps[row] - steps[row, 0]) for region, row in typical.items()
+    ]
     row = typical.get("apical", typical.get("basal", SOMA))
-    traces += [("epsp", site, row, _EPSP_TIMING, epsps[row, k]) for k, site in enumerate(("head", "dendrite", "soma"))]
+    traces += [
+        ("epsp", site, row, _EPSP_TIMING, epsps[row, k])
+        for k, site in enumerate(("head", "dendrite", "soma"))
+    ]
     return pd.concat(
         pd.DataFrame(
-            {"stimulus": name, "site": site, "segment": table["segment"][row], "time_ms": timing.time_ms, "deflection_mV": trace}
+            {
+                "stimulus": name,
+                "site": site,
+                "segment": table["segment"][row],
+                "time_ms": timing.time_ms,
+                "deflection_mV": trace,
+            }
         )
         for name, site, row, timing, trace in traces
     )

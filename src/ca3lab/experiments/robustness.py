@@ -35,17 +35,31 @@ def variant_trains(
     trains = []
     for variant, *changed, own in _variants(simulator, cell, subject, own_axon, protocol, steps_ms):
         (train,) = run_bursts(simulator, changed[0], [(changed[1], within_hz)], own)
-        trains.append(replace(train, labels=train.labels | {"variant": variant, "method": own.method, "dt_ms": own.dt_ms}))
+        trains.append(
+            replace(
+                train, labels=train.labels | {"variant": variant, "method": own.method, "dt_ms": own.dt_ms}
+            )
+        )
     return trains
 
 
 def _variants(
-    simulator: Simulator, cell: Cell, subject: Subject, own_axon: bool, protocol: BurstProtocol, steps_ms: Sequence[float]
+    simulator: Simulator,
+    cell: Cell,
+    subject: Subject,
+    own_axon: bool,
+    protocol: BurstProtocol,
+    steps_ms: Sequence[float],
 ) -> Iterator[tuple]:
     yield "as run", cell, subject, protocol
     stated = replace(subject, neck_diameter_um=SpineShape.neck_diameter_um, resistivity_factor=1.0)
     numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms}
-    yield "stated spine", cell, with_head_epsp(simulator, cell, [stated], STATED_HEAD_MV, numerics)[0], protocol
+    yield (
+        "stated spine",
+        cell,
+        with_head_epsp(simulator, cell, [stated], STATED_HEAD_MV, numerics)[0],
+        protocol,
+    )
     if own_axon:
         stubbed = replace(cell, morphology=with_axon_stub(cell.morphology))
         points = cell.morphology.branches[subject.branch].points
@@ -63,7 +77,9 @@ def spike_time_errors(simulator: Simulator, cell: Cell, values: Values, step_pa:
 
     def spikes(dt_ms: float, method: str) -> np.ndarray:
         protocol = StepProtocol(100.0, dt_ms=dt_ms, slow_ms=min(0.2, 4 * dt_ms), method=method)
-        return np.append(run_steps(simulator, cell, [(values, step_pa)], protocol)[0].spikes_ms, [np.nan] * 2)[:2]
+        return np.append(
+            run_steps(simulator, cell, [(values, step_pa)], protocol)[0].spikes_ms, [np.nan] * 2
+        )[:2]
 
     finest = spikes(_FINEST_MS, "second-order")
     rows = [

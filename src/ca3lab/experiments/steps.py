@@ -75,7 +75,7 @@ def firing_rates(
     amplitudes_pa: Sequence[float],
     protocol: StepProtocol,
 ) -> pd.DataFrame:
-    """Return each individual's mean rate, and the rate of its first interval (0 if none), at each amplitude."""
+    """Return each individual's mean rate and first interval's rate (0 if none) at each amplitude."""
     labels = [(name, pa) for name in individuals for pa in amplitudes_pa]
     responses = run_steps(simulator, cell, [(individuals[name], pa) for name, pa in labels], protocol)
     table = pd.DataFrame(labels, columns=["individual", "step_pA"])
@@ -88,7 +88,7 @@ def firing_rates(
 def rheobases(
     simulator: Simulator, cell: Cell, individuals: Sequence[Values], highest_pa: float, protocol: StepProtocol
 ) -> np.ndarray:
-    """Return the smallest step that fires each individual, by bisection; NaN if none up to `highest_pa` does."""
+    """Bisect for the smallest step that fires each individual; NaN if none below `highest_pa` does."""
     silent, firing = np.zeros(len(individuals)), np.full(len(individuals), float(highest_pa))
     for _ in range(_RHEOBASE_HALVINGS):
         middle = (silent + firing) / 2

@@ -51,17 +51,22 @@ def recruit(
     trials = [Volley(inputs, spines).trial(cell, subject) for subject, inputs in cases]
     responses = simulator.run(subjects[0].prepare(cell), trials, timing)
     epsps = [response.traces - response.traces[:, :1] for response in responses]
-    peaks = pd.DataFrame([(subject.individual, inputs) for subject, inputs in cases], columns=["individual", "inputs"])
+    peaks = pd.DataFrame(
+        [(subject.individual, inputs) for subject, inputs in cases], columns=["individual", "inputs"]
+    )
     peaks[[f"{site}_mV" for site in SITES]] = [epsp.max(axis=1) for epsp in epsps]
     peaks["spikes"] = [len(response.spikes_ms) for response in responses]
     every = max(1, round(0.2 / timing.dt_ms))
     traces = (
-        trace_table(timing.time_ms[::every], epsp[:, ::every]).assign(inputs=k + 1) for k, epsp in enumerate(epsps[:spines])
+        trace_table(timing.time_ms[::every], epsp[:, ::every]).assign(inputs=k + 1)
+        for k, epsp in enumerate(epsps[:spines])
     )
     return peaks, pd.concat(traces)
 
 
-def currents(simulator: Simulator, cell: Cell, subject: Subject, numerics: Numerics) -> tuple[pd.DataFrame, pd.DataFrame]:
+def currents(
+    simulator: Simulator, cell: Cell, subject: Subject, numerics: Numerics
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the voltages during a volley of six, and each current at the soma and under the first spine."""
     trial = Volley(SHOWN_INPUTS, ACTIVE_SPINES, start_ms=5.0).trial(cell, subject)
     wanted = [
@@ -69,18 +74,26 @@ def currents(simulator: Simulator, cell: Cell, subject: Subject, numerics: Numer
         for name, segment in (("soma", SOMA), ("dendrite", trial.spines[0].segment))
         for mechanism in simulator.currents(cell.biophysics, cell.segments.region[segment])
     ]
-    trial = replace(trial, probes=(*trial.probes, *(Probe(segment, mechanism) for _, segment, mechanism in wanted)))
+    trial = replace(
+        trial, probes=(*trial.probes, *(Probe(segment, mechanism) for _, segment, mechanism in wanted))
+    )
     timing = timing_of(100.0, numerics, 0.1)
     (response,) = simulator.run(subject.prepare(cell), [trial], timing)
     rows = (
-        pd.DataFrame({"site": name, "mechanism": mechanism, "time_ms": timing.time_ms, "current_mA_cm2": trace})
+        pd.DataFrame(
+            {"site": name, "mechanism": mechanism, "time_ms": timing.time_ms, "current_mA_cm2": trace}
+        )
         for (name, _, mechanism), trace in zip(wanted, response.traces[len(SITES) :], strict=True)
     )
     return trace_table(timing.time_ms, response.traces[: len(SITES)]), pd.concat(rows)
 
 
 def spike_grid(
-    simulator: Simulator, cell: Cell, subjects: Sequence[Subject], grid: Mapping[str, Sequence], numerics: Numerics
+    simulator: Simulator,
+    cell: Cell,
+    subjects: Sequence[Subject],
+    grid: Mapping[str, Sequence],
+    numerics: Numerics,
 ) -> pd.DataFrame:
     """Count the spikes within 500 ms for every number, spacing and interval of inputs."""
     cases = list(product(subjects, grid["spacings_um"], grid["inputs"], grid["intervals_ms"]))
@@ -89,7 +102,10 @@ def spike_grid(
         for subject, spacing, inputs, interval in cases
     ]
     responses = simulator.run(subjects[0].prepare(cell), trials, timing_of(GRID_RESPONSE_MS, numerics, 1.0))
-    rows = [(one.individual, *rest, len(response.spikes_ms)) for (one, *rest), response in zip(cases, responses, strict=True)]
+    rows = [
+        (one.individual, *rest, len(response.spikes_ms))
+        for (one, *rest), response in zip(cases, responses, strict=True)
+    ]
     return pd.DataFrame(rows, columns=["individual", "spacing_um", "inputs", "interval_ms", "spikes"])
 
 
@@ -97,11 +113,15 @@ def spine_places(cell: Cell, subject: Subject, count: int) -> pd.DataFrame:
     """Return where a subject's spines are."""
     branch = cell.morphology.branches[subject.branch]
     fractions = subject.fractions(cell.morphology, count)
-    table = pd.DataFrame([branch.at(fraction)[:3] for fraction in fractions], columns=["x_um", "y_um", "z_um"])
+    table = pd.DataFrame(
+        [branch.at(fraction)[:3] for fraction in fractions], columns=["x_um", "y_um", "z_um"]
+    )
     paths = [cell.morphology.path_um(subject.branch, fraction) for fraction in fractions]
     return table.assign(branch=subject.branch, region=branch.region, path_um=paths)
 
 
 def trace_table(time_ms: np.ndarray, traces: np.ndarray) -> pd.DataFrame:
     """Return the voltages of SITES as a table."""
-    return pd.DataFrame({"time_ms": time_ms} | {f"{site}_mV": trace for site, trace in zip(SITES, traces, strict=True)})
+    return pd.DataFrame(
+        {"time_ms": time_ms} | {f"{site}_mV": trace for site, trace in zip(SITES, traces, strict=True)}
+    )

@@ -56,7 +56,7 @@ def load(path: Path) -> list[Generation]:
 
 
 def path_for(folder: Path, run: int, problem: str) -> Path:
-    """Return a run's checkpoint. Its name holds a digest of the problem, so older ones are never overwritten."""
+    """Return a run's checkpoint. It is named after the problem, so no other is ever overwritten."""
     path = folder / f"run{run}-{problem}.npz"
     if not path.exists() and any(folder.glob(f"run{run}-*.npz")):
         changed = "the cell, model, solver, targets, bounds or search settings differ from its checkpoint's"

@@ -25,8 +25,9 @@ class Search(Protocol):
 class CmaEs:
     """CMA-ES on logarithmic scales.
 
-    Errors are capped, or a missing feature would hide all else; those near the limit of acceptance
-    cost extra, or the best sum would be bought with one feature beyond it.
+    Errors are capped, or a missing feature would hide all else. They are squared at first: their plain
+    sum has wide local optima that give a few features up, such as a cell's bursts. Refining then
+    minimises the sum, with a penalty near the limit of acceptance.
     """
 
     def __init__(self, space: Space, seed: int, settings: Mapping[str, Any]) -> None:
@@ -37,6 +38,7 @@ class CmaEs:
         start = np.random.default_rng(seed).uniform(0.25, 0.75, size)
         self._search = CMA(start, settings["sigma"], seed=seed, population_size=settings["individuals"])
         self._asked = np.empty((0, size))
+        self.refining = False
 
     def ask(self) -> np.ndarray:
         """Return the next generation's points. The search is unbounded, and mirrored into the box."""
@@ -47,7 +49,7 @@ class CmaEs:
         """Learn from a generation."""
         capped = np.minimum(errors, self._settings["error_cap"])
         excess = np.maximum(capped - self._settings["penalty_above"], 0)
-        cost = (capped + self._settings["penalty"] * excess).sum(axis=1)
+        cost = (capped + self._settings["penalty"] * excess if self.refining else capped**2).sum(axis=1)
         self._search.tell(list(zip(self._asked, cost, strict=True)))
 
 
@@ -58,6 +60,7 @@ class Ibea:
         self._size, self._settings = len(space.names), settings
         self._seeds = random.Random(seed)
         self._parents: list[Any] = []
+        self.refining = False  # makes no difference: IBEA ranks by all the errors at once
 
     def ask(self) -> np.ndarray:
         """Return the next generation's points."""
@@ -88,7 +91,7 @@ class Ibea:
         self._parents = selIBEA(self._parents + children, self._settings["individuals"])
 
 
-OPTIMISERS = {"cmaes": CmaEs, "ibea": Ibea}
+OPTIMISERS: dict[str, type[CmaEs | Ibea]] = {"cmaes": CmaEs, "ibea": Ibea}
 
 
 def reflected(points: np.ndarray) -> np.ndarray:

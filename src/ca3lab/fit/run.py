@@ -46,6 +46,7 @@ class Run:
         """Run what the checkpoint lacks. Return the confirmed candidates' values and errors, best first."""
         optimiser = OPTIMISERS[self._settings["optimiser"]](self.space, self._seed, self._own)
         self._screen(optimiser)
+        optimiser.refining = True
         self._evolve(optimiser, "search", self._own["generations"])
         self._walk()
         confirmed = self._generation("confirm", self._candidates)
@@ -85,7 +86,10 @@ class Run:
         for done in range(1, self._own["most_screened"] + 1):
             self._evolve(optimiser, "screen", 1)
             recent = np.vstack([generation.errors for generation in self.generations[-_RECENT:]])
-            if done >= self._own["least_screened"] and np.median(recent.max(axis=1)) < self._settings["accept_below"]:
+            if (
+                done >= self._own["least_screened"]
+                and np.median(recent.max(axis=1)) < self._settings["accept_below"]
+            ):
                 self._progress.advance(self._own["most_screened"] - done)
                 return
 

@@ -25,7 +25,13 @@ class RegionWalk:
     """
 
     def __init__(
-        self, seed: int, settings: Mapping[str, Any], limit: float, points: np.ndarray, errors: np.ndarray, exact: int
+        self,
+        seed: int,
+        settings: Mapping[str, Any],
+        limit: float,
+        points: np.ndarray,
+        errors: np.ndarray,
+        exact: int,
     ) -> None:
         """Start from a search's evaluations, of which the last `exact` were on the full cell."""
         self._random, self._limit = np.random.default_rng(seed), limit

@@ -35,7 +35,8 @@ def validate(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
     protocol = replace(scorer.protocol, step_ms=float(scorer.targets["step_ms"].max()))
     strongest = BLOCK_FACTOR * scorer.targets["step_pA"].max()
     resting, driven = (
-        run_steps(scorer.simulator, scorer.cell, [(one, pa) for one in values], protocol) for pa in (0.0, strongest)
+        run_steps(scorer.simulator, scorer.cell, [(one, pa) for one in values], protocol)
+        for pa in (0.0, strongest)
     )
     table["fires_at_rest"] = [len(response.spikes_ms) > 0 for response in resting]
     table["depolarisation_block"] = [is_blocked(response, protocol.time_ms) for response in driven]
@@ -45,7 +46,10 @@ def validate(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
 def is_blocked(response: Response, time_ms: np.ndarray) -> bool:
     """Return whether a sweep ends depolarised and silent."""
     late_ms = time_ms[-1] - _BLOCK_WINDOW_MS
-    return bool(response.traces[0][time_ms > late_ms].mean() > _BLOCK_ABOVE_MV and not any(response.spikes_ms > late_ms))
+    return bool(
+        response.traces[0][time_ms > late_ms].mean() > _BLOCK_ABOVE_MV
+        and not any(response.spikes_ms > late_ms)
+    )
 
 
 def agreement(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:

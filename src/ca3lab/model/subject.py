@@ -43,7 +43,7 @@ class Subject:
         return cell.scaled(_SODIUM_DECAY) if self.sodium_decays else cell
 
     def fractions(self, morphology: Morphology, count: int, spacing_um: float = SPACING_UM) -> np.ndarray:
-        """Return the spines' places, proximal first. A row that would overhang is shifted, or else squeezed."""
+        """Return the spines' places, proximal first. An overhanging row is shifted, or else squeezed."""
         span = min(1.0, (count - 1) * spacing_um / morphology.branches[self.branch].length_um)
         first = np.clip(self.centre - span / 2, 0, 1 - span)
         return np.linspace(first, first + span, count)
@@ -69,7 +69,9 @@ _COLUMNS = [field.name for field in fields(Subject) if field.name != "values"]
 
 def subject_table(subjects: Iterable[Subject]) -> pd.DataFrame:
     """Return a row per subject, with its parameter values last."""
-    return pd.DataFrame([{name: getattr(one, name) for name in _COLUMNS} | dict(one.values) for one in subjects])
+    return pd.DataFrame(
+        [{name: getattr(one, name) for name in _COLUMNS} | dict(one.values) for one in subjects]
+    )
 
 
 def subjects_of(table: pd.DataFrame, parameters: Sequence[str]) -> list[Subject]:
@@ -81,7 +83,10 @@ def subjects_of(table: pd.DataFrame, parameters: Sequence[str]) -> list[Subject]
 
 
 def deposited_subjects(
-    morphology: Morphology, individuals: Mapping[str, Mapping[str, float]], deposit: Mapping[str, Any], experiment: str
+    morphology: Morphology,
+    individuals: Mapping[str, Mapping[str, float]],
+    deposit: Mapping[str, Any],
+    experiment: str,
 ) -> list[Subject]:
     """Return the subjects of one experiment in an entry of data/published.yaml."""
     settings = deposit["spine"] | deposit["experiments"][experiment]
@@ -105,4 +110,6 @@ def standard_branch(morphology: Morphology) -> int:
         return min(long, key=lambda tip: abs(morphology.path_um(tip, 0.5) - _AIMED_PATH_UM))
     if tips := apical or morphology.tips("basal"):
         return max(tips, key=lambda tip: morphology.branches[tip].length_um)
-    raise Ca3labError("a cell without dendrites has no place for spines", "Ask for `figure2` or `figure3` only.")
+    raise Ca3labError(
+        "a cell without dendrites has no place for spines", "Ask for `figure2` or `figure3` only."
+    )

@@ -27,9 +27,15 @@ class Train:
 
 
 def write_trains(path: str | Path, trains: Sequence[Train], common: dict[str, Any]) -> None:
-    """Write trains as NPZ: `index` is JSON with all labels, and train k is `spikes_ms_k` and `events_ms_k`."""
-    index = json.dumps([{"labels": common | train.labels, "duration_ms": train.duration_ms} for train in trains])
-    arrays = {f"{name}_{k}": getattr(train, name) for k, train in enumerate(trains) for name in ("spikes_ms", "events_ms")}
+    """Write trains as NPZ: `index` is JSON of the labels; train k is `spikes_ms_k` and `events_ms_k`."""
+    index = json.dumps(
+        [{"labels": common | train.labels, "duration_ms": train.duration_ms} for train in trains]
+    )
+    arrays = {
+        f"{name}_{k}": getattr(train, name)
+        for k, train in enumerate(trains)
+        for name in ("spikes_ms", "events_ms")
+    }
     write_arrays(path, index=index, **arrays)
 
 
@@ -39,5 +45,7 @@ def read_trains(*paths: str | Path) -> list[Train]:
     for path in paths:
         with np.load(path, allow_pickle=False) as stored:
             for k, entry in enumerate(json.loads(str(stored["index"]))):
-                trains.append(Train(**entry, spikes_ms=stored[f"spikes_ms_{k}"], events_ms=stored[f"events_ms_{k}"]))
+                trains.append(
+                    Train(**entry, spikes_ms=stored[f"spikes_ms_{k}"], events_ms=stored[f"events_ms_{k}"])
+                )
     return trains

@@ -14,7 +14,14 @@ from ca3lab.paths import ROOT
 
 _SOURCE = Path(ca3lab.__file__).parents[1]
 #: These carry results about without shaping them.
-_PLUMBING = {"ca3lab.errors", "ca3lab.progress", "ca3lab.paths", "ca3lab.files", "ca3lab.fit.checkpoint", "ca3lab.pipeline.job"}
+_PLUMBING = {
+    "ca3lab.errors",
+    "ca3lab.progress",
+    "ca3lab.paths",
+    "ca3lab.files",
+    "ca3lab.fit.checkpoint",
+    "ca3lab.pipeline.job",
+}
 
 
 def code(script: str) -> str:

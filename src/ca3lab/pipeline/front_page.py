@@ -24,12 +24,15 @@ def front_page(verdicts: pd.DataFrame, record: dict[str, Any]) -> str:
     """Return the page."""
     settings = record["settings"]
     counts = verdicts.groupby(["population", "verdict"]).size()
-    totals = [[[name], *([str(counts.get((name, verdict), 0))] for verdict in _MARKS)] for name in POPULATIONS]
+    totals = [
+        [[name], *([str(counts.get((name, verdict), 0))] for verdict in _MARKS)] for name in POPULATIONS
+    ]
     inputs = [[[_text(entry["name"])], [entry["data"]]] for entry in record["inputs"]]
     parts = [
         _STYLE,
-        "**Which findings of Linaro, Levy and Hunt (2022) hold?** *Published* is the authors' individuals and "
-        "settings: a reproduction. *Fitted* is new fits with equal spines and calibrated weights: a replication. "
+        "**Which findings of Linaro, Levy and Hunt (2022) hold?** "
+        "*Published* is the authors' individuals and settings: a reproduction. "
+        "*Fitted* is new fits with equal spines and calibrated weights: a replication. "
         f"This run: {settings['scale']} scale, {settings['backend']} backend, seed {settings['seed']}, "
         f"ca3lab {record['versions']['ca3lab']}.",
         _table(["Population", *_MARKS], totals),

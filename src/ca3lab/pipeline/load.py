@@ -26,7 +26,9 @@ def cell_from(morphology: str | Path, axon: str, model: dict[str, Any]) -> Cell:
 
 def cell(snakemake: Any) -> Cell:
     """Return the job's cell."""
-    return cell_from(snakemake.input.morphology, snakemake.params.setup["axon"], snakemake.params.setup["model"])
+    return cell_from(
+        snakemake.input.morphology, snakemake.params.setup["axon"], snakemake.params.setup["model"]
+    )
 
 
 def simulator(snakemake: Any) -> Simulator:
@@ -54,7 +56,11 @@ def subjects(snakemake: Any, experiment: str) -> list[Subject]:
 def names(snakemake: Any) -> dict[str, str]:
     """Return what the job's results are about."""
     population = snakemake.wildcards.get("population", "fitted")
-    return {"population": population, "cell": snakemake.wildcards.cell, "cell_type": snakemake.params.setup["cell_type"]}
+    return {
+        "population": population,
+        "cell": snakemake.wildcards.cell,
+        "cell_type": snakemake.params.setup["cell_type"],
+    }
 
 
 def write_results(snakemake: Any, **tables: pd.DataFrame) -> None:

@@ -73,7 +73,11 @@ class Plan:
 
     def targets_of(self, cell: str) -> str:
         """Return the file that holds a cell's targets: its type's recordings come first."""
-        return "results/recordings/targets.csv" if self.cells[cell].cell_type in self.recorded_types else self.targets
+        return (
+            "results/recordings/targets.csv"
+            if self.cells[cell].cell_type in self.recorded_types
+            else self.targets
+        )
 
 
 def make_plan(settings: Settings, recorded_types: tuple[str, ...]) -> Plan:
@@ -91,8 +95,17 @@ def _check_types(entries: list[CellEntry], with_targets: set[str], sheet: Path) 
     for entry in entries:
         if entry.cell_type not in with_targets:
             close = difflib.get_close_matches(entry.cell_type, with_targets, n=1)
-            cure = f"Did you mean `{close[0]}`?" if close else "List its recordings in `recordings.sheet`, or give `targets`."
-            raise Ca3labError(f"cell type `{entry.cell_type}` has nothing to be fitted to", cure, sheet, f"line {entry.line}")
+            cure = (
+                f"Did you mean `{close[0]}`?"
+                if close
+                else "List its recordings in `recordings.sheet`, or give `targets`."
+            )
+            raise Ca3labError(
+                f"cell type `{entry.cell_type}` has nothing to be fitted to",
+                cure,
+                sheet,
+                f"line {entry.line}",
+            )
 
 
 def _plan_cell(entry: CellEntry, sheet: Path, data: str, same_model: bool) -> PlannedCell:

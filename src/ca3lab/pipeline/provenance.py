@@ -30,7 +30,12 @@ def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: Expressio
             files = {source.url: source.sha256 for source in cell.individuals.values()}
             inputs.append(("individuals", f"{len(files)} individuals of {cell.name}", "published", files))
     inputs += [
-        ("models", "fitting targets", "own" if plan.own_targets else "published", _checksums(plan.targets, "targets")),
+        (
+            "models",
+            "fitting targets",
+            "own" if plan.own_targets else "published",
+            _checksums(plan.targets, "targets"),
+        ),
         ("recordings", "recordings", "own" if recordings.own else "stand-in", _checksums(recordings.sheet)),
         ("counts", "read counts", expression.kind, dict.fromkeys(expression.files, "")),
     ]
@@ -53,7 +58,9 @@ def evidence(inputs: Inputs, scale: str, all_accepted: bool) -> Evidence:
         data["models", "published"] = "none"
         obstacles["models", "published"] = "This run has no published individuals."
     if not all_accepted:
-        obstacles.setdefault(("accepted models", "fitted"), "Too few individuals were accepted; the best others stood in.")
+        obstacles.setdefault(
+            ("accepted models", "fitted"), "Too few individuals were accepted; the best others stood in."
+        )
     for population in POPULATIONS:  # most claims need accepted models; those on acceptance itself do not
         data["accepted models", population] = data["models", population]
         if ("models", population) in obstacles:

@@ -2,14 +2,10 @@
 
 import difflib
 from dataclasses import dataclass
-from pathlib import Path
-
-import pandas as pd
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest
 from ca3lab.readers.recordings.sheet import SPONTANEOUS, STEPS, Entry, read_sheet
-from ca3lab.readers.tables import unguarded
 from ca3lab.settings import Settings
 
 #: Where the workflow puts a recording from the Allen Cell Types Database.
@@ -62,12 +58,6 @@ def entry_files(entry: Entry) -> list[str]:
         if entry.specimen
         else [str(path) for path in entry.paths]
     )
-
-
-def read_named(path: str | Path) -> pd.DataFrame:
-    """Read one of these rules' tables with its names as the lab wrote them, even `1.10` or `+/-`."""
-    names = dict.fromkeys(("recording", "cell_type"), unguarded)
-    return pd.read_csv(path, converters=names, keep_default_na=False, na_values=[""], low_memory=False)
 
 
 def plan_recordings(settings: Settings) -> RecordingPlan:

@@ -15,10 +15,14 @@ from ca3lab.settings import Settings
 _ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Generated stand-ins"}
 
 
-def success(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, settings: Settings, started: float) -> str:
+def success(
+    plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, settings: Settings, started: float
+) -> str:
     """Say what was made and where, and which inputs were real."""
     lines = [f"\nca3lab finished in {duration_text(time.time() - started)} ({settings['scale']} scale)."]
-    if made := [str(path.relative_to("figures").with_suffix("")) for path in _since(started, "figures", "*.pdf")]:
+    if made := [
+        str(path.relative_to("figures").with_suffix("")) for path in _since(started, "figures", "*.pdf")
+    ]:
         lines.append(f"  New in {Path('figures').resolve()}: {', '.join(made)}")
     lines.append(f"  Tables: {Path('results/tables').resolve()}")
     inputs = describe_inputs(plan, recordings, expression)
@@ -27,10 +31,12 @@ def success(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, s
             lines.append(f"  {heading}: {'; '.join(names)}")
     for path in _since(started, "results/populations/fitted", "*.csv"):
         if not (accepted := read_result(path)["accepted"]).all():
-            lines.append(f"  {path.stem}: only {accepted.sum()} individuals were accepted, so the best others were used too.")
+            lines.append(f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in.")
     for path in _since(started, "results", "claims.tsv"):
         for population, rows in read_result(path).groupby("population", sort=False):
-            counts = ", ".join(f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items())
+            counts = ", ".join(
+                f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items()
+            )
             lines.append(f"  Claims for the {population} population ({path}): {counts}")
     return "\n".join(lines)
 
@@ -38,7 +44,9 @@ def success(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, s
 def failure(started: float) -> str:
     """Return what the failed jobs said, each message once."""
     texts = (path.read_text(encoding="utf-8", errors="replace") for path in _since(started, "logs", "*.log"))
-    messages = dict.fromkeys(text[text.index(ERROR_PREFIX) :].strip() for text in texts if ERROR_PREFIX in text)
+    messages = dict.fromkeys(
+        text[text.index(ERROR_PREFIX) :].strip() for text in texts if ERROR_PREFIX in text
+    )
     return "\n".join(["", *messages, "Finished work is kept: run the same command again to go on."])
 
 

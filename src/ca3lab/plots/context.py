@@ -27,7 +27,11 @@ class ShownCell:
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """Return this cell's rows, or its type's in a table that pools cells."""
-        return table[table["cell"] == self.name] if "cell" in table else table[table["cell_type"] == self.cell_type]
+        return (
+            table[table["cell"] == self.name]
+            if "cell" in table
+            else table[table["cell_type"] == self.cell_type]
+        )
 
 
 @dataclass(frozen=True)

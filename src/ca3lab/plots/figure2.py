@@ -39,13 +39,21 @@ def draw_figure2(
         context.mark(axes, cell)
     panels[-1].set_xlabel("Generation")
     _fitness_legend(fitness, "published" in set(errors["population"]))
-    for part, cell in zip(middle.subfigures(1, len(context.types), squeeze=False)[0], context.examples, strict=True):
+    for part, cell in zip(
+        middle.subfigures(1, len(context.types), squeeze=False)[0], context.examples, strict=True
+    ):
         letter(part, next(names))
-        _sweeps(part.subplots(), context, cell, cell.rows(sweeps), None if recorded is None else cell.rows(recorded))
+        _sweeps(
+            part.subplots(),
+            context,
+            cell,
+            cell.rows(sweeps),
+            None if recorded is None else cell.rows(recorded),
+        )
     quantities = {"rate_Hz": "Firing rate (spikes/s)", "initial_rate_Hz": "Initial firing rate (spikes/s)"}
     for axes, (quantity, label) in zip(bottom.subplots(1, 2), quantities.items(), strict=True):
         _curves(axes, context, curves, experiment[experiment["quantity"] == quantity], quantity)
-        axes.set(xlabel="Current (pA)", ylabel=label, xlim=(0, None), ylim=(0, None))
+        axes.set(xlabel="Current (pA)", ylabel=label, xlim=(0, None))
         letter(axes, next(names))
     handles = [*context.type_handles(), *_curve_keys(curves)]
     bottom.legend(handles=handles, loc="outside lower center", ncols=min(5, len(handles)))
@@ -64,13 +72,15 @@ def _cells(part: SubFigure, context: Context, rows: int) -> None:
 def _fitness(axes: Axes, cell: ShownCell, history: pd.DataFrame, errors: pd.DataFrame) -> None:
     searched = history[history["stage"].isin(["screen", "search"])]
     first = searched[searched["run"] == searched["run"].min()]
-    axes.fill_between(first["generation"], first["lower_quartile"], first["upper_quartile"], color=_RANGE, lw=0)
+    axes.fill_between(
+        first["generation"], first["lower_quartile"], first["upper_quartile"], color=_RANGE, lw=0
+    )
     axes.plot(first["generation"], first["median"], color=_MEDIAN)
     axes.plot(first["generation"], first["best"], color=_BEST)
     published = errors[errors["population"] == "published"]["error_sum"]
     if len(published):
         axes.axhline(published.min(), color="0.35", ls="--", lw=0.6)
-    axes.set(yscale="log", ylabel="Summed error (s.d.)", xlim=(0, None))
+    axes.set(yscale="log", ylabel="Error sum\n(s.d.)", xlim=(0, None))
     axes.yaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
     axes.set_title(f"{cell.cell_type}, first of {history['run'].nunique()} runs")
 
@@ -81,12 +91,16 @@ def _fitness_legend(part: SubFigure, published: bool) -> None:
     part.legend(handles=handles, loc="outside lower center", ncols=4)
 
 
-def _sweeps(axes: Axes, context: Context, cell: ShownCell, sweeps: pd.DataFrame, recorded: pd.DataFrame | None) -> None:
+def _sweeps(
+    axes: Axes, context: Context, cell: ShownCell, sweeps: pd.DataFrame, recorded: pd.DataFrame | None
+) -> None:
     colour, (start, stop) = context.colours[cell.cell_type], sweeps["time_ms"].agg(["min", "max"])
     gap = 1.12 * max(np.ptp(sweeps["voltage_mV"]), 100)
     for row, (step_pa, sweep) in enumerate(sweeps.groupby("step_pA")):
         if recorded is not None:
-            own = recorded[np.isclose(recorded["step_pA"], step_pa) & recorded["time_ms"].between(start, stop)]
+            own = recorded[
+                np.isclose(recorded["step_pA"], step_pa) & recorded["time_ms"].between(start, stop)
+            ]
             axes.plot(own["time_ms"], own["voltage_mV"] + row * gap, color=pale(colour, 0.35), lw=0.9)
         axes.plot(sweep["time_ms"], sweep["voltage_mV"] + row * gap, color=colour, lw=0.55)
         rest = sweep["voltage_mV"].iloc[0]
@@ -100,17 +114,34 @@ def _sweeps(axes: Axes, context: Context, cell: ShownCell, sweeps: pd.DataFrame,
     context.mark(axes, cell)
 
 
-def _curves(axes: Axes, context: Context, curves: pd.DataFrame, experiment: pd.DataFrame, quantity: str) -> None:
+def _curves(
+    axes: Axes, context: Context, curves: pd.DataFrame, experiment: pd.DataFrame, quantity: str
+) -> None:
     for cell in context.examples:
         points, shade = cell.rows(experiment), pale(context.colours[cell.cell_type])
-        axes.errorbar(points["step_pA"], points["mean_Hz"], points["sd_Hz"], fmt="s", color=shade, ms=4.5, lw=1.5)
+        axes.errorbar(
+            points["step_pA"], points["mean_Hz"], points["sd_Hz"], fmt="s", color=shade, ms=4.5, lw=1.5
+        )
     for (population, _, cell_type), rows in curves.groupby(["population", "cell", "cell_type"]):
-        look = {"fmt": "o-"} if population == "fitted" else {"fmt": "o--", "mfc": "white", "mew": 0.6, "lw": 0.6}
-        axes.errorbar(rows["step_pA"], rows[quantity], rows[f"sem_{quantity}"], color=context.colours[cell_type], zorder=3, **look)
+        look = (
+            {"fmt": "o-"} if population == "fitted" else {"fmt": "o--", "mfc": "white", "mew": 0.6, "lw": 0.6}
+        )
+        axes.errorbar(
+            rows["step_pA"],
+            rows[quantity],
+            rows[f"sem_{quantity}"],
+            color=context.colours[cell_type],
+            zorder=3,
+            **look,
+        )
     context.mark(axes)
 
 
 def _curve_keys(curves: pd.DataFrame) -> list:
     looks = {"fitted": {}, "published": {"ls": "--", "mfc": "white"}}
-    keys = [key(f"{name}, mean ± s.e.m.", marker="o", **look) for name, look in looks.items() if name in set(curves["population"])]
+    keys = [
+        key(f"{name}, mean ± s.e.m.", marker="o", **look)
+        for name, look in looks.items()
+        if name in set(curves["population"])
+    ]
     return [*keys, key("experiment, mean ± s.d.", marker="s", ls="", color="0.6", ms=4.5)]

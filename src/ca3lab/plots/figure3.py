@@ -13,9 +13,9 @@ from ca3lab.plots.style import letter, new_figure, pale
 from ca3lab.plots.violins import violins
 
 _CAVEAT = (
-    "Kolmogorov-Smirnov test of the fitted individuals: * p < 0.05, ** p < 0.01, *** p < 0.001. Individuals of one run "
-    "are not independent, so these overstate\nthe evidence; the fractions give the pairs of single runs that show the "
-    "same difference at p < 0.05."
+    "Kolmogorov-Smirnov test of the fitted individuals: * p < 0.05, ** p < 0.01, *** p < 0.001. "
+    "Individuals of one run are not independent, so these overstate\nthe evidence; "
+    "the fractions give the pairs of single runs that show the same difference at p < 0.05."
 )
 
 
@@ -75,7 +75,9 @@ def _hull(axes: Axes, places: np.ndarray, **look: object) -> None:
     axes.fill(*corners.T, lw=0.6, **look)
 
 
-def _classes(part: SubFigure, context: Context, parameters: pd.DataFrame, tests: pd.DataFrame, classes: list[str]) -> None:
+def _classes(
+    part: SubFigure, context: Context, parameters: pd.DataFrame, tests: pd.DataFrame, classes: list[str]
+) -> None:
     tests = tests[tests["population"] == "fitted"].drop_duplicates("parameter").set_index("parameter")
     members = {name: list(tests.index[tests["channel_class"] == name]) for name in classes}
     members = {name: names for name, names in members.items() if names}
@@ -90,10 +92,16 @@ def _classes(part: SubFigure, context: Context, parameters: pd.DataFrame, tests:
     row[0].set(ylabel="Fraction of the allowed range", ylim=(-0.03, 1.2), yticks=np.linspace(0, 1, 5))
     context.mark(row[0])
     handles = [key(name, color=pale(context.colours[name], 0.55), lw=4) for name in context.types]
-    handles += [key("published", marker="D", ls="", mfc="white", ms=2.5)] * ("published" in set(parameters["population"]))
-    tested = f"\nTested: {' against '.join(tests[['first', 'second']].iloc[0])}." if len(context.types) > 2 else ""
+    handles += [key("published", marker="D", ls="", mfc="white", ms=2.5)] * (
+        "published" in set(parameters["population"])
+    )
+    tested = (
+        f"\nTested: {' against '.join(tests[['first', 'second']].iloc[0])}." if len(context.types) > 2 else ""
+    )
     title = _CAVEAT + tested if len(context.types) > 1 else None
-    part.legend(handles=handles, loc="outside lower center", ncols=len(handles), title=title, title_fontsize=5.5)
+    part.legend(
+        handles=handles, loc="outside lower center", ncols=len(handles), title=title, title_fontsize=5.5
+    )
 
 
 def _parameter_violins(axes: Axes, context: Context, parameters: pd.DataFrame, tests: pd.DataFrame) -> None:
@@ -102,9 +110,27 @@ def _parameter_violins(axes: Axes, context: Context, parameters: pd.DataFrame, t
     colours = {name: context.colours[name] for name in context.types}
     violins(axes, long[long["population"] == "fitted"], colours, tests["p_value"].to_dict())
     for group, rows in long[long["population"] == "published"].groupby("group"):
-        shift = (context.types.index(group) - (len(colours) - 1) / 2) * (0.3 if len(colours) == 2 else 0.8 / len(colours))
+        shift = (context.types.index(group) - (len(colours) - 1) / 2) * (
+            0.3 if len(colours) == 2 else 0.8 / len(colours)
+        )
         places = rows["name"].map(names.index) + shift
-        axes.scatter(places, rows["value"], s=3.5, marker="D", facecolors="white", edgecolors=colours[group], lw=0.4, zorder=4)
+        axes.scatter(
+            places,
+            rows["value"],
+            s=3.5,
+            marker="D",
+            facecolors="white",
+            edgecolors=colours[group],
+            lw=0.4,
+            zorder=4,
+        )
     for place, test in enumerate(tests.itertuples()):
         if test.run_pairs:
-            axes.text(place, 1.07, f"{test.run_pairs_agreeing}/{test.run_pairs}", ha="center", fontsize=5, color="0.3")
+            axes.text(
+                place,
+                1.07,
+                f"{test.run_pairs_agreeing}/{test.run_pairs}",
+                ha="center",
+                fontsize=5,
+                color="0.3",
+            )

@@ -18,7 +18,11 @@ _TRACE_COLOURS = SITE_COLOURS | {"apical": SITE_COLOURS["dendrite"], "basal": "#
 
 
 def draw_figure4(
-    context: Context, segments: pd.DataFrame, traces: pd.DataFrame, by_diameter: pd.DataFrame, along_tips: pd.DataFrame
+    context: Context,
+    segments: pd.DataFrame,
+    traces: pd.DataFrame,
+    by_diameter: pd.DataFrame,
+    along_tips: pd.DataFrame,
 ) -> Figure:
     """Return the figure."""
     rows, names = -(-len(context.types) // 2), letters()
@@ -43,35 +47,69 @@ def draw_figure4(
 
 
 def _painted(
-    part: SubFigure, context: Context, cell: ShownCell, segments: pd.DataFrame, traces: pd.DataFrame, quantity: str
+    part: SubFigure,
+    context: Context,
+    cell: ShownCell,
+    segments: pd.DataFrame,
+    traces: pd.DataFrame,
+    quantity: str,
 ) -> None:
     shape, bar, below = part.subplots(3, height_ratios=[3, 0.07, 1])
     own, (stimulus, title) = cell.rows(segments), _STIMULI[quantity]
     same_scale(shape, cell.morphology, [other.morphology for other in context.examples])
-    painted = paint_cell(shape, cell.morphology, own, quantity, LogNorm(*segments[quantity].agg(["min", "max"])))
+    painted = paint_cell(
+        shape, cell.morphology, own, quantity, LogNorm(*segments[quantity].agg(["min", "max"]))
+    )
     part.colorbar(painted, bar, orientation="horizontal", label=_LABELS[quantity])
-    bar.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+    bar.xaxis.set(
+        major_locator=LogLocator(subs=(1, 3)),
+        major_formatter=StrMethodFormatter("{x:g}"),
+        minor_formatter=NullFormatter(),
+    )
     shape.set_title(cell.title, color=context.colours[cell.cell_type])
     for site, rows in traces[traces["stimulus"] == stimulus].groupby("site", sort=False):
         below.plot(rows["time_ms"], rows["deflection_mV"], color=_TRACE_COLOURS[site], label=site)
         if site != "head" and (stimulus == "step" or site == "dendrite"):
             _arrowhead(shape, own[own["segment"] == rows["segment"].iloc[0]].iloc[0], _TRACE_COLOURS[site])
     below.set(xlabel="Time (ms)", ylabel="Deflection (mV)", title=title)
-    below.legend(loc="upper right" if stimulus == "epsp" else "lower center", fontsize=5.5, handlelength=1, ncols=1 if stimulus == "epsp" else 3, columnspacing=0.6, handletextpad=0.3, borderaxespad=0.1)
+    below.legend(
+        loc="upper right" if stimulus == "epsp" else "lower center",
+        fontsize=5.5,
+        handlelength=1,
+        ncols=1 if stimulus == "epsp" else 3,
+        columnspacing=0.6,
+        handletextpad=0.3,
+        borderaxespad=0.1,
+    )
     if stimulus == "step":
         below.set_ylim(1.3 * below.get_ylim()[0], None)
     context.mark([shape], cell)
 
 
 def _arrowhead(axes: Axes, segment: pd.Series, colour: str) -> None:
-    look = {"arrowstyle": "-|>,head_length=0.9,head_width=0.4", "fc": colour, "ec": "white", "lw": 0.4, "shrinkB": 1}
-    axes.annotate("", (segment["x_um"], segment["y_um"]), (-8, 3), textcoords="offset points", arrowprops=look)
+    look = {
+        "arrowstyle": "-|>,head_length=0.9,head_width=0.4",
+        "fc": colour,
+        "ec": "white",
+        "lw": 0.4,
+        "shrinkB": 1,
+    }
+    axes.annotate(
+        "", (segment["x_um"], segment["y_um"]), (-8, 3), textcoords="offset points", arrowprops=look
+    )
 
 
 def _summary(axes: Axes, context: Context, table: pd.DataFrame, x: str, y: str, error: str) -> None:
     for cell in context.examples:
         rows = cell.rows(table)
-        axes.errorbar(rows[x], rows[y], np.nan_to_num(rows[f"{error}_{y}"]), fmt="o-", ms=2.5, color=context.colours[cell.cell_type])
+        axes.errorbar(
+            rows[x],
+            rows[y],
+            np.nan_to_num(rows[f"{error}_{y}"]),
+            fmt="o-",
+            ms=2.5,
+            color=context.colours[cell.cell_type],
+        )
     if table.empty:
         axes.text(0.5, 0.5, "no such dendrites", transform=axes.transAxes, ha="center", color="0.4")
     axes.set(ylabel=_LABELS[y], xlim=(0, None), ylim=(0, None))

@@ -22,13 +22,17 @@ def draw_figure5(context: Context, spines: pd.DataFrame, traces: pd.DataFrame, m
     setup, places = top.subfigures(1, 2)
     first = context.examples[0]
     _setup(setup, context, first, first.rows(spines), first.rows(traces))
-    for axes, cell in zip(places.subplots(1, len(context.types), squeeze=False)[0], context.examples, strict=True):
+    for axes, cell in zip(
+        places.subplots(1, len(context.types), squeeze=False)[0], context.examples, strict=True
+    ):
         same_scale(axes, cell.morphology, [other.morphology for other in context.examples])
         draw_cell(axes, cell.morphology, context.colours[cell.cell_type])
         mark_spines(axes, cell.rows(spines))
         axes.set_title(cell.title, color=context.colours[cell.cell_type])
     places.legend(handles=[key("spines", marker="o", ls="", color=SPINE_COLOUR)], loc="outside lower center")
-    parts = list(bottom.subfigures(rows, min(2, len(context.types)), squeeze=False).flat)[: len(context.types)]
+    parts = list(bottom.subfigures(rows, min(2, len(context.types)), squeeze=False).flat)[
+        : len(context.types)
+    ]
     for part, cell in zip(parts, context.examples, strict=True):
         _responses(part, context, cell, cell.rows(traces), cell.rows(means))
     for part in (setup, places, *parts):
@@ -36,7 +40,9 @@ def draw_figure5(context: Context, spines: pd.DataFrame, traces: pd.DataFrame, m
     return figure
 
 
-def _setup(part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataFrame, traces: pd.DataFrame) -> None:
+def _setup(
+    part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataFrame, traces: pd.DataFrame
+) -> None:
     grid = part.add_gridspec(3, 2, width_ratios=[1.1, 1])
     branch = part.add_subplot(grid[:, 0])
     draw_spiny_branch(branch, cell.morphology, spines, context.colours[cell.cell_type])
@@ -47,14 +53,17 @@ def _setup(part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataFr
         for inputs, shade in ((most, SITE_COLOURS[site]), (1, pale(SITE_COLOURS[site], 0.45))):
             rows = early[early["inputs"] == inputs]
             axes.plot(rows["time_ms"], rows[f"{site}_mV"], color=shade)
-        axes.set_ylabel(f"{_NAMES[site]} (mV)", color=SITE_COLOURS[site])
+        axes.set_ylabel(f"{_NAMES[site]}\n(mV)", color=SITE_COLOURS[site])
         axes.tick_params(labelbottom=site == "soma")
     panels[0].set_title(f"1 input (pale) and {most} inputs")
     panels[-1].set_xlabel("Time (ms)")
+    part.align_ylabels(panels)
     context.mark([branch, *panels], cell)
 
 
-def _responses(part: SubFigure, context: Context, cell: ShownCell, traces: pd.DataFrame, means: pd.DataFrame) -> None:
+def _responses(
+    part: SubFigure, context: Context, cell: ShownCell, traces: pd.DataFrame, means: pd.DataFrame
+) -> None:
     colour, most = context.colours[cell.cell_type], traces["inputs"].max()
     panels = part.subplots(2, 2, sharex="col", sharey="row", width_ratios=[1.15, 1])
     for (left, right), site in zip(panels, ("dendrite", "soma"), strict=True):
@@ -73,8 +82,18 @@ def _responses(part: SubFigure, context: Context, cell: ShownCell, traces: pd.Da
 
 
 def _peaks(axes: Axes, means: pd.DataFrame, site: str, colour: str) -> None:
-    for column, shade, label in ((f"linear_{site}_mV", "0.65", "linear sum"), (f"{site}_mV", colour, "simulated")):
-        axes.errorbar(means["inputs"], means[column], means[f"sem_{column}"].fillna(0), fmt="o-", color=shade, label=label)
+    for column, shade, label in (
+        (f"linear_{site}_mV", "0.65", "linear sum"),
+        (f"{site}_mV", colour, "simulated"),
+    ):
+        axes.errorbar(
+            means["inputs"],
+            means[column],
+            means[f"sem_{column}"].fillna(0),
+            fmt="o-",
+            color=shade,
+            label=label,
+        )
 
 
 def _shade(colour: str, inputs: int, most: int) -> str:

@@ -12,7 +12,9 @@ from ca3lab.plots.style import SITE_COLOURS, letter, new_figure
 _GRID_COLUMNS = 5
 
 
-def draw_figure6(context: Context, voltages: pd.DataFrame, currents: pd.DataFrame, grid: pd.DataFrame) -> Figure:
+def draw_figure6(
+    context: Context, voltages: pd.DataFrame, currents: pd.DataFrame, grid: pd.DataFrame
+) -> Figure:
     """Return the figure."""
     rows, names = -(-len(context.types) // 2), letters()
     heights = [5.6 * rows, (0.6 + 0.95 * -(-grid["inputs"].nunique() // _GRID_COLUMNS)) * rows]
@@ -23,25 +25,48 @@ def draw_figure6(context: Context, voltages: pd.DataFrame, currents: pd.DataFram
     for part, cell in zip(top.subfigures(rows, columns, squeeze=False).flat, context.examples, strict=False):
         letter(part, next(names))
         _volley(part, context, cell, cell.rows(voltages), cell.rows(currents), looks)
-    top.legend(handles=legend_handles(looks), loc="outside lower center", ncols=13, handlelength=0.9, columnspacing=1.0, handletextpad=0.4)
-    for part, cell in zip(bottom.subfigures(rows, columns, squeeze=False).flat, context.examples, strict=False):
+    top.legend(
+        handles=legend_handles(looks),
+        loc="outside lower center",
+        ncols=13,
+        handlelength=0.9,
+        columnspacing=1.0,
+        handletextpad=0.4,
+    )
+    for part, cell in zip(
+        bottom.subfigures(rows, columns, squeeze=False).flat, context.examples, strict=False
+    ):
         letter(part, next(names))
         _counts(part, context, cell, cell.rows(grid), max(1.0, grid["spikes"].max()))
     return figure
 
 
-def _volley(part: SubFigure, context: Context, cell: ShownCell, voltages: pd.DataFrame, currents: pd.DataFrame, looks: Looks) -> None:
+def _volley(
+    part: SubFigure,
+    context: Context,
+    cell: ShownCell,
+    voltages: pd.DataFrame,
+    currents: pd.DataFrame,
+    looks: Looks,
+) -> None:
     grid = part.add_gridspec(3, height_ratios=[0.62, 1, 1])
     axes = part.add_subplot(grid[0].subgridspec(1, 2, width_ratios=[1, 0.045], wspace=0.01)[0])
     for site in ("head", "dendrite", "soma"):
-        axes.plot(voltages["time_ms"], voltages[f"{site}_mV"], color=SITE_COLOURS[site], label="spine head" if site == "head" else site)
+        axes.plot(
+            voltages["time_ms"],
+            voltages[f"{site}_mV"],
+            color=SITE_COLOURS[site],
+            label="spine head" if site == "head" else site,
+        )
     axes.set(xlim=(0, voltages["time_ms"].max()), ylabel="Voltage (mV)")
     axes.set_title(f"{cell.title}, six inputs", color=context.colours[cell.cell_type])
     axes.legend(loc="upper right", bbox_to_anchor=(1, 0.93))
     context.mark(axes, cell)
     time_axes = [axes]
     for row, site in enumerate(("soma", "dendrite"), 1):
-        panels = draw_currentscape(part, grid[row], currents[currents["site"] == site], looks, f"Currents at the {site}")
+        panels = draw_currentscape(
+            part, grid[row], currents[currents["site"] == site], looks, f"Currents at the {site}"
+        )
         context.mark(panels[0], cell)
         time_axes += panels
     time_axes[-1].set_xlabel("Time (ms)")
@@ -54,9 +79,13 @@ def _counts(part: SubFigure, context: Context, cell: ShownCell, grid: pd.DataFra
     for axes in panels.flat[len(groups) :]:
         axes.set_axis_off()
     for axes, (inputs, counts) in zip(panels.flat, groups, strict=False):
-        image = _count_map(axes, counts.pivot(index="spacing_um", columns="interval_ms", values="spikes"), most)
+        image = _count_map(
+            axes, counts.pivot(index="spacing_um", columns="interval_ms", values="spikes"), most
+        )
         box = {"facecolor": "black", "edgecolor": "none", "alpha": 0.55, "pad": 1}
-        axes.text(0.93, 0.94, str(inputs), transform=axes.transAxes, color="white", ha="right", va="top", bbox=box)
+        axes.text(
+            0.93, 0.94, str(inputs), transform=axes.transAxes, color="white", ha="right", va="top", bbox=box
+        )
     stand_in = ", stand-in" if cell.stand_in else ""
     title = f"{cell.cell_type}{stand_in} (n = {grid['n'].max()}), by number of inputs"
     panels[0, columns // 2].set_title(title, color=context.colours[cell.cell_type]).set_in_layout(False)

@@ -38,7 +38,10 @@ def draw_figure7(
     for cell in context.examples:
         for rate in rates:
             letter(part := next(parts), next(names))
-            own = (cell.rows(table[table["within_burst_Hz"] == rate]) for table in (examples, rasters, histograms))
+            own = (
+                cell.rows(table[table["within_burst_Hz"] == rate])
+                for table in (examples, rasters, histograms)
+            )
             _aligned(part, context, cell, *own, top_hz=max(1.0, histograms["rate_Hz"].max()))
     for axes, column in zip(bottom.subplots(1, 3), _SUMMARIES, strict=True):
         _summary(axes, context, information, column)
@@ -48,7 +51,9 @@ def draw_figure7(
     return figure
 
 
-def _design(part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataFrame, examples: pd.DataFrame) -> None:
+def _design(
+    part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataFrame, examples: pd.DataFrame
+) -> None:
     groups = list(examples.groupby("within_burst_Hz"))
     shape, *panels = part.subplots(1, 1 + len(groups))
     draw_cell(shape, cell.morphology, pale(context.colours[cell.cell_type], 0.7))
@@ -56,7 +61,8 @@ def _design(part: SubFigure, context: Context, cell: ShownCell, spines: pd.DataF
     reach = 0.3 * (shape.get_ylim()[1] - shape.get_ylim()[0])
     pipette(shape, cell.morphology.branches[0].at(0.5)[:2], 1.2 * reach, -1, "soma")
     pipette(shape, spines[["x_um", "y_um"]].to_numpy()[0], reach, -1, "dendrite")
-    shape.annotate("six spines:\nbursts", spines[["x_um", "y_um"]].to_numpy()[-1], (22, 14), textcoords="offset points", color=SPINE_COLOUR, fontsize=6, arrowprops={"arrowstyle": "-", "color": SPINE_COLOUR, "lw": 0.5})
+    handle = key("spines that\nreceive bursts", marker="o", ls="", color=SPINE_COLOUR)
+    shape.legend(handles=[handle], loc="center left", bbox_to_anchor=(0.85, 0.6), handletextpad=0)
     shape.set_title(f"{cell.title},\nnoisy current into the soma")
     for axes, (rate, rows) in zip(panels, groups, strict=True):
         _voltages(axes, rows)
@@ -84,7 +90,14 @@ def _aligned(
     trace, dots, rate = part.subplots(3, sharex=True, height_ratios=[0.8, 2.4, 0.9])
     _voltages(trace, example)
     trace.set_title(f"{cell.cell_type}, {example['within_burst_Hz'].iloc[0]:g} Hz", color=colour)
-    dots.scatter(raster["time_ms"], raster["burst"], s=min(3, max(0.35, 600 / bursts)), color=colour, lw=0, rasterized=True)
+    dots.scatter(
+        raster["time_ms"],
+        raster["burst"],
+        s=min(3, max(0.35, 600 / bursts)),
+        color=colour,
+        lw=0,
+        rasterized=True,
+    )
     dots.set(ylim=(0, bursts + 1), ylabel="Burst, shortest first")
     rate.plot(histogram["time_ms"], histogram["rate_Hz"], color=colour, drawstyle="steps-mid")
     rate.set(ylim=(0, 1.05 * top_hz), xlabel="Time from the first event (ms)", ylabel="Rate (spikes/s)")
@@ -104,5 +117,9 @@ def _summary(axes: Axes, context: Context, information: pd.DataFrame, column: st
         axes.set_ylim(0, None)
         axes.set_title("negative estimates are drawn as 0", fontsize=5.5, color="0.35")
     highest = information["within_burst_Hz"].max()
-    axes.set(xlabel="Rate within bursts (Hz; 0: no bursts)", ylabel=_SUMMARIES[column], xlim=(-0.04 * highest, 1.04 * highest))
+    axes.set(
+        xlabel="Rate within bursts (Hz; 0: no bursts)",
+        ylabel=_SUMMARIES[column],
+        xlim=(-0.04 * highest, 1.04 * highest),
+    )
     context.mark(axes)

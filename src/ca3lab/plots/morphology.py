@@ -29,10 +29,14 @@ def paint_cell(
     """Draw the dendrites with each segment coloured by a value. `segments` lists each branch's in order."""
     pieces, values = [], []
     for branch, rows in segments[segments["region"] != "soma"].groupby("branch"):
-        pieces += [morphology.branches[branch].piece(k / len(rows), (k + 1) / len(rows)) for k in range(len(rows))]
+        pieces += [
+            morphology.branches[branch].piece(k / len(rows), (k + 1) / len(rows)) for k in range(len(rows))
+        ]
         values += list(rows[column])
     widths = [0.25 + line_width(piece.mean_diameter_um) for piece in pieces]
-    lines = LineCollection([piece.points[:, :2] for piece in pieces], linewidths=widths, cmap="turbo", norm=norm)
+    lines = LineCollection(
+        [piece.points[:, :2] for piece in pieces], linewidths=widths, cmap="turbo", norm=norm
+    )
     lines.set_array(np.array(values))
     axes.add_collection(lines)
     _finish(axes, morphology, "0.2", 100)

@@ -25,7 +25,9 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
     panels = figure.subplots(1, len(_PANELS) + bool(len(differences)))
     for axes, (quantity, label) in zip(panels, _PANELS.items(), strict=False):
         rows = individuals[(individuals["within_burst_Hz"] > 0) == (quantity == INFORMATION)]
-        means = intervals[(intervals["quantity"] == quantity) & (intervals["unit"] == "individual")].set_index("group")
+        means = intervals[
+            (intervals["quantity"] == quantity) & (intervals["unit"] == "individual")
+        ].set_index("group")
         _dots(axes, context, rows, means, quantity)
         rate = rows["within_burst_Hz"].max()
         axes.set(ylabel=label, title=f"Bursts at {rate:g} Hz" if rate else "No bursts")
@@ -34,7 +36,10 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
     for axes, name in zip(panels, "ABCDE", strict=False):
         letter(axes, name)
     context.mark(panels)
-    handles = [key("individual (one shape per run)", marker="o", ls="", color="0.6"), key("mean, 95% interval", marker="_", ms=8)]
+    handles = [
+        key("individual (one shape per run)", marker="o", ls="", color="0.6"),
+        key("mean, 95% interval", marker="_", ms=8),
+    ]
     figure.legend(handles=handles, loc="outside upper left", ncols=2)
     return figure
 
@@ -42,20 +47,26 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
 def _dots(axes: Axes, context: Context, rows: pd.DataFrame, means: pd.DataFrame, quantity: str) -> None:
     for place, cell_type in enumerate(context.types):
         own, colour = rows[rows["cell_type"] == cell_type], context.colours[cell_type]
-        for shift, name, value in zip(np.linspace(-0.28, 0.02, len(own)), own["individual"], own[quantity], strict=True):
+        for shift, name, value in zip(
+            np.linspace(-0.28, 0.02, len(own)), own["individual"], own[quantity], strict=True
+        ):
             marker = _RUN_MARKERS[int(name.split("-")[0]) % len(_RUN_MARKERS)]
             axes.plot(place + shift, value, marker, color=pale(colour, 0.55), mew=0, ms=3.5, clip_on=False)
         if cell_type in means.index:
             _interval(axes, place + 0.2, means.loc[cell_type], colour)
     axes.set_xticks(range(len(context.types)), context.types, rotation=30 if len(context.types) > 2 else 0)
-    axes.set(xlim=(-0.5, len(context.types) - 0.5), ylim=(min(0, axes.get_ylim()[0]), 1.05 * axes.get_ylim()[1]))
+    axes.set(
+        xlim=(-0.5, len(context.types) - 0.5), ylim=(min(0, axes.get_ylim()[0]), 1.05 * axes.get_ylim()[1])
+    )
 
 
 def _differences(axes: Axes, differences: pd.DataFrame) -> None:
     one_pair = differences["group"].nunique() == 1
     for place, (_, row) in enumerate(differences.iterrows()):
         _interval(axes, place, row, "black")
-    labels = [f"over\n{row.unit}s" if one_pair else f"{row.group} ({row.unit}s)" for row in differences.itertuples()]
+    labels = [
+        f"over\n{row.unit}s" if one_pair else f"{row.group} ({row.unit}s)" for row in differences.itertuples()
+    ]
     axes.set_xticks(range(len(labels)), labels, rotation=0 if one_pair else 90)
     axes.axhline(0, color="0.6", lw=0.6)
     title = differences["group"].iloc[0].replace(" minus ", " − ") if one_pair else ""

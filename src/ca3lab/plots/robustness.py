@@ -13,24 +13,37 @@ _CORRECTED, _INFORMATION = "corrected_information_bit_s", "Information (bit/s)"
 _METHODS = {"second-order": {"marker": "o"}, "backward-euler": {"marker": "s", "mfc": "white", "ls": ":"}}
 
 
-def draw_robustness(context: Context, estimator: pd.DataFrame, variants: pd.DataFrame, convergence: pd.DataFrame) -> Figure:
+def draw_robustness(
+    context: Context, estimator: pd.DataFrame, variants: pd.DataFrame, convergence: pd.DataFrame
+) -> Figure:
     """Return the figure."""
     figure = new_figure(4.9)
     panels = figure.subplots(2, 3).ravel()
-    for axes, varied, label in zip(panels, ("depth", "bin_ms"), ("Context depth (bins)", "Bin width (ms)"), strict=False):
+    for axes, varied, label in zip(
+        panels, ("depth", "bin_ms"), ("Context depth (bins)", "Bin width (ms)"), strict=False
+    ):
         _estimates(axes, context, estimator[estimator["varied"] == varied], varied)
         axes.set_xlabel(label)
     _log_ticks(panels[1], estimator["bin_ms"])
-    panels[0].legend(handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="lower right")
+    panels[0].legend(
+        handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="lower right"
+    )
     models = variants[variants["variant"] != "time step"]
     _bars(panels[2], context, models, _CORRECTED, "Information, corrected (bit/s)")
     _bars(panels[3], context, models, "rate_Hz", "Firing rate (spikes/s)")
     _by_step(panels[4], context, variants[variants["variant"].isin(["as run", "time step"])], _CORRECTED)
-    panels[4].set(ylabel="Information, corrected (bit/s)", ylim=(min(0, panels[4].get_ylim()[0]), 1.15 * panels[4].get_ylim()[1]), title=_condition(variants))
+    panels[4].set(
+        ylabel="Information, corrected (bit/s)",
+        ylim=(min(0, panels[4].get_ylim()[0]), 1.15 * panels[4].get_ylim()[1]),
+        title=_condition(variants),
+    )
     _by_step(panels[5], context, convergence, "spike_time_error_ms")
     panels[5].set(yscale="log", ylabel="Error of spike times (ms)", title="First two spikes of a step")
-    handles = [key("Crank-Nicolson", **_METHODS["second-order"]), key("backward Euler", **_METHODS["backward-euler"])]
-    panels[4].legend(handles=handles, loc="lower left")
+    handles = [
+        key("Crank-Nicolson", **_METHODS["second-order"]),
+        key("backward Euler", **_METHODS["backward-euler"]),
+    ]
+    panels[5].legend(handles=handles, loc="lower right")
     for axes, name in zip(panels, "ABCDEF", strict=True):
         letter(axes, name)
     context.mark(panels)
@@ -56,7 +69,12 @@ def _bars(axes: Axes, context: Context, table: pd.DataFrame, column: str, label:
     for k, cell in enumerate(context.cells):
         values = cell.rows(table).set_index("variant")[column]
         places = np.arange(len(names)) + (k + 0.5) * width - 0.4
-        bars = axes.bar(places, values.reindex(names).fillna(values["as run"]), 0.92 * width, color=context.colours[cell.cell_type])
+        bars = axes.bar(
+            places,
+            values.reindex(names).fillna(values["as run"]),
+            0.92 * width,
+            color=context.colours[cell.cell_type],
+        )
         axes.bar_label(bars, fmt="%.1f", fontsize=5.5, padding=1)
     axes.set_xticks(range(len(names)), names)
     axes.margins(y=0.15)

@@ -23,7 +23,16 @@ def pipette(axes: Axes, tip_um: np.ndarray, length_um: float, side: int, site: s
     across = np.array([-along[1], along[0]]) * 0.08
     corners = [tip_um, tip_um + along + across, tip_um + along - across]
     axes.add_patch(Polygon(corners, fc=SITE_COLOURS[site], ec="none", zorder=6, clip_on=False))
-    axes.annotate(site, tip_um + along, (0, 4), textcoords="offset points", color=SITE_COLOURS[site], ha="center", fontsize=6, annotation_clip=False)
+    axes.annotate(
+        site,
+        tip_um + along,
+        (0, 4),
+        textcoords="offset points",
+        color=SITE_COLOURS[site],
+        ha="center",
+        fontsize=6,
+        annotation_clip=False,
+    )
 
 
 def draw_spiny_branch(axes: Axes, morphology: Morphology, spines: pd.DataFrame, colour: str) -> None:
@@ -39,7 +48,13 @@ def draw_spiny_branch(axes: Axes, morphology: Morphology, spines: pd.DataFrame, 
     for number, place in enumerate(places, 1):
         head = place + _DRAWN_SPINE_UM * normal
         axes.plot(*np.array([place, head]).T, color=SPINE_COLOUR, marker="o", markevery=[1], ms=3.5)
-        axes.text(*(head + 3 * normal), str(number), ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR)
+        axes.text(
+            *(head + 3 * normal), str(number), ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR
+        )
     pipette(axes, places[0], 0.55 * reach, -1, "dendrite")
-    axes.set(xlim=centre[0] + np.array([-0.75, 0.75]) * reach, ylim=centre[1] + np.array([-1, 1]) * reach, aspect="equal")
+    axes.set(
+        xlim=centre[0] + np.array([-0.75, 0.75]) * reach,
+        ylim=centre[1] + np.array([-1, 1]) * reach,
+        aspect="equal",
+    )
     scale_bars(axes, 10, "10 µm")

@@ -25,7 +25,9 @@ class CellEntry:
 
 def read_cells(path: str | Path) -> list[CellEntry]:
     """Read and check a sheet of cells."""
-    table = read_table(path, ["cell", "cell_type", "morphology", "axon", "sha256"], optional=["axon", "sha256"])
+    table = read_table(
+        path, ["cell", "cell_type", "morphology", "axon", "sha256"], optional=["axon", "sha256"]
+    )
     if table.empty:
         raise Ca3labError("lists no cells", "Add a row with `cell`, `cell_type` and `morphology`.", path)
     entries = [
@@ -41,12 +43,18 @@ def read_cells(path: str | Path) -> list[CellEntry]:
 def _fault(entry: CellEntry, earlier: list[CellEntry]) -> tuple[str, str] | None:
     for name in (entry.name, entry.cell_type):
         if _UNUSABLE.search(name):
-            return f"`{name}` cannot be a name", "Use up to 80 letters, digits, spaces, dots, hyphens and underscores."
+            return (
+                f"`{name}` cannot be a name",
+                "Use up to 80 letters, digits, spaces, dots, hyphens and underscores.",
+            )
     if entry.axon not in ("stub", "keep"):
         return f"`axon` is `{entry.axon}`", "Write `stub` or `keep`."
     for other in earlier:
         if other.name.casefold() == entry.name.casefold():
             return f"cell `{entry.name}` is already on line {other.line}", "Give each cell its own name."
         if other.cell_type != entry.cell_type and other.cell_type.casefold() == entry.cell_type.casefold():
-            return f"`{entry.cell_type}` is `{other.cell_type}` on line {other.line}", "Spell each type one way."
+            return (
+                f"`{entry.cell_type}` is `{other.cell_type}` on line {other.line}",
+                "Spell each type one way.",
+            )
     return None

@@ -55,6 +55,8 @@ def read_deposited(path: str | Path) -> dict[str, float]:
 def read_individuals(path: str | Path, biophysics: Biophysics) -> pd.DataFrame:
     """Return a table of `individual` and the model's free parameters."""
     table = read_table(path, text=["individual"], numbers=biophysics.names)
+    if table.empty:
+        raise Ca3labError("lists no individuals", "Add a row for each.", path)
     for line in table.index[table["individual"].duplicated()]:
         raise Ca3labError(
             f"individual `{table['individual'][line]}` is repeated", "Rename it.", path, f"line {line}"

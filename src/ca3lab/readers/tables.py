@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from ca3lab.errors import Ca3labError
+from ca3lab.files import unguarded
 from ca3lab.readers.decoding import MAX_TEXT_BYTES, decode, read_bytes, tidy
 from ca3lab.readers.numerals import decimal_marks, parse_number
 from ca3lab.readers.workbooks import UNCOMPUTED, Row, is_workbook, worksheets
@@ -171,8 +172,3 @@ def _numbers(
             cure = "Write it without a unit or thousands separator, with one decimal mark throughout."
             raise Ca3labError(str(error), cure, path, f"line {line}, column `{name}`") from error
     return values
-
-
-def unguarded(cell: str) -> str:
-    """Drop the apostrophe that keeps spreadsheets from taking a name for a formula."""
-    return cell[1:] if re.match(r"'[=+\-@]", cell) else cell

@@ -57,7 +57,9 @@ def has_range_current(path: Path) -> bool:
 
 def mechanisms_digest(biophysics: Biophysics) -> str:
     """Return a name for a model's NMODL that ignores comments and layout."""
-    return digest([without_comments(source_of(path)).split() for path in mechanism_files(biophysics).values()])
+    return digest(
+        [without_comments(source_of(path)).split() for path in mechanism_files(biophysics).values()]
+    )
 
 
 def neuron_folder() -> Path:

@@ -25,5 +25,7 @@ def deposits() -> dict[str, dict[str, Any]]:
 def individual_sources(morphology: str) -> dict[str, Source]:
     """Return the files of a reconstruction's published individuals by their number."""
     prefix = deposits()[morphology]["individuals"] + "individual_"
-    own = {path.removeprefix(prefix).removesuffix(".json"): path for path in sources() if path.startswith(prefix)}
+    own = {
+        path.removeprefix(prefix).removesuffix(".json"): path for path in sources() if path.startswith(prefix)
+    }
     return {number: sources()[own[number]] for number in sorted(own, key=int)}

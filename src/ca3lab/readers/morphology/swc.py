@@ -1,9 +1,11 @@
 """The SWC format: a point a line, as id, type, x, y, z, radius and parent."""
 
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 from ca3lab.model.morphology import REGIONS, Morphology
+from ca3lab.paths import ROOT
 from ca3lab.readers.morphology.soma import CENTRE_DECIMALS
 from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
 
@@ -26,12 +28,20 @@ def parse_swc(text: str, path: Path, cut_as_listed: bool = False) -> Tracing:
                 problem = f"id {number} was already used on line {tracing.points[positions[number]].line}"
                 raise tracing.fault(line, problem, "Give each point its own id, and each cell its own file.")
             interrupted = cut_as_listed and positions.get(point.parent) != len(tracing.points) - 1
+            interrupted = interrupted or point.shape[:3] in _published_starts()
             if interrupted or "#" in content:
                 starts = interrupted or BRANCH_MARK in content
                 point = point._replace(starts_branch=starts, replaces_fork=FORK_MARK in content)
             positions[number] = tracing.add(point)
     tracing.points = [_linked(point, positions, tracing) for point in tracing.points]
     return tracing
+
+
+@cache
+def _published_starts() -> set[tuple[float, ...]]:
+    """Where a published model starts a branch without a fork. Places survive any reordering."""
+    lines = (ROOT / "data" / "branch_starts.csv").read_text(encoding="utf-8").splitlines()[1:]
+    return {tuple(map(float, line.split(",")[1:])) for line in lines}
 
 
 def swc_text(morphology: Morphology) -> str:

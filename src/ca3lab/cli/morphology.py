@@ -1,0 +1,36 @@
+"""`ca3lab morphology`: a reconstruction's size as JSON."""
+
+import argparse
+import json
+from typing import Any
+
+from ca3lab.cli.arguments import add_command
+
+
+def register(subparsers: Any) -> None:
+    """Add the command."""
+    parser = add_command(subparsers, "morphology", "check a reconstruction and print its size", run)
+    parser.add_argument("file", help="an SWC or Neurolucida ASC file")
+    parser.add_argument("--axon", choices=["stub", "keep"], default="keep", help="(default: keep)")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print the totals, and the same for each region."""
+    from ca3lab.model.cell import discretise
+    from ca3lab.model.morphology import REGIONS, with_axon_stub
+    from ca3lab.readers.morphology import read_morphology
+
+    shape = read_morphology(args.file)
+    shape = with_axon_stub(shape) if args.axon == "stub" else shape
+    segments = discretise(shape)
+
+    def size(*regions: str) -> dict[str, float]:
+        branches = [branch for branch in shape.branches if branch.region in regions]
+        return {
+            "segments": sum(region in regions for region in segments.region),
+            "area_um2": round(sum(branch.area_um2 for branch in branches), 3),
+            "branches": len(branches),
+            "length_um": round(sum(branch.length_um for branch in branches), 3),
+        }
+
+    print(json.dumps({**size(*REGIONS), "regions": {region: size(region) for region in REGIONS}}, indent=1))
