@@ -31,14 +31,14 @@ def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
     return {key: value for key, value in _checked(settings).items() if key != "quick"}
 
 
-def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
-    """Merge nested mappings. Setting an existing mapping to null removes it."""
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any], section: str = "") -> Settings:
+    """Merge nested mappings. Setting one of the model's parameters to null removes it."""
     merged = dict(base)
     for key, value in changes.items():
-        if isinstance(merged.get(key), Mapping) and value is None:
+        if section == "parameters" and key in merged and value is None:
             del merged[key]
         elif isinstance(merged.get(key), Mapping) and isinstance(value, Mapping):
-            merged[key] = merge(merged[key], value)
+            merged[key] = merge(merged[key], value, key)
         else:
             merged[key] = value
     return merged

@@ -6,7 +6,11 @@ from ca3lab.pipeline.provenance import describe_inputs
 rule judge_claims:
     input:
         claims=str(ROOT / "data" / "claims.yaml"),
-        measures=expand("results/measures/{name}.csv", name=["recordings", "expression", "figure2", "figure3", "replication"]) + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
+        measures=expand(
+            "results/measures/{name}.csv",
+            name=["recordings", "expression", "figure2", "figure3", "replication"],
+        )
+        + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
         individuals=per_cell(POPULATION, "fitted"),
     output:
         claims=report("results/claims.tsv", category="Claims", caption="../report/claims.rst"),

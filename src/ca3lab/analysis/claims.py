@@ -47,7 +47,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Evidence:
-    """For each kind of input that a claim `needs`, by population: its origin, and any reason that it cannot test."""
+    """By what a claim `needs` and by population: the data's origin, and any reason it cannot test."""
 
     data: Mapping[tuple[str, str], str]
     obstacles: Mapping[tuple[str, str], str] = field(default_factory=dict)

@@ -30,7 +30,7 @@ def along_tips(segments: pd.DataFrame) -> pd.DataFrame:
 
 
 def measures(segments: pd.DataFrame) -> pd.DataFrame:
-    """Return the rank correlation of resistance with diameter, and the types' ratios on apical tip branches."""
+    """Return how resistance ranks with diameter, and the types' ratios on apical tip branches."""
     dendrites = segments[segments["region"] != "soma"].groupby("cell_type")[["diameter_um", RESISTANCE]]
     found = by_type(
         "resistance_diameter_spearman", dendrites.apply(lambda rows: rows.corr("spearman").iloc[0, 1])

@@ -26,7 +26,7 @@ def experimental_points(targets: pd.DataFrame) -> pd.DataFrame:
 def measures(
     individuals: pd.DataFrame, rates: pd.DataFrame, targets: pd.DataFrame, accept_below: float
 ) -> pd.DataFrame:
-    """Return the counts of accepted individuals, mean rheobases, and first-interval rates at the lowest target."""
+    """Return the accepted counts, mean rheobases, and first-interval rates at the lowest target."""
     lowest = rates[rates["step_pA"] == rates["cell_type"].map(targets.groupby("cell_type")["step_pA"].min())]
     found = {}
     for population, rows in individuals.groupby("population"):

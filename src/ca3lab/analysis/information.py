@@ -1,4 +1,4 @@
-"""Entropy and information of spike trains by context-tree weighting (Willems et al. 1995; London et al. 2002)."""
+"""Entropy and information by context-tree weighting (Willems et al. 1995; London et al. 2002)."""
 
 from dataclasses import dataclass
 

@@ -53,7 +53,7 @@ def compare_types(table: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
     classes = {one.name: channel_class(one) for one in biophysics.free} | (
         {POTASSIUM: ""} if POTASSIUM in table else {}
     )
-    rows = []
+    rows: list[tuple] = []
     for population, members in table.groupby("population", sort=False):
         types = sorted(members.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
         for (first, a), (second, b) in combinations(types, 2):

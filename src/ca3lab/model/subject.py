@@ -56,7 +56,10 @@ class Subject:
 
     def synapses(self, events_ms: np.ndarray) -> tuple[Synapse, ...]:
         """Return AMPA and NMDA synapses for presynaptic events with a column per spine."""
-        receptors = (("ampa", self.ampa_ns, {}), ("nmda", self.nmda_ns, {"tau_decay": self.nmda_decay_ms}))
+        receptors: tuple = (
+            ("ampa", self.ampa_ns, {}),
+            ("nmda", self.nmda_ns, {"tau_decay": self.nmda_decay_ms}),
+        )
         return tuple(
             Synapse(Head(spine), name, weight, times + DELAY_MS, parameters)
             for spine, times in enumerate(events_ms.T)

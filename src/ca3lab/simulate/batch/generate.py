@@ -113,7 +113,7 @@ class _Unit:
                 "currents": [m.name for m in present],
             }
             self._types[key] = layout | {"fast": groups[0].size, "slow": groups[1].size}
-            self._write_membrane(layout["type"], *groups)
+            self._write_membrane(f"Membrane_{region}", *groups)
         return self._types[key]
 
     def point(self, mechanism: Mechanism) -> dict[str, Any]:

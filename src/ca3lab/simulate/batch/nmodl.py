@@ -222,7 +222,7 @@ class _Reader:
         for statement in statements:
             node = _unwrapped(statement)
             if node.is_local_list_statement():
-                scope.maps[0] |= dict.fromkeys(_names(node.variables), sp.S.Zero)
+                scope.update(dict.fromkeys(_names(node.variables), sp.S.Zero))
             elif node.is_binary_expression() and node.op.eval() == "=":
                 name = node.lhs.get_node_name() + "'" * node.lhs.name.is_prime_name()
                 _assign(scope, name, self._evaluate(node.rhs, scope))

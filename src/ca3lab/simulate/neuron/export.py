@@ -54,7 +54,7 @@ def _fill(cell: Cell, values: Mapping[str, float], folder: Path) -> Path:
 
 
 def _section(cell: Cell, values: Mapping[str, float], index: int) -> dict[str, Any]:
-    branch, segments = cell.morphology.branches[index], np.flatnonzero(cell.segments.branch == index)
+    branch, segments = cell.morphology.branches[index], np.flatnonzero(cell.segments.branch == index).tolist()
     return {
         "name": f"{branch.region}_{index}",
         "parent": branch.parent,

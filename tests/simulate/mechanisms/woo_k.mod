@@ -1,0 +1,26 @@
+: Equations of Woo et al. 2022, after Vetter et al. 2001, in another style than the packaged files.
+NEURON { SUFFIX woo_k USEION k READ ek WRITE ik RANGE gbar }
+PARAMETER { gbar = 30 (pS/um2) q10 = 2.3 }
+ASSIGNED { v (mV) celsius (degC) ek (mV) ik (mA/cm2) q n_goal n_rate }
+STATE { n }
+INITIAL {
+    q = q10^((celsius - 23) / 10)
+    kinetics()
+    n = n_goal
+}
+BREAKPOINT {
+    SOLVE change METHOD cnexp
+    ik = 1e-4 * q * gbar * n * (v - ek)
+}
+DERIVATIVE change {
+    kinetics()
+    n' = q * n_rate * (n_goal - n)
+}
+PROCEDURE kinetics() {
+    n_rate = 0.02 * f(v - 25, 9) + 0.002 * f(25 - v, 9)
+    n_goal = 0.02 * f(v - 25, 9) / n_rate
+}
+FUNCTION f(x, k) {
+    f = k
+    if (x > 1e-6 || x < -1e-6) { f = x / (1 - exp(-x / k)) }
+}

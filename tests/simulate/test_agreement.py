@@ -1,0 +1,135 @@
+"""The batch backend against NEURON, against closed forms, and against itself."""
+
+import platform
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from small_cells import MODEL, VALUES, forked_cell, other_model, random_cell, straight
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.cell import SOMA, Cell
+from ca3lab.model.morphology import Morphology, soma_cylinder
+from ca3lab.model.stimuli import Epsc, Noise, Step
+from ca3lab.model.trial import Head, Injection, Probe, Spine, Synapse, Timing, Trial
+from ca3lab.simulate.interface import Simulator
+
+BATCH, NEURON = Simulator(), Simulator("neuron", 2)
+FINE = Timing(60, dt_ms=0.0125, slow_ms=0.05, rest_ms=300)
+
+
+def busy_trial(cell, random):
+    """Random parameters, with every kind of input at random places."""
+    values = {name: value * random.uniform(0.85, 1.15) for name, value in VALUES.items()}
+    sites = [int(site) for site in random.choice(np.flatnonzero(cell.segments.region != "axon"), 3)]
+    spines = tuple(Spine(site) for site in sites[: random.integers(1, 4)])
+    injections = (
+        Injection(SOMA, Step(random.uniform(300, 500), 30, 60)),
+        Injection(sites[0], Noise(0, 10, 5, int(random.integers(1000)))),
+        Injection(Head(0), Epsc(5)),
+    )
+    synapses = (
+        Synapse(Head(len(spines) - 1), "ampa", 0.3, np.sort(random.uniform(0, 25, 3))),
+        Synapse(sites[1], "nmda", 0.5, random.uniform(0, 25, 1), {"tau_decay": 40}),
+    )
+    return Trial(values, injections, (Probe(SOMA), Probe(sites[2]), Probe(Head(0))), spines, synapses)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_cells_agree_with_neuron(seed):
+    random = np.random.default_rng(seed)
+    cell = random_cell(random)
+    trials = [busy_trial(cell, random) for _ in range(2)]
+    for ours, theirs in zip(BATCH.run(cell, trials, FINE), NEURON.run(cell, trials, FINE), strict=True):
+        assert len(theirs.spikes_ms) > 0
+        np.testing.assert_allclose(ours.spikes_ms, theirs.spikes_ms, atol=0.15)
+        quiet = FINE.time_ms < theirs.spikes_ms[0] - 1
+        np.testing.assert_allclose(ours.traces[:, quiet], theirs.traces[:, quiet], atol=0.3)
+
+
+def test_every_current_agrees_with_neuron():
+    cell = forked_cell()
+    sites = {"soma": SOMA, "apical": cell.segments.holding(2, 0.5)}
+    probes = tuple(
+        Probe(site, name) for region, site in sites.items() for name in BATCH.currents(MODEL, region)
+    )
+    trial = Trial(VALUES, (Injection(SOMA, Step(400, 1, 15)),), probes)
+    timing = replace(FINE, duration_ms=20, sample_ms=0.0125, slow_ms=0.0125)
+    (ours,), (theirs,) = (simulator.run(cell, [trial], timing) for simulator in (BATCH, NEURON))
+    assert len(probes) == 22 and len(theirs.spikes_ms) > 0
+    np.testing.assert_allclose(np.abs(ours.traces).sum(axis=1), np.abs(theirs.traces).sum(axis=1), rtol=0.02)
+
+
+@pytest.mark.parametrize(("method", "order"), [("second-order", 2), ("backward-euler", 1)])
+def test_order_of_convergence(method, order):
+    trial = Trial(VALUES, (Injection(SOMA, Step(400, 0, 30)),))
+
+    def second_spike(dt_ms):
+        timing = Timing(30, dt_ms, method=method, slow_ms=4 * dt_ms)
+        return BATCH.run(forked_cell(), [trial], timing)[0].spikes_ms[1]
+
+    times = [second_spike(0.05 / 2**k) for k in range(4)]
+    changes = np.abs(np.diff(times))
+    assert np.log2(changes[0] / changes[-1]) / 2 == pytest.approx(order, abs=0.35)
+
+
+def test_passive_cable_matches_its_closed_form():
+    length, diameter, leak, resistivity = 600.0, 1.0, 1e-4, 150.0
+    shape = Morphology(
+        (soma_cylinder(np.zeros(3), 10), straight("basal", (0, 5, 0), (0, length, 0), [diameter] * 2, 0))
+    )
+    cell = Cell(shape, other_model({"leak.g": leak, "leak.e": -70}, segment_um=10))
+    probes = tuple(map(Probe, range(len(cell.segments))))
+    trial = Trial({}, (Injection(SOMA, Step(-20, 0, 200)),), probes)
+    (response,) = BATCH.run(cell, [trial], Timing(200, 0.1, sample_ms=1, rest_ms=0))
+    constant_um = 100 * np.sqrt(diameter / (4 * resistivity * leak))
+    cable_ns = 10 * leak * np.pi * diameter * constant_um * np.tanh(length / constant_um)
+    soma_mv = -20 / (cable_ns + 10 * leak * np.pi * 10**2)
+    expected = (
+        soma_mv * np.cosh((length - cell.segments.path_um) / constant_um) / np.cosh(length / constant_um)
+    )
+    np.testing.assert_allclose(response.traces[:, -1] + 70, expected, rtol=1e-3)
+    tail = response.traces[0] - response.traces[0, -1]
+    assert 10 / np.log(tail[30] / tail[40]) == pytest.approx(1e-3 / leak, rel=0.01)
+
+
+def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads():
+    cell, random = forked_cell(), np.random.default_rng(0)
+    trials = [busy_trial(cell, random) for _ in range(21)]
+    broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),))
+    mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], FINE)
+    assert mixed[0].diverged
+    for trial, among in zip(reversed(trials), mixed[1:], strict=True):
+        (alone,) = BATCH.run(cell, [trial], FINE)
+        assert not among.diverged
+        np.testing.assert_array_equal(alone.traces, among.traces)
+        np.testing.assert_array_equal(alone.spikes_ms, among.spikes_ms)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 instruction sets")
+@pytest.mark.parametrize(("arch", "needs"), [("x86-64", "sse2"), ("haswell", "avx2")])
+def test_other_instruction_sets_give_the_same(monkeypatch, arch, needs):
+    cpu = Path("/proc/cpuinfo")
+    if not cpu.exists() or needs not in cpu.read_text():
+        pytest.skip(f"this CPU is not known to have {needs}")
+    cell, random = forked_cell(), np.random.default_rng(1)
+    trials = [busy_trial(cell, random) for _ in range(9)]
+    native = BATCH.run(cell, trials, FINE)
+    monkeypatch.setenv("CA3LAB_ARCH", arch)
+    for expected, found in zip(native, BATCH.run(cell, trials, FINE), strict=True):
+        np.testing.assert_allclose(found.spikes_ms, expected.spikes_ms, atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"probes": (Probe(999),)}, "no site 999"),
+        ({"probes": (Probe(Head(0)),)}, "no site"),
+        ({"probes": (Probe(SOMA, "k_a_distal"),)}, "no current `k_a_distal`"),
+        ({"synapses": (Synapse(SOMA, "gaba", 1, np.ones(1)),)}, "`gaba` is unknown"),
+    ],
+)
+def test_impossible_trials_are_refused(change, message):
+    with pytest.raises(Ca3labError, match=message):
+        BATCH.run(forked_cell(), [Trial(VALUES, **change)], FINE)
