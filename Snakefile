@@ -1,4 +1,4 @@
-"""ca3lab: from data acquisition to figures. README.md lists the targets."""
+# ca3lab: from data acquisition to figures. docs/workflow.md lists the targets.
 
 
 include: "workflow/rules/common.smk"
@@ -13,6 +13,7 @@ include: "workflow/rules/targets.smk"
 
 
 rule all:
+    default_target: True
     input:
         rules.figure1.input,
         rules.figure2.input,
@@ -20,7 +21,6 @@ rule all:
         in_views(4, 5, 6, 7),
         rules.supplement.input,
         rules.claims.input,
-    default_target: True
 
 
 report: FRONT_PAGE if os.path.exists(FRONT_PAGE) else "workflow/report/no_verdicts.rst"

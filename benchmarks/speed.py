@@ -51,9 +51,7 @@ def main() -> None:
             taken = seconds(
                 Scorer(Simulator(threads=threads), cell, targets, StepProtocol(**numerics)).errors, values
             )
-            print(
-                f"{INDIVIDUALS} individuals, {numerics}, {threads} thread(s): {taken:.1f} s, {1e9 * taken / work:.2f} ns"
-            )
+            print(f"steps, {numerics}, {threads} thread(s): {taken:.1f} s, {1e9 * taken / work:.2f} ns")
     (subject,) = deposited_subjects(cell.morphology, published, catalogue.deposits()[THORNY], "information")
     protocol = BurstProtocol(BURSTS_S, seed=1, **settings["long_numerics"])
     taken = seconds(run_bursts, Simulator(), cell, [(subject, 200)], protocol)

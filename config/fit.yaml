@@ -26,6 +26,7 @@ fit:
   walk: {walkers: 24, climbers: 8, generations: 40, parameters_per_move: 4}
   confirmed: 112 # candidates per run that are scored again at the finer step
   least_distance: 0.05 # between kept individuals: root mean square, in fractions of the ranges
+  least_individuals: 8 # if fewer are accepted, later stages take the best others too, and say so
   checked_in_neuron: 3 # per cell: the best individual and a random sample
 
 quick:

@@ -36,7 +36,9 @@ def figure_files(name):
 def setup(wildcards):
     """What every simulation of a cell depends on; ca3lab.pipeline.load reads it."""
     cell = PLAN.cells[wildcards.cell]
-    return {"cell_type": cell.cell_type, "axon": cell.axon} | {key: SETTINGS[key] for key in ("backend", "model")}
+    return {"cell_type": cell.cell_type, "axon": cell.axon} | {
+        key: SETTINGS[key] for key in ("backend", "model")
+    }
 
 
 def of_cell(attribute):
@@ -60,7 +62,9 @@ def targets_source(wildcards):
 
 
 def type_settings(wildcards):
-    return SETTINGS["cell_types"]["default"] | SETTINGS["cell_types"].get(PLAN.cells[wildcards.cell].cell_type, {})
+    return SETTINGS["cell_types"]["default"] | SETTINGS["cell_types"].get(
+        PLAN.cells[wildcards.cell].cell_type, {}
+    )
 
 
 def without(settings, *keys):

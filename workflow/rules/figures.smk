@@ -77,7 +77,11 @@ rule tabulate_figure3:
     params:
         code=code("tabulate_figure3"),
         model=SETTINGS["model"],
-        members=[[name, cell, PLAN.cells[cell].cell_type] for name in PLAN.populations for cell in PLAN.names(name)],
+        members=[
+            [name, cell, PLAN.cells[cell].cell_type]
+            for name in PLAN.populations
+            for cell in PLAN.names(name)
+        ],
         seed=SETTINGS["seed"],
     script:
         "../../scripts/tabulate_figure3.py"
@@ -127,7 +131,7 @@ rule tabulate_figure4:
         segments=in_view("results/{population}/{cell}/segments.csv"),
         segment_traces=in_view("results/{population}/{cell}/segment_traces.csv"),
     output:
-        **panel_tables("figure4", 'segments', 'traces', 'by_diameter', 'along_tips', view="{view}"),
+        **panel_tables("figure4", "segments", "traces", "by_diameter", "along_tips", view="{view}"),
         measures="results/measures/{view}figure4.csv",
     log:
         "logs/{view}tabulate_figure4.log",
@@ -163,7 +167,7 @@ rule tabulate_figure5:
         cooperativity_traces=in_view("results/{population}/{cell}/cooperativity_traces.csv"),
         spines=in_view("results/{population}/{cell}/spines.csv"),
     output:
-        **panel_tables("figure5", 'spines', 'traces', 'peaks', 'means', view="{view}"),
+        **panel_tables("figure5", "spines", "traces", "peaks", "means", view="{view}"),
         measures="results/measures/{view}figure5.csv",
     log:
         "logs/{view}tabulate_figure5.log",
@@ -200,7 +204,7 @@ rule tabulate_figure6:
         volley_currents=in_view("results/{population}/{cell}/volley_currents.csv"),
         spike_grid=in_view("results/{population}/{cell}/spike_grid.csv"),
     output:
-        **panel_tables("figure6", 'voltages', 'currents', 'volleys', 'grid', view="{view}"),
+        **panel_tables("figure6", "voltages", "currents", "volleys", "grid", view="{view}"),
         measures="results/measures/{view}figure6.csv",
     log:
         "logs/{view}tabulate_figure6.log",
@@ -236,7 +240,7 @@ rule tabulate_figure7:
         burst_spines=in_view("results/{population}/{cell}/burst_spines.csv"),
         trains=in_view(rules.bursts.output.trains),
     output:
-        **panel_tables("figure7", 'spines', 'examples', 'rasters', 'histograms', view="{view}"),
+        **panel_tables("figure7", "spines", "examples", "rasters", "histograms", view="{view}"),
         information=reported("results/tables/{view}figure7.csv", "figure7"),
         measures="results/measures/{view}figure7.csv",
     log:

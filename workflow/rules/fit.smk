@@ -22,7 +22,7 @@ rule fit:
     params:
         code=code("fit"),
         setup=setup,
-        fit=without(FIT, "runs", "checked_in_neuron"),
+        fit=without(FIT, "runs", "least_individuals", "checked_in_neuron"),
         numerics=SETTINGS["numerics"],
         seed=SETTINGS["seed"],
     script:
@@ -46,7 +46,7 @@ rule select_individuals:
         setup=setup,
         accept_below=FIT["accept_below"],
         least_distance=FIT["least_distance"],
-        needed=SETTINGS["subjects"]["individuals"],
+        needed=max(FIT["least_individuals"], SETTINGS["subjects"]["individuals"]),
     script:
         "../../scripts/select_individuals.py"
 

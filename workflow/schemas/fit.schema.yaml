@@ -46,4 +46,5 @@ properties:
           parameters_per_move: *count
       confirmed: *count
       least_distance: *share
+      least_individuals: *count
       checked_in_neuron: *amount

@@ -41,7 +41,7 @@ def spine_epsps(
     epsps = np.zeros((len(segments), 3, len(_EPSP_TIMING.time_ms)))
     waiting = np.arange(len(segments))
     for _ in range(_MOST_RESCALINGS):
-        trials = [_epsp_trial(values, segments[k], peaks_pa[k]) for k in waiting]
+        trials = [_epsp_trial(values, segments[k], peaks_pa[k]) for k in waiting.tolist()]
         for k, response in zip(waiting, simulator.run(blocked, trials, _EPSP_TIMING), strict=True):
             epsps[k] = response.traces - response.traces[:, :1]
         share = epsps[:, 0].max(axis=1) / HEAD_EPSP_MV

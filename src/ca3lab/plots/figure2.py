@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from ca3lab.plots.context import Context, ShownCell, key, letters
 from ca3lab.plots.morphology import draw_cell, same_scale
-from ca3lab.plots.style import letter, new_figure, pale, scale_bars
+from ca3lab.plots.style import bands, letter, new_figure, pale, scale_bars
 
 _MEDIAN, _BEST, _RANGE = "#2c7bb6", "#e08214", "0.82"
 _CELLS_PER_ROW = 4
@@ -28,8 +28,8 @@ def draw_figure2(
     rows = -(-len(context.cells) // _CELLS_PER_ROW)
     heights = [max(2.4 * rows, 1.2 * len(context.types)), 2.7, 2.1]
     figure, names = new_figure(sum(heights)), letters()
-    top, middle, bottom = figure.subfigures(3, height_ratios=heights)
-    shapes, fitness = top.subfigures(1, 2, width_ratios=[1.1, 1])
+    top, middle, bottom = bands(figure, heights)
+    shapes, fitness = top.subfigures(1, 2, width_ratios=[1.1, 1], squeeze=False)[0]
     _cells(shapes, context, rows)
     letter(shapes, next(names))
     letter(fitness, next(names))

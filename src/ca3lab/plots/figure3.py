@@ -1,5 +1,7 @@
 """Figures 3 and S1: the parameters of the cell types, beside their genes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,7 +11,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ca3lab.analysis.parameters import CLASSES, OTHER
 from ca3lab.plots.context import Context, key
 from ca3lab.plots.expression import draw_channel_genes, draw_clusters
-from ca3lab.plots.style import letter, new_figure, pale
+from ca3lab.plots.style import bands, letter, new_figure, pale
 from ca3lab.plots.violins import violins
 
 _CAVEAT = (
@@ -31,8 +33,8 @@ def draw_figure3(
 ) -> Figure:
     """Return Figure 3."""
     figure = new_figure(7.6)
-    top, middle, bottom = figure.subfigures(3, height_ratios=[2.9, 2.6, 2.0])
-    left, right = top.subfigures(1, 2)
+    top, middle, bottom = bands(figure, [2.9, 2.6, 2.0])
+    left, right = top.subfigures(1, 2, squeeze=False)[0]
     _embedding(left.subplots(), context, umap)
     draw_clusters(right.subplots(), clusters, stand_in_counts)
     _classes(middle, context, parameters, tests, list(CLASSES.values()))
@@ -53,9 +55,18 @@ def _embedding(axes: Axes, context: Context, umap: pd.DataFrame) -> None:
     for (population, _, cell_type), rows in umap.groupby(["population", "cell", "cell_type"]):
         colour, places = context.colours[cell_type], rows[["umap_1", "umap_2"]].to_numpy()
         if population == "published":
-            axes.scatter(*places.T, s=16, marker="D", facecolors="white", edgecolors=colour, lw=0.7, zorder=3)
+            axes.scatter(
+                places[:, 0],
+                places[:, 1],
+                s=16,
+                marker="D",
+                facecolors="white",
+                edgecolors=colour,
+                lw=0.7,
+                zorder=3,
+            )
             continue
-        axes.scatter(*places.T, s=4, color=colour, lw=0)
+        axes.scatter(places[:, 0], places[:, 1], s=4, color=colour, lw=0)
         _hull(axes, places, fc=pale(colour, 0.07), ec=pale(colour, 0.6), zorder=0)
         for _, run in rows.groupby("run"):
             _hull(axes, run[["umap_1", "umap_2"]].to_numpy(), fc="none", ec=colour, ls=":")
@@ -67,7 +78,7 @@ def _embedding(axes: Axes, context: Context, umap: pd.DataFrame) -> None:
     context.mark(axes)
 
 
-def _hull(axes: Axes, places: np.ndarray, **look: object) -> None:
+def _hull(axes: Axes, places: np.ndarray, **look: Any) -> None:
     try:
         corners = places[ConvexHull(places).vertices]
     except QhullError:  # fewer than three points, or all in a line
@@ -98,9 +109,9 @@ def _classes(
     tested = (
         f"\nTested: {' against '.join(tests[['first', 'second']].iloc[0])}." if len(context.types) > 2 else ""
     )
-    title = _CAVEAT + tested if len(context.types) > 1 else None
+    caveat = _CAVEAT + tested if len(context.types) > 1 else None
     part.legend(
-        handles=handles, loc="outside lower center", ncols=len(handles), title=title, title_fontsize=5.5
+        handles=handles, loc="outside lower center", ncols=len(handles), title=caveat, title_fontsize=5.5
     )
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from ca3lab.analysis.dendrites import RATIO, RESISTANCE
 from ca3lab.plots.context import Context, ShownCell, letters
 from ca3lab.plots.morphology import paint_cell, same_scale
-from ca3lab.plots.style import SITE_COLOURS, letter, new_figure
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure
 
 _LABELS = {RESISTANCE: "Input resistance (MΩ)", RATIO: "Amplitude ratio"}
 _STIMULI = {RESISTANCE: ("step", "−50 pA step"), RATIO: ("epsp", "EPSP in a spine")}
@@ -27,7 +27,7 @@ def draw_figure4(
     """Return the figure."""
     rows, names = -(-len(context.types) // 2), letters()
     figure = new_figure(4.5 * rows + 2.0)
-    top, bottom = figure.subfigures(2, height_ratios=[4.5 * rows, 1.9])
+    top, bottom = bands(figure, [4.5 * rows, 1.9])
     parts = iter(top.subfigures(rows, min(4, 2 * len(context.types)), squeeze=False).flat)
     for cell in context.examples:
         for quantity in _LABELS:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure, SubFigure
 from ca3lab.plots.context import Context, ShownCell, key, letters
 from ca3lab.plots.morphology import draw_cell, same_scale
 from ca3lab.plots.schematics import SPINE_COLOUR, draw_spiny_branch, mark_spines
-from ca3lab.plots.style import SITE_COLOURS, letter, new_figure, pale
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure, pale
 
 _NAMES = {"head": "Spine head", "dendrite": "Dendrite", "soma": "Soma"}
 
@@ -18,8 +18,8 @@ def draw_figure5(context: Context, spines: pd.DataFrame, traces: pd.DataFrame, m
     """Return the figure."""
     rows, names = -(-len(context.types) // 2), letters()
     figure = new_figure(3.0 + 3.2 * rows)
-    top, bottom = figure.subfigures(2, height_ratios=[2.9, 3.2 * rows])
-    setup, places = top.subfigures(1, 2)
+    top, bottom = bands(figure, [2.9, 3.2 * rows])
+    setup, places = top.subfigures(1, 2, squeeze=False)[0]
     first = context.examples[0]
     _setup(setup, context, first, first.rows(spines), first.rows(traces))
     for axes, cell in zip(

@@ -7,7 +7,7 @@ from matplotlib.image import AxesImage
 
 from ca3lab.plots.context import Context, ShownCell, letters
 from ca3lab.plots.currentscape import Looks, draw_currentscape, legend_handles, looks_of
-from ca3lab.plots.style import SITE_COLOURS, letter, new_figure
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure
 
 _GRID_COLUMNS = 5
 
@@ -19,7 +19,7 @@ def draw_figure6(
     rows, names = -(-len(context.types) // 2), letters()
     heights = [5.6 * rows, (0.6 + 0.95 * -(-grid["inputs"].nunique() // _GRID_COLUMNS)) * rows]
     figure = new_figure(sum(heights) + 0.4)
-    top, bottom = figure.subfigures(2, height_ratios=heights)
+    top, bottom = bands(figure, heights)
     looks = looks_of(currents["mechanism"])
     columns = min(2, len(context.types))
     for part, cell in zip(top.subfigures(rows, columns, squeeze=False).flat, context.examples, strict=False):

@@ -8,7 +8,7 @@ from ca3lab.analysis.transfer import WINDOW_MS
 from ca3lab.plots.context import Context, ShownCell, key, letters
 from ca3lab.plots.morphology import draw_cell
 from ca3lab.plots.schematics import SPINE_COLOUR, mark_spines, pipette
-from ca3lab.plots.style import SITE_COLOURS, letter, new_figure, pale
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure, pale
 
 _SUMMARIES = {
     "entropy_bit_s": "Entropy (bit/s)",
@@ -30,7 +30,7 @@ def draw_figure7(
     rows = -(-len(context.types) // 2)
     heights = [2.3, 3.7 * rows, 2.1]
     figure = new_figure(sum(heights) + 0.2)
-    top, middle, bottom = figure.subfigures(3, height_ratios=heights)
+    top, middle, bottom = bands(figure, heights)
     first = context.examples[0]
     letter(top, next(names))
     _design(top, context, first, first.rows(spines), first.rows(examples))
@@ -38,11 +38,11 @@ def draw_figure7(
     for cell in context.examples:
         for rate in rates:
             letter(part := next(parts), next(names))
-            own = (
+            example, raster, histogram = (
                 cell.rows(table[table["within_burst_Hz"] == rate])
                 for table in (examples, rasters, histograms)
             )
-            _aligned(part, context, cell, *own, top_hz=max(1.0, histograms["rate_Hz"].max()))
+            _aligned(part, context, cell, example, raster, histogram, max(1.0, histograms["rate_Hz"].max()))
     for axes, column in zip(bottom.subplots(1, 3), _SUMMARIES, strict=True):
         _summary(axes, context, information, column)
         letter(axes, next(names))

@@ -10,7 +10,10 @@ from ca3lab.plots.context import Context, key
 from ca3lab.plots.style import letter, new_figure
 
 _CORRECTED, _INFORMATION = "corrected_information_bit_s", "Information (bit/s)"
-_METHODS = {"second-order": {"marker": "o"}, "backward-euler": {"marker": "s", "mfc": "white", "ls": ":"}}
+_METHODS: dict[str, dict] = {
+    "second-order": {"marker": "o"},
+    "backward-euler": {"marker": "s", "mfc": "white", "ls": ":"},
+}
 
 
 def draw_robustness(

@@ -48,8 +48,8 @@ def draw_spiny_branch(axes: Axes, morphology: Morphology, spines: pd.DataFrame, 
     for number, place in enumerate(places, 1):
         head = place + _DRAWN_SPINE_UM * normal
         axes.plot(*np.array([place, head]).T, color=SPINE_COLOUR, marker="o", markevery=[1], ms=3.5)
-        axes.text(
-            *(head + 3 * normal), str(number), ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR
+        axes.annotate(
+            str(number), head + 3 * normal, ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR
         )
     pipette(axes, places[0], 0.55 * reach, -1, "dendrite")
     axes.set(

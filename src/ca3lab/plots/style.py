@@ -49,6 +49,11 @@ def new_figure(height_in: float) -> Figure:
     return Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
 
 
+def bands(figure: Figure, heights: Sequence[float]) -> list[SubFigure]:
+    """Split a figure into rows of these relative heights."""
+    return list(figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0])
+
+
 def type_colours(cell_types: Iterable[str]) -> dict[str, str]:
     """Give each cell type its colour, in the order of first appearance."""
     return {name: TYPE_COLOURS[i % len(TYPE_COLOURS)] for i, name in enumerate(dict.fromkeys(cell_types))}
