@@ -8,8 +8,8 @@ fit:
   cmaes:
     individuals: 32
     least_screened: 50 # generations; screening goes on until half of the individuals are accepted,
-    most_screened: 100 # or for this many
-    generations: 35 # after that, on the full cell
+    most_screened: 90 # or for this many
+    generations: 25 # after that, on the full cell
     sigma: 0.25
     error_cap: 10
     penalty_above: 5
@@ -23,7 +23,7 @@ fit:
     crossover: 1
     mutation: 1
     gene_mutation: 0.5
-  walk: {walkers: 24, climbers: 8, generations: 40, parameters_per_move: 4}
+  walk: {walkers: 24, climbers: 8, generations: 34, parameters_per_move: 4}
   confirmed: 112 # candidates per run that are scored again at the finer step
   least_distance: 0.05 # between kept individuals: root mean square, in fractions of the ranges
   least_individuals: 8 # if fewer are accepted, later stages take the best others too, and say so

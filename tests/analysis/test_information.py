@@ -41,12 +41,12 @@ def test_markov_source():
     assert entropy_per_bin(np.cumsum(flips) % 2, 25) == pytest.approx(binary_entropy(0.1), rel=0.01)
 
 
-@pytest.mark.parametrize(("lag", "seen"), [(0, True), (4, True), (5, False), (-1, False)])
+@pytest.mark.parametrize(("lag", "seen"), [(0, True), (2, True), (3, False), (-1, False)])
 def test_noisy_copy_is_seen_only_within_the_context(lag, seen):
     y = coin(0.5, 2)
     x = np.roll(y, lag) ^ coin(0.1, 3)
-    information = entropy_per_bin(x, 5) - entropy_per_bin(x, 5, y)
-    assert information == pytest.approx(1 - binary_entropy(0.1) if seen else 0, abs=0.02)
+    information = entropy_per_bin(x, 3) - entropy_per_bin(x, 3, y)
+    assert information == pytest.approx(1 - binary_entropy(0.1) if seen else 0, abs=0.01)
 
 
 def test_independent_poisson_trains():

@@ -42,8 +42,9 @@ def test_random_cells_agree_with_neuron(seed):
     cell = random_cell(random)
     trials = [busy_trial(cell, random) for _ in range(2)]
     for ours, theirs in zip(BATCH.run(cell, trials, FINE), NEURON.run(cell, trials, FINE), strict=True):
-        assert len(theirs.spikes_ms) > 0
-        np.testing.assert_allclose(ours.spikes_ms, theirs.spikes_ms, atol=0.15)
+        assert len(ours.spikes_ms) == len(theirs.spikes_ms) > 0
+        # A burst that is about to end multiplies any error tenfold with each spike.
+        np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=0.1)
         quiet = FINE.time_ms < theirs.spikes_ms[0] - 1
         np.testing.assert_allclose(ours.traces[:, quiet], theirs.traces[:, quiet], atol=0.3)
 
@@ -69,7 +70,7 @@ def test_order_of_convergence(method, order):
         timing = Timing(30, dt_ms, method=method, slow_ms=4 * dt_ms)
         return BATCH.run(forked_cell(), [trial], timing)[0].spikes_ms[1]
 
-    times = [second_spike(0.05 / 2**k) for k in range(4)]
+    times = [second_spike(0.025 / 2**k) for k in range(4)]
     changes = np.abs(np.diff(times))
     assert np.log2(changes[0] / changes[-1]) / 2 == pytest.approx(order, abs=0.35)
 

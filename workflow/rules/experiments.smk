@@ -175,6 +175,7 @@ rule vary_model:
         "logs/vary_model/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/vary_model/{population}/{cell}.tsv"
+    priority: 20
     conda:
         ENV
     threads: 1

@@ -111,6 +111,7 @@ rule check_in_neuron:
         "logs/check_in_neuron/{cell}.log",
     benchmark:
         "results/benchmarks/check_in_neuron/{cell}.tsv"
+    priority: 20
     conda:
         ENV
     threads: 1

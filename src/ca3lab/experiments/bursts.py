@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
+from ca3lab.errors import Ca3labError
 from ca3lab.experiments.volleys import trace_table
 from ca3lab.model.cell import SOMA, Cell
 from ca3lab.model.stimuli import Bursts, Noise
@@ -57,6 +58,8 @@ def run_bursts(
             trials.append(_trial(cell, subject, drawn, random))
             events.append(drawn[drawn.min(axis=1) >= WARM_UP_MS])
     responses = simulator.run(conditions[0][0].prepare(cell), trials, timing)
+    if any(response.diverged for response in responses):  # its silence would pass for a low rate
+        raise Ca3labError("the voltage diverged during the bursts", "Lower `long_numerics.dt_ms`.")
     spikes = [response.spikes_ms[response.spikes_ms >= WARM_UP_MS] for response in responses]
 
     def joined(parts: list[np.ndarray], condition: int) -> np.ndarray:

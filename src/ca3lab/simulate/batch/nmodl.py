@@ -16,6 +16,7 @@ from ca3lab.simulate.library import Unsupported, source_of, without_comments
 
 os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
 from neuron import nmodl
+from neuron.nmodl import ast, visitor
 
 VOLTAGE, WEIGHT = sp.Symbol("v", real=True), sp.Symbol("weight", real=True)
 Scope = ChainMap[str, Any]
@@ -292,7 +293,7 @@ class _Reader:
         )
 
     def _unsupported(self, construct: str, node: Any) -> Unsupported:
-        names = nmodl.visitor.AstLookupVisitor().lookup(node, nmodl.ast.AstNodeType.NAME)
+        names = visitor.AstLookupVisitor().lookup(node, ast.AstNodeType.NAME)
         lines = (re.search(r"\[(\d+)\.", str(name.get_token())) for name in names)
         return Unsupported(
             construct, self._mechanism.path, next((int(line[1]) for line in lines if line), None)
