@@ -135,7 +135,7 @@ def test_validation_flags_what_was_planted(scorer):
     )
     individuals = {
         "sound": VALUES,
-        "restless": VALUES | {"e_leak": -20},
+        "restless": VALUES | {"e_leak": 0, "g_leak": 3e-4},
         "blocked": blocked | {"soma_g_ka": 0, "axon_g_ka": 0},
     }
     table = validation.validate(scorer, individuals).set_index("individual")

@@ -16,7 +16,6 @@ from ca3lab.simulate.library import Unsupported, source_of, without_comments
 
 os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
 from neuron import nmodl
-from neuron.nmodl import ast, visitor
 
 VOLTAGE, WEIGHT = sp.Symbol("v", real=True), sp.Symbol("weight", real=True)
 Scope = ChainMap[str, Any]
@@ -293,11 +292,11 @@ class _Reader:
         )
 
     def _unsupported(self, construct: str, node: Any) -> Unsupported:
-        names = visitor.AstLookupVisitor().lookup(node, ast.AstNodeType.NAME)
-        lines = (re.search(r"\[(\d+)\.", str(name.get_token())) for name in names)
-        return Unsupported(
-            construct, self._mechanism.path, next((int(line[1]) for line in lines if line), None)
-        )
+        """NEURON's parser does not give Python its line numbers, so the node's text is looked for."""
+        path, tokens = self._mechanism.path, re.findall(r"\w+|\S", nmodl.to_nmodl(node).splitlines()[0])
+        pattern = r"\s*".join(rf"\b{word}\b" if word[0].isalpha() else re.escape(word) for word in tokens)
+        found = re.search(pattern, plain := without_comments(source_of(path)))
+        return Unsupported(construct, path, plain.count("\n", 0, found.start()) + 1 if found else None)
 
 
 def choose(condition: Any, first: sp.Expr, second: sp.Expr) -> sp.Expr:
