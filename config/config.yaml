@@ -7,10 +7,11 @@ seed: 1
 cells: "" # a sheet like config/cells.csv, which is the default
 targets: "" # a table like data/targets.csv, which is the default
 
-# The time step, and how often the batch backend updates the model's slow mechanisms.
-numerics: {dt_ms: 0.02, slow_ms: 0.1}
+# The time step, how often the batch backend updates the model's slow mechanisms, and how many
+# times longer it may make both while a cell is quiet.
+numerics: {dt_ms: 0.02, slow_ms: 0.04, most_stride: 12}
 # The same for experiments that simulate minutes of activity and report averages.
-long_numerics: {dt_ms: 0.05, slow_ms: 0.2}
+long_numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 16}
 
 # Synapses and noise of fitted individuals; `default` serves every type that is not named.
 cell_types:
@@ -48,7 +49,7 @@ robustness:
   within_burst_Hz: 200
   depths: [2, 5, 10, 15, 20, 25]
   bins_ms: [1, 2, 4, 8, 16]
-  steps_ms: [0.1, 0.05, 0.025]
+  steps_ms: [0.1, 0.05, 0.025, 0.0125]
 
 quick:
   subjects: {individuals: 2, tuning_s: 1}

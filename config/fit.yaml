@@ -3,12 +3,14 @@ fit:
   runs: 3 # independent, for each cell; each is a job
   optimiser: cmaes # or ibea, the paper's
   accept_below: 6 # every feature's error, in s.d.
-  numerics: {dt_ms: 0.05, slow_ms: 0.2} # of the search; reported errors use the top-level `numerics`
+  # Of the search, and of its screened generations. Reported errors use the top-level `numerics`.
+  numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 20}
+  screen_numerics: {dt_ms: 0.05, slow_ms: 0.1, most_stride: 10}
   screen_coarsening: 3 # dendritic segments are this much longer in the screened generations
   cmaes:
     individuals: 32
     least_screened: 50 # generations; screening goes on until half of the individuals are accepted,
-    most_screened: 90 # or for this many
+    most_screened: 100 # or for this many
     generations: 25 # after that, on the full cell
     sigma: 0.25
     error_cap: 10

@@ -9,14 +9,15 @@ import pytest
 from small_cells import MODEL, VALUES, forked_cell, other_model, random_cell, straight
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.cell import SOMA, Cell
+from ca3lab.model.cell import SOMA, Cell, Painting
 from ca3lab.model.morphology import Morphology, soma_cylinder
-from ca3lab.model.stimuli import Epsc, Noise, Step
-from ca3lab.model.trial import Head, Injection, Probe, Spine, Synapse, Timing, Trial
+from ca3lab.model.stimuli import Epsc, Noise, Sine, Step
+from ca3lab.model.trial import Head, Hold, Injection, Probe, Spine, Synapse, Timing, Trial
 from ca3lab.simulate.interface import Simulator
 
 BATCH, NEURON = Simulator(), Simulator("neuron", 2)
 FINE = Timing(60, dt_ms=0.0125, slow_ms=0.05, rest_ms=300)
+STRIDING = replace(FINE, slow_ms=0.025, most_stride=12)
 
 
 def busy_trial(cell, random):
@@ -41,12 +42,25 @@ def test_random_cells_agree_with_neuron(seed):
     random = np.random.default_rng(seed)
     cell = random_cell(random)
     trials = [busy_trial(cell, random) for _ in range(2)]
-    for ours, theirs in zip(BATCH.run(cell, trials, FINE), NEURON.run(cell, trials, FINE), strict=True):
+    found = BATCH.run(cell, trials, FINE) + BATCH.run(cell, trials, STRIDING)
+    for ours, theirs in zip(found, 2 * NEURON.run(cell, trials, FINE), strict=True):
         assert len(ours.spikes_ms) == len(theirs.spikes_ms) > 0
         # A burst that is about to end multiplies any error tenfold with each spike.
         np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=0.1)
         quiet = FINE.time_ms < theirs.spikes_ms[0] - 1
         np.testing.assert_allclose(ours.traces[:, quiet], theirs.traces[:, quiet], atol=0.3)
+
+
+def test_clamps_sines_and_painted_segments_agree_with_neuron():
+    plain, random = forked_cell(), np.random.default_rng(0)
+    factors = random.uniform(0.5, 2, (2, len(plain.segments)))
+    cell = plain.scaled(Painting("cm", factors[0]), Painting("leak.g", factors[1]))
+    holds = (Hold.voltage_clamp(SOMA, -80, 10), Hold(8, current_pa=-20))
+    trial = Trial(VALUES, (Injection(9, Sine(30, 50)),), (Probe(SOMA), Probe(9)), holds=holds)
+    (ours,), (theirs,) = (simulator.run(cell, [trial], STRIDING) for simulator in (BATCH, NEURON))
+    np.testing.assert_allclose(ours.traces, theirs.traces, atol=0.03)
+    assert ours.rest_mv == pytest.approx(-80, abs=1.5) and np.ptp(ours.traces[1]) > 1
+    assert np.abs(BATCH.run(plain, [trial], STRIDING)[0].traces - ours.traces).max() > 0.1
 
 
 def test_every_current_agrees_with_neuron():
@@ -95,14 +109,15 @@ def test_passive_cable_matches_its_closed_form():
     assert 10 / np.log(tail[30] / tail[40]) == pytest.approx(1e-3 / leak, rel=0.01)
 
 
-def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads():
+@pytest.mark.parametrize("timing", [FINE, STRIDING], ids=["fixed", "striding"])
+def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads(timing):
     cell, random = forked_cell(), np.random.default_rng(0)
     trials = [busy_trial(cell, random) for _ in range(21)]
     broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),))
-    mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], FINE)
+    mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], timing)
     assert mixed[0].diverged
     for trial, among in zip(reversed(trials), mixed[1:], strict=True):
-        (alone,) = BATCH.run(cell, [trial], FINE)
+        (alone,) = BATCH.run(cell, [trial], timing)
         assert not among.diverged
         np.testing.assert_array_equal(alone.traces, among.traces)
         np.testing.assert_array_equal(alone.spikes_ms, among.spikes_ms)

@@ -11,6 +11,7 @@ properties:
     properties:
       dt_ms: &step {type: number, minimum: 0.001, maximum: 0.1}
       slow_ms: &positive {type: number, exclusiveMinimum: 0}
+      most_stride: {type: integer, minimum: 1, maximum: 100}
   long_numerics: *numerics
   cell_types:
     type: object

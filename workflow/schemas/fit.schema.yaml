@@ -7,10 +7,14 @@ properties:
       runs: &count {type: integer, minimum: 1}
       optimiser: {enum: [cmaes, ibea]}
       accept_below: &positive {type: number, exclusiveMinimum: 0}
-      numerics:
+      numerics: &numerics
         type: object
         additionalProperties: false
-        properties: {dt_ms: {type: number, minimum: 0.001, maximum: 0.1}, slow_ms: *positive}
+        properties:
+          dt_ms: {type: number, minimum: 0.001, maximum: 0.1}
+          slow_ms: *positive
+          most_stride: {type: integer, minimum: 1, maximum: 100}
+      screen_numerics: *numerics
       screen_coarsening: {type: number, minimum: 1}
       cmaes:
         type: object

@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> None:
 
     shape = read_morphology(args.file)
     shape = with_axon_stub(shape) if args.axon == "stub" else shape
-    segments = discretise(shape)
+    segments = discretise(shape, tuple(branch.segment_count() for branch in shape.branches))
 
     def size(*regions: str) -> dict[str, float]:
         branches = [branch for branch in shape.branches if branch.region in regions]

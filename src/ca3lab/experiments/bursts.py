@@ -34,10 +34,18 @@ class BurstProtocol:
     slow_ms: float
     seed: int
     method: str = "second-order"
+    most_stride: int = 1
 
     def timing(self, kept_ms: float, sample_ms: float) -> Timing:
         """Return the timing of a trial of which `kept_ms` follow the warm-up."""
-        return Timing(WARM_UP_MS + kept_ms, self.dt_ms, sample_ms, method=self.method, slow_ms=self.slow_ms)
+        return Timing(
+            WARM_UP_MS + kept_ms,
+            self.dt_ms,
+            sample_ms,
+            method=self.method,
+            slow_ms=self.slow_ms,
+            most_stride=self.most_stride,
+        )
 
 
 def run_bursts(

@@ -14,7 +14,7 @@ from ca3lab.simulate.interface import Simulator
 STEP = Step(-50.0, 0.0, 500.0)
 HEAD_EPSP_MV = 20.0
 #: Nothing is fast under TTX, and backward Euler cannot ring where the step enters a short segment.
-_STEP_TIMING = Timing(600.0, dt_ms=0.5, sample_ms=1.0, method="backward-euler")
+_STEP_TIMING = Timing(600.0, dt_ms=0.5, sample_ms=1.0, method="backward-euler", most_stride=4)
 _EPSP_TIMING = Timing(40.0, dt_ms=0.1)
 _EPSP_TOLERANCE, _MOST_RESCALINGS = 0.02, 8
 

@@ -53,7 +53,7 @@ def _variants(
 ) -> Iterator[tuple]:
     yield "as run", cell, subject, protocol
     stated = replace(subject, neck_diameter_um=SpineShape.neck_diameter_um, resistivity_factor=1.0)
-    numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms}
+    numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms, "most_stride": protocol.most_stride}
     yield (
         "stated spine",
         cell,
@@ -67,9 +67,16 @@ def _variants(
         yield "stub axon", stubbed, replace(subject, branch=branch), protocol
     for dt_ms in steps_ms:
         if dt_ms != protocol.dt_ms:
-            slow_ms = min(protocol.slow_ms, protocol.slow_ms * dt_ms / protocol.dt_ms)
-            yield "time step", cell, subject, replace(protocol, dt_ms=dt_ms, slow_ms=slow_ms)
-    yield "time step", cell, subject, replace(protocol, dt_ms=0.1, slow_ms=0.1, method="backward-euler")
+            yield "time step", cell, subject, _at_step(protocol, dt_ms)
+    authors = replace(protocol, dt_ms=0.1, slow_ms=0.1, method="backward-euler", most_stride=1)
+    yield "time step", cell, subject, authors
+
+
+def _at_step(protocol: BurstProtocol, dt_ms: float) -> BurstProtocol:
+    """A finer step shortens the slow step and the strides with it. A coarser one does not lengthen them."""
+    ratio = dt_ms / protocol.dt_ms
+    stride = max(1, round(protocol.most_stride / max(ratio, 1)))
+    return replace(protocol, dt_ms=dt_ms, slow_ms=protocol.slow_ms * min(ratio, 1), most_stride=stride)
 
 
 def spike_time_errors(simulator: Simulator, cell: Cell, values: Values, step_pa: float) -> pd.DataFrame:

@@ -26,12 +26,13 @@ class StepProtocol:
     slow_ms: float = 0.1
     method: str = "reference"
     rest_ms: float = 1000.0
+    most_stride: int = 1
 
     @property
     def timing(self) -> Timing:
         """The simulation's timing. The recorded time before the step is part of the rest."""
         duration_ms, rest_ms = self.before_ms + self.step_ms + self.after_ms, self.rest_ms - self.before_ms
-        return Timing(duration_ms, self.dt_ms, rest_ms=rest_ms, method=self.method, slow_ms=self.slow_ms)
+        return Timing(duration_ms, self.dt_ms, 0.1, rest_ms, self.method, self.slow_ms, self.most_stride)
 
     @property
     def time_ms(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ SITES = ("head", "dendrite", "soma")
 #: Figure 5 has nine spines and Figure 6 ten, of which its traces show six fired.
 COOPERATIVITY_SPINES, ACTIVE_SPINES, SHOWN_INPUTS = 9, 10, 6
 RESPONSE_MS, GRID_RESPONSE_MS = 300.0, 500.0
-Numerics = Mapping[str, float]
+Numerics = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Volley:
 
 def timing_of(duration_ms: float, numerics: Numerics, sample_ms: float = 0.0) -> Timing:
     """Return the timing for these settings; by default every step is sampled."""
-    return Timing(duration_ms, numerics["dt_ms"], sample_ms, slow_ms=numerics["slow_ms"])
+    return Timing(duration_ms, sample_ms=sample_ms, **numerics)
 
 
 def recruit(

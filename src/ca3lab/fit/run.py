@@ -33,10 +33,11 @@ class Run:
         self.generations: list[Generation] = []
         self._settings, self._seed, self._path = settings, seed, path
         self._stored = checkpoint.load(path)
-        search = replace(
-            scorer, protocol=replace(scorer.protocol, **settings["numerics"], method="second-order")
+        search, screen = (
+            replace(scorer, protocol=replace(scorer.protocol, **settings[name], method="second-order"))
+            for name in ("numerics", "screen_numerics")
         )
-        screen = replace(search, cell=replace(scorer.cell, coarsening=settings["screen_coarsening"]))
+        screen = replace(screen, cell=replace(scorer.cell, coarsening=settings["screen_coarsening"]))
         self._scorers = {"screen": screen, "search": search, "walk": search, "confirm": scorer}
         self._own = settings[settings["optimiser"]]
         total = self._own["most_screened"] + self._own["generations"] + settings["walk"]["generations"] + 1

@@ -1,8 +1,8 @@
 """A morphology cut into segments, with a membrane model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -36,14 +36,11 @@ class Segments:
         return int(own[min(int(fraction * len(own)), len(own) - 1)])
 
 
-def discretise(morphology: Morphology, segment_um: float = 40.0, coarsening: float = 1.0) -> Segments:
-    """Cut each branch of length L into 1 + 2 floor(L / segment_um) segments, and the soma into one.
-
-    `coarsening` lengthens the dendrites' segments only: spikes start in the axon, which is sensitive to it.
-    """
+@lru_cache(maxsize=8)
+def discretise(morphology: Morphology, counts: tuple[int, ...]) -> Segments:
+    """Cut each branch into its number of equal segments."""
     rows = []
-    for index, branch in enumerate(morphology.branches):
-        count = branch.segment_count(segment_um * (1 if branch.region == "axon" else coarsening))
+    for index, (branch, count) in enumerate(zip(morphology.branches, counts, strict=True)):
         halves = [branch.piece(k / (2 * count), (k + 1) / (2 * count)) for k in range(2 * count)]
         for k, (near, far) in enumerate(zip(halves[::2], halves[1::2], strict=True)):
             fraction = (k + 0.5) / count
@@ -72,20 +69,40 @@ class Scaling:
 
 
 @dataclass(frozen=True, eq=False)
+class Painting:
+    """A factor on one variable for every segment, such as by layer. The variable may be `cm`."""
+
+    variable: str
+    factors: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Cell:
-    """Everything that the individuals of a population share."""
+    """Everything that the individuals of a population share.
+
+    A branch of length L has 1 + 2 floor(L / segment_um) segments, unless `counts` gives each branch's.
+    `coarsening` lengthens the dendrites' segments only: spikes start in the axon, which is sensitive to it.
+    """
 
     morphology: Morphology
     biophysics: Biophysics
-    scalings: tuple[Scaling, ...] = ()
+    scalings: tuple[Scaling | Painting, ...] = ()
     coarsening: float = 1.0
+    counts: tuple[int, ...] = ()
+    _profiles: dict[tuple[str, str], np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def segments(self) -> Segments:
         """The cell's compartments."""
-        return discretise(self.morphology, self.biophysics.segment_um, self.coarsening)
+        usual = (
+            branch.segment_count(
+                self.biophysics.segment_um * (1 if branch.region == "axon" else self.coarsening)
+            )
+            for branch in self.morphology.branches
+        )
+        return discretise(self.morphology, self.counts or tuple(usual))
 
-    def scaled(self, *scalings: Scaling) -> "Cell":
+    def scaled(self, *scalings: Scaling | Painting) -> "Cell":
         """Return the cell with further changes."""
         return replace(self, scalings=(*self.scalings, *scalings))
 
@@ -93,14 +110,21 @@ class Cell:
         """Return the cell without its sodium conductances."""
         return self.scaled(*(Scaling(name, DistanceRule(height=0)) for name in self.biophysics.ttx_blocks))
 
-    def profile(self, variable: str, region: str, path_um: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the scale and offset that turn a parameter into a variable at these distances."""
-        rule = self.biophysics.in_region(region)[variable].distance
-        factor = np.ones_like(path_um)
-        for scaling in self.scalings:
-            if scaling.variable == variable and region in scaling.regions:
-                factor = factor * scaling.rule.scale(path_um)
-        return factor * rule.scale(path_um), factor * rule.offset(path_um)
+    def profile(self, variable: str, region: str) -> np.ndarray:
+        """Return the scales and the offsets that turn a parameter into a variable in a region's segments."""
+        if (variable, region) not in self._profiles:
+            rule, inside = (
+                self.biophysics.in_region(region)[variable].distance,
+                self.segments.region == region,
+            )
+            path_um, factor = self.segments.path_um[inside], np.ones(inside.sum())
+            for change in (one for one in self.scalings if one.variable == variable):
+                if isinstance(change, Painting):
+                    factor *= change.factors[inside]
+                elif region in change.regions:
+                    factor *= change.rule.scale(path_um)
+            self._profiles[variable, region] = factor * np.array([rule.scale(path_um), rule.offset(path_um)])
+        return self._profiles[variable, region]
 
     def value(self, variable: str, segment: int, values: Mapping[str, float]) -> float:
         """Return a variable in one segment of an individual; 0 if the region lacks it."""
@@ -108,5 +132,5 @@ class Cell:
         parameter = self.biophysics.in_region(region).get(variable)
         if parameter is None:
             return 0.0
-        scale, offset = self.profile(variable, region, self.segments.path_um[[segment]])
-        return float(parameter.of(values) * scale[0] + offset[0])
+        scale, offset = self.profile(variable, region)[:, np.sum(self.segments.region[:segment] == region)]
+        return float(parameter.of(values) * scale + offset)

@@ -20,6 +20,11 @@ class Step:
     start_ms: float
     stop_ms: float
 
+    @property
+    def jumps_ms(self) -> tuple[float, ...]:
+        """The times that a long time step must not straddle."""
+        return self.start_ms, self.stop_ms
+
     def player(self) -> Player:
         """Return the waveform."""
         return lambda time: self.amplitude_pa * ((time >= self.start_ms) & (time < self.stop_ms))
@@ -32,6 +37,7 @@ class Epsc:
     peak_pa: float
     rise_ms: float = 1.0
     decay_ms: float = 10.0
+    jumps_ms = ()
 
     def player(self) -> Player:
         """Return the waveform."""
@@ -54,6 +60,8 @@ class Noise:
     sd_pa: float
     tau_ms: float
     seed: int
+    sample_ms: float = NOISE_SAMPLE_MS
+    jumps_ms = ()
 
     def player(self) -> Player:
         """Return the waveform, which is drawn as it is needed and takes constant memory."""
@@ -68,7 +76,7 @@ class _NoiseStream:
         self._samples = self._random.standard_normal(1)
 
     def __call__(self, time: np.ndarray) -> np.ndarray:
-        position = time / NOISE_SAMPLE_MS
+        position = time / self._noise.sample_ms
         while self._first + len(self._samples) - 1 < position[-1]:
             self._extend()
         values = np.interp(position - self._first, np.arange(len(self._samples)), self._samples)
@@ -79,13 +87,26 @@ class _NoiseStream:
     def _extend(self) -> None:
         from scipy.signal import lfilter  # slow to import, and only noise needs it
 
-        keep = np.exp(-NOISE_SAMPLE_MS / self._noise.tau_ms)
+        keep = np.exp(-self._noise.sample_ms / self._noise.tau_ms)
         kicks = self._random.standard_normal(_NOISE_BLOCK)
         more, _ = lfilter([np.sqrt(1 - keep**2)], [1, -keep], kicks, zi=[keep * self._samples[-1]])
         self._samples = np.concatenate([self._samples, more])
 
 
-Waveform = Step | Epsc | Noise
+@dataclass(frozen=True)
+class Sine:
+    """A sinusoid that rises through zero at time 0."""
+
+    amplitude_pa: float
+    frequency_hz: float
+    jumps_ms = ()
+
+    def player(self) -> Player:
+        """Return the waveform."""
+        return lambda time: self.amplitude_pa * np.sin(2 * np.pi * self.frequency_hz * time / 1000)
+
+
+Waveform = Step | Epsc | Noise | Sine
 
 
 @dataclass(frozen=True)

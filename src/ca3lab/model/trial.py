@@ -60,6 +60,30 @@ class Synapse:
 
 
 @dataclass(frozen=True)
+class Hold:
+    """A conductance and a current at a site, which are on during the rest too."""
+
+    site: Site
+    conductance_ns: float = 0.0
+    reversal_mv: float = 0.0
+    current_pa: float = 0.0
+
+    @classmethod
+    def voltage_clamp(cls, site: Site, holding_mv: float, series_mohm: float) -> "Hold":
+        """Return an electrode that holds a site through a series resistance."""
+        return cls(site, 1000 / series_mohm, holding_mv)
+
+    def injected_pa(self, voltage_mv: np.ndarray) -> np.ndarray:
+        """Return the current that enters the cell when the site is at these voltages."""
+        return self.current_pa + self.conductance_ns * (self.reversal_mv - voltage_mv)
+
+    def as_point(self) -> Synapse:
+        """Return the point process that the backends run."""
+        parameters = {"g": self.conductance_ns / 1000, "e": self.reversal_mv, "amp": self.current_pa / 1000}
+        return Synapse(self.site, "holding", 0.0, np.empty(0), parameters)
+
+
+@dataclass(frozen=True)
 class Probe:
     """Records a site's voltage in mV, or a segment's current through a mechanism in mA/cm2."""
 
@@ -76,6 +100,12 @@ class Trial:
     probes: tuple[Probe, ...] = ()
     spines: tuple[Spine, ...] = ()
     synapses: tuple[Synapse, ...] = ()
+    holds: tuple[Hold, ...] = ()
+
+    @property
+    def points(self) -> tuple[Synapse, ...]:
+        """All point processes, the synapses first."""
+        return (*self.synapses, *(hold.as_point() for hold in self.holds))
 
 
 @dataclass(frozen=True)
@@ -84,7 +114,8 @@ class Timing:
 
     `method` is `second-order` (staggered Crank-Nicolson) or `backward-euler`, both at `dt_ms`, or
     `reference`: the backend's most exact, which is CVODE in NEURON and second-order otherwise.
-    `slow_ms` is how often the batch backend updates the model's slow mechanisms.
+    `slow_ms` is how often the batch backend updates the model's slow mechanisms. While a cell is
+    quiet, that backend lengthens both steps up to `most_stride` times; 1 keeps them fixed.
     """
 
     duration_ms: float
@@ -93,6 +124,8 @@ class Timing:
     rest_ms: float = 1000.0
     method: str = "reference"
     slow_ms: float = 0.1
+    most_stride: int = 1
+    threshold_mv: float = SPIKE_THRESHOLD_MV
 
     @property
     def steps_per_sample(self) -> int:

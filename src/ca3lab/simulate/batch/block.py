@@ -79,7 +79,8 @@ class Block:
     def _region(self, region: str) -> ctypes.Structure:
         layout, members = self.kernel.layout["regions"][region], self._tree.members[region]
         segments, lanes = self._cell.segments, self.kernel.lanes
-        profiles = [self._cell.profile(name, region, segments.path_um[members]) for name in layout["fields"]]
+        profiles = [self._cell.profile(name, region) for name in layout["fields"]]
+        order, area = np.argsort(np.argsort(members)), segments.area_um2[members] * AREA_UNITS
         fast, slow = (
             aligned((len(members), layout["fast"] + 2, lanes)),
             aligned((len(members), layout["slow"], lanes)),
@@ -88,8 +89,9 @@ class Block:
         return structs.Region(
             len(members),
             self._pin(self._tree.node_of_segment[members], np.int32),
-            self._pin(segments.area_um2[members] * AREA_UNITS),
-            self._pin(np.moveaxis(np.array(profiles), -1, 0)),
+            self._pin(area),
+            self._pin(area * self._cell.profile("cm", region)[0, order]),
+            self._pin(np.moveaxis(np.reshape(profiles, (len(profiles), 2, len(members))), -1, 0)[order]),
             self._pin(np.array([self._parameter(region, name) for name in layout["fields"]])),
             self._pin(np.array(self._parameter(region, "cm")) * _CAPACITANCE_UNITS),
             fast.ctypes.data,
@@ -145,7 +147,7 @@ class Block:
 
     def _points(self, name: str) -> ctypes.Structure:
         layout = self.kernel.layout["points"][name]
-        own = [[synapse for synapse in trial.synapses if synapse.mechanism == name] for trial in self._lanes]
+        own = [[synapse for synapse in trial.points if synapse.mechanism == name] for trial in self._lanes]
         nodes = self._nodes_of([[synapse.site for synapse in synapses] for synapses in own])
         parameters = np.empty((len(nodes), len(layout["defaults"]), self.kernel.lanes))
         parameters[:] = np.array(list(layout["defaults"].values()))[:, None]

@@ -9,8 +9,8 @@ from sympy.core.function import AppliedUndef
 
 from ca3lab.simulate.batch.nmodl import CHOOSE, VOLTAGE
 
-#: The step of the mechanism that a table belongs to.
-STEP = sp.Symbol("dt", real=True)
+#: Methods of the kernel's `Pace`.
+SHARE, SPAN = sp.Function("share", real=True), sp.Function("span", real=True)
 _SLOPE_STEP_MV = 0.01
 _FOLDED: dict[str, Any] = {"fmin": min, "fmax": max, "choose": lambda a, b, yes, no: yes if a < b else no}
 
@@ -20,12 +20,13 @@ class Tables:
 
     def __init__(self) -> None:
         self.symbols: dict[sp.Expr, sp.Symbol] = {}
+        self.time_constants: set[sp.Expr] = set()
 
     def tabulated(self, expression: sp.Expr) -> sp.Expr:
         """Replace the largest parts that depend on voltage alone, polynomials aside, by table symbols."""
         if VOLTAGE not in expression.free_symbols or expression.is_Atom:
             return folded(expression)
-        if expression.free_symbols <= {VOLTAGE, STEP}:
+        if expression.free_symbols <= {VOLTAGE}:
             return self._entry(folded(expression))
         if not (expression.is_Add or expression.is_Mul):
             return expression.func(*map(self.tabulated, expression.args))
@@ -36,6 +37,11 @@ class Tables:
     def whole(self, function: sp.Expr) -> sp.Expr:
         """Return the table symbol of a function of voltage that nothing else will use."""
         return self._entry(function, share=False)
+
+    def time_constant(self, function: sp.Expr) -> sp.Expr:
+        """Do the same for a gate's time constant, which needs less precision than where it settles."""
+        self.time_constants.add(function)
+        return self.whole(function)
 
     def slope(self, expression: sp.Expr) -> sp.Expr:
         """Return the derivative by voltage of an expression that `tabulated` returned."""
@@ -53,7 +59,7 @@ class Tables:
             rest = sp.Add(*(term for term in function.args if term not in plain))
             if any(VOLTAGE in term.free_symbols for term in plain) and rest != 0:
                 return sp.Add(*plain) + self._entry(rest)
-        if function.is_polynomial(VOLTAGE) and STEP not in function.free_symbols:
+        if function.is_polynomial(VOLTAGE):
             return function
         # Multiples of one function share a table, at the price of a multiplication.
         factor, shape = function.as_coeff_Mul() if share else (1, function)
@@ -85,7 +91,7 @@ def statements(assignments: Sequence[tuple[str, sp.Expr]], vector: bool = True) 
 
 
 def _code(expression: sp.Expr, vector: bool) -> str:
-    if expression.is_number:
+    if expression.is_number and not expression.has(SHARE, SPAN):
         return f"{float(expression)!r}{'f' * vector}"
     if expression.is_Symbol:
         return str(expression.name)
@@ -99,6 +105,7 @@ def _code(expression: sp.Expr, vector: bool) -> str:
     if not vector and expression.func == CHOOSE:
         return "({} < {} ? {} : {})".format(*parts)
     name = "pow" if expression.is_Pow else expression.func.__name__
-    if vector and (expression.free_symbols != {STEP} or name in ("choose", "relaxed")):
-        return f"lanes::{name}({', '.join(f'splat({part})' for part in parts)})"
+    if vector:
+        owner = "pace." if expression.func in (SHARE, SPAN) else "lanes::"
+        return f"{owner}{name}({', '.join(f'splat({part})' for part in parts)})"
     return f"std::{name}({', '.join(parts)})"

@@ -13,12 +13,12 @@ import sympy as sp
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import CABLE, Biophysics
 from ca3lab.model.morphology import REGIONS
-from ca3lab.simulate.batch.expressions import STEP, Tables, folded, statements
+from ca3lab.simulate.batch.expressions import SHARE, SPAN, Tables, folded, statements
 from ca3lab.simulate.batch.nmodl import VOLTAGE, WEIGHT, Mechanism, State, ion_symbol, read_mechanism
 from ca3lab.simulate.batch.tables import ORIGIN_MV
 from ca3lab.simulate.library import Unsupported, mechanism_files
 
-_SHIFTED = sp.Symbol("u", real=True)
+_SHIFTED, _DT, _SINCE = sp.symbols("u dt pace.since", real=True)
 _EXP, _RELAXED = sp.Function("exp", real=True), sp.Function("relaxed", real=True)
 
 
@@ -30,7 +30,7 @@ def generate(biophysics: Biophysics) -> tuple[str, dict[str, Any]]:
     points = {name: unit.point(mechanism) for name, mechanism in mechanisms.items() if mechanism.is_point}
     lines = [
         *unit.lines,
-        _function("void tabulate(double v, double fast, double slow, double* out)", unit.tabulate, ""),
+        _function("void tabulate(double v, double* out)", unit.tabulate, ""),
         "#define MEMBRANES(X) " + " ".join(f"X({entry['type']})" for entry in regions.values()),
         "#define POINTS(X) " + " ".join(f"X(Point_{name})" for name in points),
     ]
@@ -123,9 +123,12 @@ class _Unit:
             (f"x[{k}]", state.symbol + folded(state.jump * _EXP(state.rate * sp.Symbol("late"))))
             for k, state in enumerate(group.states)
         ]
+        decays = [(f"x[{k}]", _relaxed(state, group, Tables(), _DT)) for k, state in enumerate(group.states)]
         scalars = [f"const double {symbol} = field[{k}];" for k, symbol in enumerate(group.fields)]
         scalars += [f"const double {state.symbol} = x[{k}];" for k, state in enumerate(group.states)]
-        if any(VOLTAGE in value.free_symbols for _, value in jumps):
+        if any(VOLTAGE in value.free_symbols for _, value in jumps) or any(
+            VOLTAGE in state.source.free_symbols for state in group.states
+        ):
             raise Unsupported("a point process whose states depend on voltage", mechanism.path)
         receive = f"void receive(double* x, const double* field, double {WEIGHT}, double late)"
         self.lines += [
@@ -133,8 +136,8 @@ class _Unit:
             f"static constexpr int states = {group.size}, fields = {len(group.fields)};",
             _function("void start(V* x, const V* field)", fields + self._start(group, "x")),
             _function(
-                "void advance(V* x, const V* field, float dt)",
-                fields + group.load() + _advance(group, Tables()),
+                "void advance(V* x, const V* field, V dt)",
+                fields + group.load() + _vector(decays),
             ),
             self._lookup(
                 f"void conduct({_COMMON}, const V* x, const V* field, V& g, V& i)",
@@ -148,7 +151,7 @@ class _Unit:
 
     def _write_membrane(self, name: str, fast: _Group, slow: _Group) -> None:
         fields = [f"const V {symbol} = field[{k}];" for k, symbol in enumerate(fast.fields)]
-        signature = f"({_COMMON}, V* x, const Fields& field, float dt, V& g, V& i)"
+        signature = f"({_COMMON}, V* x, const Fields& field, const Pace& pace, V& g, V& i)"
         tables = Tables()
         everything = sorted(fast.mechanisms + slow.mechanisms, key=lambda mechanism: mechanism.name)
         totals = (fast.fixed(sp.Add(*mechanism.currents.values())) for mechanism in everything)
@@ -163,11 +166,9 @@ class _Unit:
                 "void start(V* x, V* y, const Fields& field)",
                 fields + self._start(fast, "x", pools) + self._start(slow, "y", pools),
             ),
-            self._lookup(f"void fast{signature}", fields + fast.load(), fast, "fast"),
-            self._lookup(f"void slow{signature}", fields + slow.load(), slow, "slow"),
-            _function(
-                observe, self._register(tables, "fast") + fields + fast.load() + slow.load("y") + observed
-            ),
+            self._lookup(f"void fast{signature}", fields + fast.load(), fast, advancing=True),
+            self._lookup(f"void slow{signature}", fields + slow.load(), slow, advancing=True),
+            _function(observe, self._register(tables) + fields + fast.load() + slow.load("y") + observed),
             "};",
         ]
 
@@ -194,10 +195,10 @@ class _Unit:
         values = [group.fixed(state.initial.xreplace(at_start).xreplace(given)) for state in group.states]
         return statements([(f"{array}[{k}]", value) for k, value in enumerate(values)])
 
-    def _lookup(self, signature: str, preamble: list[str], group: _Group, pace: str | None = None) -> str:
-        """Write a function that linearises a group's current, after advancing its states at `pace`."""
+    def _lookup(self, signature: str, preamble: list[str], group: _Group, advancing: bool = False) -> str:
+        """Write a function that linearises a group's current, after `advancing` its states."""
         tables = Tables()
-        body = _advance(group, tables) if pace else []
+        body = _advance(group, tables) if advancing else []
         total = tables.tabulated(group.current())
         results = [("i", total), ("g", tables.slope(total))]
         for k, name in enumerate(group.fluxes):
@@ -206,18 +207,18 @@ class _Unit:
             half, at = tables.slope(flux) / 2, len(group.states) + 2 * k
             results += [(f"x[{at}]", flux - half * _SHIFTED), (f"x[{at + 1}]", half)]
         body += _vector(results)
-        return _function(signature, self._register(tables, pace or "fast") + preamble + body)
+        return _function(signature, self._register(tables) + preamble + body)
 
-    def _register(self, tables: Tables, pace: str) -> list[str]:
+    def _register(self, tables: Tables) -> list[str]:
         first, count = len(self.degrees), len(tables.symbols)
         entries = [(f"out[{first + k}]", function) for k, function in enumerate(tables.symbols)]
-        self.tabulate += ["{", f"const double dt = {pace};", *statements(entries, vector=False), "}"]
-        # An error in how fast a gate moves matters far less than one in where it settles.
-        self.degrees += [2 if STEP in function.free_symbols else 3 for function in tables.symbols]
-        return [f"V t[{count}];", f"look_up<{count}>(table, {first}, u, t);"] if count else []
+        self.tabulate += statements(entries, vector=False)
+        self.degrees += [2 if function in tables.time_constants else 3 for function in tables.symbols]
+        looked_up = [f"V t[{count}];", f"look_up<{count}>(table, {first}, at, t);"] if count else []
+        return ["const V u = at.u;", *looked_up]
 
 
-_COMMON = "const Table table, const V u"
+_COMMON = "const Table table, const Place& at"
 
 
 def _advance(group: _Group, tables: Tables) -> list[str]:
@@ -227,22 +228,28 @@ def _advance(group: _Group, tables: Tables) -> list[str]:
         for k, name in enumerate(group.fluxes)
     ]
     gates = [state for state in group.states if state not in group.pools]
-    for states in (group.pools, gates):
-        lines += _vector([(state.symbol.name, _updated(state, group, tables)) for state in states])
+    lines += _vector([(pool.symbol.name, _relaxed(pool, group, tables, _SINCE)) for pool in group.pools])
+    lines += _vector([(gate.symbol.name, _gated(gate, group, tables)) for gate in gates])
     for k, state in enumerate(group.states):
         name = state.symbol.name
-        ahead = f"{{ const V was = x[{k}]; x[{k}] = {name}; {name} += 0.5f * ({name} - was); }}"
+        ahead = f"{{ const V was = x[{k}]; x[{k}] = {name}; {name} += pace.ahead * ({name} - was); }}"
         lines.append(ahead if state in group.pools else f"x[{k}] = {name};")
     return lines
 
 
-def _updated(state: State, group: _Group, tables: Tables) -> sp.Expr:
+def _gated(state: State, group: _Group, tables: Tables) -> sp.Expr:
     source, rate = group.fixed(state.source), group.fixed(state.rate)
     if rate != 0 and (source.free_symbols | rate.free_symbols) == {VOLTAGE}:
-        steady, share = tables.whole(-source / rate), tables.tabulated(1 - _EXP(rate * STEP))
+        steady, share = tables.whole(-source / rate), SHARE(tables.time_constant(-1 / rate))
         return state.symbol + sp.Mul(steady - state.symbol, share, evaluate=False)
     source, rate = tables.tabulated(source), tables.tabulated(rate)
-    return state.symbol + (source + rate * state.symbol) * STEP * _RELAXED(rate * STEP)
+    return state.symbol + (source + rate * state.symbol) * SPAN(rate)
+
+
+def _relaxed(state: State, group: _Group, tables: Tables, step: sp.Symbol) -> sp.Expr:
+    """This step never overshoots, which a concentration or a synapse's conductance must not."""
+    source, rate = (tables.tabulated(group.fixed(part)) for part in (state.source, state.rate))
+    return state.symbol + (source + rate * state.symbol) * step * _RELAXED(rate * step)
 
 
 def _slow_names(present: Sequence[Mechanism], wanted: Iterable[str]) -> set[str]:

@@ -1,185 +1,11 @@
-// The cable equation for W trials at once. Units: mV (from the tables' origin), ms, nA, uS, nF.
-// The structs mirror those of structs.py. "model.hpp" is generated from the NMODL files.
-#include "lanes.hpp"
+// Runs W trials at once through a stretch of time.
+#include <vector>
+
+#include "cable.hpp"
+#include "currents.hpp"
 #include "model.hpp"
 
-struct Node { V u, diagonal, rhs; };
-struct Edge { int32_t parent, region; float conductance, gain; };  // conductance for unit resistivity
-
-struct Region {
-  int64_t count;
-  const int32_t* node;
-  const float *area, *profile;
-  const V *parameter, *capacitance;
-  V *fast, *slow;  // per segment; `fast` ends with the slow currents' slope and intercept
-};
-
-struct Spine {  // its neck and head are nodes after the tree's
-  Index parent;
-  V to_parent, to_head, neck_capacitance, head_capacitance, neck_leak, head_leak, reversal;
-};
-
-struct Points { int64_t count; const Index* node; const V* parameter; V* state; };
-struct Event { int32_t step, kind, slot, lane; float weight, late; };
-struct Probe { Index node, region, member, current; };  // current < 0 records the voltage
-
-struct Block {
-  int64_t nodes, junctions, spines, injections, probes;
-  Node* node;
-  const Edge* edge;
-  const int32_t* junction;
-  const V* conductivity;  // per region
-  const Region* region;
-  const Spine* spine;
-  const Points* points;
-  const Index* injected;
-  const Probe* probe;
-};
-
-struct Stretch {  // some steps; `first` counts from the start of the trial
-  int64_t first, steps, slow_every, sample_every, events;
-  double dt, implicitness;
-  Table table;
-  const V* drive;
-  const Event* event;
-  V *soma, *samples;
-};
-
 namespace {
-
-INLINE V gather(const Node* node, V Node::*member, Index at) {
-  V x;
-  for (int l = 0; l < W; ++l) x[l] = (node[at[l]].*member)[l];
-  return x;
-}
-
-INLINE void scatter(Node* node, Index at, V diagonal, V rhs) {
-  for (int l = 0; l < W; ++l) {
-    node[at[l]].diagonal[l] += diagonal[l];
-    node[at[l]].rhs[l] += rhs[l];
-  }
-}
-
-template <class M> INLINE Fields fields(const Region& r, int64_t k) { return {r.parameter, r.profile + 2 * M::fields * k}; }
-template <class M> INLINE V* fast_states(const Region& r, int64_t k) { return r.fast + (M::fast_states + 2) * k; }
-
-template <class M> void start_membrane(const Region r) {
-  for (int64_t k = 0; k < r.count; ++k) M::start(fast_states<M>(r, k), r.slow + M::slow_states * k, fields<M>(r, k));
-}
-
-template <class M> __attribute__((noinline)) void slow_currents(const Region r, const Node* node, Table table, float dt) {
-  for (int64_t k = 0; k < r.count; ++k) {
-    const V u = node[r.node[k]].u;
-    V g, i, *lumped = fast_states<M>(r, k) + M::fast_states;
-    M::slow(table, u, r.slow + M::slow_states * k, fields<M>(r, k), dt, g, i);
-    lumped[0] = g;
-    lumped[1] = g * u - i;
-  }
-}
-
-template <class M> __attribute__((noinline)) void fast_currents(const Region r, Node* node, Table table, float dt, float per_ms) {
-  const V charging = *r.capacitance * per_ms;
-  for (int64_t k = 0; k < r.count; ++k) {
-    Node& n = node[r.node[k]];
-    const V u = n.u;
-    V g, i, *x = fast_states<M>(r, k), *lumped = x + M::fast_states;
-    M::fast(table, u, x, fields<M>(r, k), dt, g, i);
-    n.diagonal = (charging + lumped[0] + g) * r.area[k];
-    n.rhs = (lumped[1] - lumped[0] * u - i) * r.area[k];
-  }
-}
-
-template <class M> float membrane_current(const Region& r, Table table, V u, int member, int current, int lane) {
-  V out[M::currents + 1];
-  M::observe(table, u, fast_states<M>(r, member), r.slow + M::slow_states * member, fields<M>(r, member), out);
-  return out[current][lane];
-}
-
-template <class P> void start_points(const Points& p) {
-  for (int64_t k = 0; k < p.count; ++k) P::start(p.state + P::states * k, p.parameter + P::fields * k);
-}
-
-template <class P> void receive(const Points& p, const Event& e) {
-  double x[P::states + 1], field[P::fields + 1];
-  for (int k = 0; k < P::states; ++k) x[k] = p.state[P::states * e.slot + k][e.lane];
-  for (int k = 0; k < P::fields; ++k) field[k] = p.parameter[P::fields * e.slot + k][e.lane];
-  P::receive(x, field, e.weight, e.late);
-  for (int k = 0; k < P::states; ++k) p.state[P::states * e.slot + k][e.lane] = x[k];
-}
-
-// Lanes with fewer synapses than the block has slots point past the last node, at a spare one.
-template <class P>
-void point_currents(const Points& p, int kind, Node* node, const Stretch& s, const Event* due, const Event* end) {
-  for (int64_t k = 0; k < p.count; ++k) P::advance(p.state + P::states * k, p.parameter + P::fields * k, s.dt);
-  for (; due != end; ++due)
-    if (due->kind == kind) receive<P>(p, *due);
-  for (int64_t k = 0; k < p.count; ++k) {
-    V g, i;
-    P::conduct(s.table, gather(node, &Node::u, p.node[k]), p.state + P::states * k, p.parameter + P::fields * k, g, i);
-    scatter(node, p.node[k], g, -i);
-  }
-}
-
-// Gaussian elimination of a node into its parent, in a form that never subtracts large terms.
-// The node is left with its change in voltage as rhs + diagonal * (the parent's change).
-INLINE void eliminate(Node& n, V parent_u, V axial, V& to_diagonal, V& to_rhs) {
-  const V own = n.diagonal, rhs = n.rhs, drop = parent_u - n.u;
-  const V scale = inverse(own + axial), share = axial * scale;
-  to_diagonal = share * own;
-  to_rhs = share * (rhs - own * drop);
-  n.diagonal = share;
-  n.rhs = rhs * scale + share * drop;
-}
-
-INLINE void eliminate_into(Node& n, Node& parent, V axial) {
-  V diagonal, rhs;
-  eliminate(n, parent.u, axial, diagonal, rhs);
-  parent.diagonal += diagonal;
-  parent.rhs += rhs;
-}
-
-INLINE void substitute(Node& n, V parent_change, float gain) {
-  const V change = n.rhs + n.diagonal * parent_change;
-  n.rhs = change;
-  n.u += gain * change;
-}
-
-void passive_currents(const Block& b, float per_ms) {
-  for (int64_t k = 0; k < b.junctions; ++k) b.node[b.junction[k]].diagonal = b.node[b.junction[k]].rhs = V{};
-  for (int64_t k = 0; k < b.spines; ++k) {
-    const Spine& s = b.spine[k];
-    Node &neck = b.node[b.nodes + 2 * k], &head = b.node[b.nodes + 2 * k + 1];
-    neck.diagonal = s.neck_capacitance * per_ms + s.neck_leak;
-    head.diagonal = s.head_capacitance * per_ms + s.head_leak;
-    neck.rhs = s.neck_leak * (s.reversal - neck.u);
-    head.rhs = s.head_leak * (s.reversal - head.u);
-  }
-}
-
-// Nodes are in order of depth, so neighbours in memory seldom wait for each other.
-__attribute__((noinline)) void solve(const Block b, float extrapolation) {
-  Node* const node = b.node;
-  for (int64_t k = 0; k < b.spines; ++k) {
-    const Spine& s = b.spine[k];
-    V diagonal, rhs;
-    eliminate_into(node[b.nodes + 2 * k + 1], node[b.nodes + 2 * k], s.to_head);
-    eliminate(node[b.nodes + 2 * k], gather(node, &Node::u, s.parent), s.to_parent, diagonal, rhs);
-    scatter(node, s.parent, diagonal, rhs);
-  }
-  for (int64_t k = b.nodes - 1; k > 0; --k) {
-    const Edge e = b.edge[k];
-    eliminate_into(node[k], node[e.parent], b.conductivity[e.region] * e.conductance);
-  }
-  node[0].rhs *= inverse(node[0].diagonal);
-  node[0].u += (1 + extrapolation) * node[0].rhs;
-  // Junctions hold no charge (gain 0), so extrapolating them to the full step would only ring.
-  for (int64_t k = 1; k < b.nodes; ++k) substitute(node[k], node[b.edge[k].parent].rhs, 1 + extrapolation * b.edge[k].gain);
-  for (int64_t k = 0; k < b.spines; ++k) {
-    Node* neck = node + b.nodes + 2 * k;
-    substitute(neck[0], gather(node, &Node::rhs, b.spine[k].parent), 1 + extrapolation);
-    substitute(neck[1], neck[0].rhs, 1 + extrapolation);
-  }
-}
 
 void sample(const Block& b, Table table, V* out) {
   for (int64_t k = 0; k < b.probes; ++k) {
@@ -195,30 +21,110 @@ void sample(const Block& b, Table table, V* out) {
   }
 }
 
-void step(const Block& b, const Stretch& s, int64_t n, const Event* due, const Event* end) {
-  const float per_ms = 1 / (s.implicitness * s.dt);
-  const bool slow_too = (s.first + n) % s.slow_every == 0;
-  const Region* r = b.region;
-#define X(M) if (slow_too) slow_currents<M>(*r, b.node, s.table, s.dt * s.slow_every); fast_currents<M>(*r++, b.node, s.table, s.dt, per_ms);
-  MEMBRANES(X)
+template <bool MONOTONE> class Run {
+ public:
+  Run(const Block& block, const Stretch& stretch) : b(block), s(stretch), probed(2 * block.probes) {
+    const Event* event = s.event;
+    for (int l = 0; l < W; ++l) {
+      next[l] = event;
+      while (event++->tick < s.ticks) {}
+      soma(l)[0] = b.node[0].u[l];
+    }
+    sample(b, s.table, &probed.data()->value);
+  }
+
+  // A lane that is done takes steps of no length. The first brings its states level with its voltage
+  // and later ones change nothing, so it ends the same however long its neighbours take.
+  void finish() {
+    for (int64_t count = 0; choose_strides(); ++count) {
+      step(count % s.slow_every == 0);
+      record();
+      tick += stride;
+    }
+    step(true);
+  }
+
+ private:
+  struct Probed { V value; };
+  const Block& b;
+  const Stretch& s;
+  Index tick{}, stride{};
+  Movement moved;
+  Stagger fast, slow;
+  const Event *due[W], *next[W];
+  std::vector<Probed> probed;  // before the step, then after it
+
+  float* soma(int lane) const { return s.soma + lane * (s.ticks + 1); }
+
+  // A stride ends at the next event, and the one that takes the event in is a single tick.
+  bool choose_strides() {
+    stride = next_stride(moved, stride, s.dt, s.most_stride);
+    bool any = false;
+    for (int l = 0; l < W; ++l) {
+      for (due[l] = next[l]; next[l]->tick == tick[l] && tick[l] < s.ticks; ++next[l]) stride[l] = 1;
+      stride[l] = std::min(stride[l], next[l]->tick - tick[l]);
+      any |= stride[l] > 0;
+    }
+    return any;
+  }
+
+  void step(bool slow_too) {
+    const V dt = __builtin_convertvector(stride, V) * float(s.dt);
+    const V per_ms = 1.0f / (float(s.implicitness) * lanes::fmax(dt, splat(float(s.dt))));
+    const Pace pace = fast.update(dt, MONOTONE);
+    const Pace slow_pace = slow_too ? slow.update(dt * float(s.slow_every), MONOTONE) : pace;
+    const Region* r = b.region;
+#define X(M) if (slow_too) slow_currents<M, MONOTONE>(*r, b.node, s.table, slow_pace); fast_currents<M, MONOTONE>(*r++, b.node, s.table, pace, per_ms);
+    MEMBRANES(X)
 #undef X
-  passive_currents(b, per_ms);
-  int kind = 0;
-#define X(P) point_currents<P>(b.points[kind], kind, b.node, s, due, end); ++kind;
-  POINTS(X)
+    passive_currents(b, per_ms);
+    int kind = 0;
+#define X(P) point_currents<P>(b.points[kind], kind, b.node, s.table, pace.dt, due, next); ++kind;
+    POINTS(X)
 #undef X
-  if (s.drive)
-    for (int64_t k = 0; k < b.injections; ++k) scatter(b.node, b.injected[k], V{}, s.drive[n * b.injections + k]);
-  solve(b, 1 / s.implicitness - 1);
-}
+    inject();
+    moved = solve(b, stride > 0 ? splat(1.0f) : V{}, 1 / s.implicitness - 1);
+    fast.pass(dt);
+    slow.pass(dt);
+  }
+
+  void inject() {
+    for (int64_t k = 0; k < b.injections; ++k)
+      for (int l = 0; l < W; ++l) {
+        const float* drive = s.drive + (k * W + l) * s.ticks + tick[l];
+        float sum = 0;
+        for (int n = 0; n < stride[l]; ++n) sum += drive[n];
+        b.node[b.injected[k][l]].rhs[l] += sum / std::max(stride[l], 1);
+      }
+  }
+
+  // What falls within a stride is interpolated.
+  void record() {
+    const V per_tick = 1.0f / __builtin_convertvector(stride, V);
+    for (int l = 0; l < W; ++l) {
+      float *trace = soma(l) + tick[l], now = b.node[0].u[l], slope = (now - trace[0]) * per_tick[l];
+      for (int n = 1; n <= stride[l]; ++n) trace[n] = now - slope * (stride[l] - n);
+    }
+    if (!b.probes || (s.most_stride == 1 && (s.first + tick[0] + 1) % s.sample_every)) return;
+    V *before = &probed.data()->value, *now = before + b.probes;
+    sample(b, s.table, now);
+    for (int l = 0; l < W; ++l) {
+      const int64_t start = s.first + tick[l], end = start + stride[l];
+      for (int64_t row = start / s.sample_every + 1; row * s.sample_every <= end; ++row)
+        for (int64_t k = 0; k < b.probes; ++k)
+          s.samples[row * b.probes + k][l] = now[k][l] + (before[k][l] - now[k][l]) * ((end - row * s.sample_every) * per_tick[l]);
+    }
+    for (int64_t k = 0; k < b.probes; ++k) before[k] = now[k];
+  }
+};
 
 }  // namespace
 
 extern "C" {
 
 int lane_count() { return W; }
-int windowed() { return WINDOWED; }
-void functions_at(double v, double fast, double slow, double* out) { tabulate(v, fast, slow, out); }
+int interval_count() { return INTERVALS; }
+void functions_at(double v, double* out) { tabulate(v, out); }
 void observe(const Block* b, Table table, V* out) { sample(*b, table, out); }
 
 void start(const Block* b) {
@@ -234,18 +140,7 @@ void start(const Block* b) {
 
 void advance(const Block* b, const Stretch* s) {
   const FlushDenormals flush;
-  const Event *due = s->event, *last = due + s->events;
-  V* samples = s->samples;
-  for (int64_t n = 0; n < s->steps; ++n) {
-    const Event* end = due;
-    while (end != last && end->step <= n) ++end;
-    step(*b, *s, n, due, end);
-    due = end;
-    s->soma[n] = b->node[0].u;
-    if (samples && (s->first + n + 1) % s->sample_every == 0) {
-      sample(*b, s->table, samples);
-      samples += b->probes;
-    }
-  }
+  if (s->implicitness == 1) Run<true>(*b, *s).finish();
+  else Run<false>(*b, *s).finish();
 }
 }

@@ -12,11 +12,12 @@ from ca3lab.files import digest, read_json, sha256, write_json
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.batch.structs import aligned_copy
-from ca3lab.simulate.batch.tables import cubic_coefficients
+from ca3lab.simulate.batch.tables import table_for
 from ca3lab.simulate.library import mechanism_files, source_of
 
 _HERE = Path(__file__).parent
-_SOURCES = ("kernel.cpp", "lanes.hpp", "generate.py", "expressions.py", "nmodl.py", "tables.py")
+_CPP = sorted(path.name for path in _HERE.glob("*.[ch]pp"))
+_SOURCES = (*_CPP, "generate.py", "expressions.py", "nmodl.py", "tables.py")
 _FLAGS = ("-std=c++17", "-O2", "-ffp-contract=fast", "-fno-math-errno", "-shared", "-fPIC", "-w")
 
 
@@ -26,23 +27,16 @@ class Kernel:
     def __init__(self, folder: Path) -> None:
         self.layout = read_json(folder / "layout.json")
         self.library = ctypes.CDLL(str(folder / "kernel.so"))
-        self.library.functions_at.argtypes = [*[ctypes.c_double] * 3, ctypes.c_void_p]
+        self.library.functions_at.argtypes = [ctypes.c_double, ctypes.c_void_p]
         self.library.observe.argtypes = [ctypes.c_void_p] * 3
         self.lanes: int = self.library.lane_count()
-        self._tables: dict[tuple[float, float], np.ndarray] = {}
+        self.table = aligned_copy(
+            table_for(self.lanes, self.library.interval_count(), self._functions_at, self.layout["degrees"])
+        )
 
-    def table(self, fast_ms: float, slow_ms: float) -> np.ndarray:
-        """Return the look-up table for these two time steps."""
-        if (fast_ms, slow_ms) not in self._tables:
-            cubics = cubic_coefficients(partial(self._functions_at, fast_ms, slow_ms), self.layout["degrees"])
-            if self.library.windowed():
-                cubics = cubics.reshape(len(cubics), 4, -1, self.lanes)
-            self._tables.setdefault((fast_ms, slow_ms), aligned_copy(np.moveaxis(cubics, 2, 0)))
-        return self._tables[fast_ms, slow_ms]
-
-    def _functions_at(self, fast_ms: float, slow_ms: float, voltage_mv: float) -> np.ndarray:
-        values = np.empty(len(self.layout["degrees"]))
-        self.library.functions_at(voltage_mv, fast_ms, slow_ms, values.ctypes.data)
+    def _functions_at(self, voltage_mv: float) -> np.ndarray:
+        values = np.zeros(len(self.layout["degrees"]))
+        self.library.functions_at(voltage_mv, values.ctypes.data)
         return values
 
 
@@ -76,7 +70,7 @@ def _build(biophysics: Biophysics, command: tuple[str, ...], folder: Path) -> No
 
     source, layout = generate(biophysics)
     (folder / "model.hpp").write_text(source)
-    for name in ("kernel.cpp", "lanes.hpp"):
+    for name in _CPP:
         shutil.copyfile(_HERE / name, folder / name)
     degrees = f"-DDEGREES={','.join(map(str, layout['degrees']))}"
     toolchain.run_tool([*command, *_FLAGS, degrees, "kernel.cpp", "-o", "kernel.so"], folder)

@@ -1,4 +1,4 @@
-"""The kernel's structs, as `kernel.cpp` declares them."""
+"""The kernel's structs, as `block.hpp` declares them."""
 
 import ctypes
 
@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 _ALIGNMENT = 64
 EDGE = np.dtype([("parent", "i4"), ("region", "i4"), ("conductance", "f4"), ("gain", "f4")])
 EVENT = np.dtype(
-    [("step", "i4"), ("kind", "i4"), ("slot", "i4"), ("lane", "i4"), ("weight", "f4"), ("late", "f4")]
+    [("tick", "i4"), ("kind", "i4"), ("slot", "i4"), ("lane", "i4"), ("weight", "f4"), ("late", "f4")]
 )
 
 
@@ -18,14 +18,14 @@ def _struct(integers: str, pointers: str, reals: str = "") -> type[ctypes.Struct
     return type("Struct", (ctypes.Structure,), {"_fields_": fields})
 
 
-Region = _struct("count", "node area profile parameter capacitance fast slow")
+Region = _struct("count", "node area charging_area profile parameter capacitance fast slow")
 Points = _struct("count", "node parameter state")
 Block = _struct(
     "nodes junctions spines injections probes",
     "node edge junction conductivity region spine points injected probe",
 )
 Stretch = _struct(
-    "first steps slow_every sample_every events", "table drive event soma samples", "dt implicitness"
+    "first ticks most_stride slow_every sample_every", "table drive event soma samples", "dt implicitness"
 )
 
 

@@ -1,4 +1,4 @@
-"""Functions of voltage as piecewise cubics, which the kernel looks up without any exponential."""
+"""Functions of voltage as piecewise polynomials, which the kernel looks up without any exponential."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,18 +6,29 @@ import numpy as np
 
 #: The kernel keeps voltages relative to this, since single precision is finest near zero.
 ORIGIN_MV = -64
-#: As in lanes.hpp: 64 intervals of 4 mV, from -160 to +96 mV. Beyond them the end values hold.
-INTERVALS, INTERVAL_MV, LOWEST_MV = 64, 4.0, -160.0
-_NODES_PER_INTERVAL = 16
+#: As in tables.hpp. Beyond this range the end values hold.
+LOWEST_MV, RANGE_MV = -160.0, 256.0
+_WINDOW = 16
+Functions = Callable[[float], np.ndarray]
 
 
-def cubic_coefficients(functions: Callable[[float], np.ndarray], degrees: Sequence[int]) -> np.ndarray:
-    """Return least-squares cubics by function, power and interval, in the fraction of the interval."""
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_INTERVAL)
-    fractions = (nodes + 1) / 2
-    voltages = LOWEST_MV + INTERVAL_MV * (np.arange(INTERVALS)[:, None] + fractions)
+def table_for(lanes: int, intervals: int, functions: Functions, degrees: Sequence[int]) -> np.ndarray:
+    """Return the table in the layout that tables.hpp has for this number of lanes."""
+    if lanes == _WINDOW:
+        cubics = _coefficients(functions, intervals, degrees, powers=4, nodes=16)
+        return np.moveaxis(cubics.reshape(len(cubics), 4, -1, _WINDOW), 2, 0)
+    lines = np.moveaxis(_coefficients(functions, intervals, degrees, powers=2, nodes=2), 2, 0)
+    return np.concatenate([lines, lines[-1:]])
+
+
+def _coefficients(
+    functions: Functions, intervals: int, degrees: Sequence[int], powers: int, nodes: int
+) -> np.ndarray:
+    """Return least-squares polynomials by function, power and interval, in the fraction of the interval."""
+    places, weights = np.polynomial.legendre.leggauss(nodes)
+    fractions, root = (places + 1) / 2, np.sqrt(weights)
+    voltages = LOWEST_MV + RANGE_MV / intervals * (np.arange(intervals)[:, None] + fractions)
     values = np.array([[functions(voltage) for voltage in row] for row in voltages])
-    root = np.sqrt(weights)
-    powers = np.vander(fractions, 4, increasing=True) * root[:, None]
-    projections = [np.linalg.pinv(powers * (np.arange(4) <= degree)) * root for degree in degrees]
+    basis = np.vander(fractions, powers, increasing=True) * root[:, None]
+    projections = [np.linalg.pinv(basis * (np.arange(powers) <= degree)) * root for degree in degrees]
     return np.einsum("fpn,inf->fpi", projections, values)

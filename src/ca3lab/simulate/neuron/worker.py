@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.biophysics import CABLE
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import NOISE_SAMPLE_MS, Noise, Step
+from ca3lab.model.stimuli import Noise, Step
 from ca3lab.model.trial import (
-    SPIKE_THRESHOLD_MV,
     Head,
     Injection,
     Probe,
@@ -54,7 +52,9 @@ def run_trial(cell: Cell, timing: Timing, trial: Trial) -> Response:
     time, traces = np.array(time) - timing.rest_ms, np.array(recorded)
     sampled = np.array([np.interp(timing.time_ms, time, trace) for trace in traces])
     diverged = not np.isfinite(traces).all()
-    return Response(_crossings(time, traces[0]), sampled[1:], float(sampled[0, 0]), diverged)
+    return Response(
+        _crossings(time, traces[0], timing.threshold_mv), sampled[1:], float(sampled[0, 0]), diverged
+    )
 
 
 def _advance(solver: Any, stop_ms: float, adaptive: bool) -> None:
@@ -66,9 +66,9 @@ def _advance(solver: Any, stop_ms: float, adaptive: bool) -> None:
         context.psolve(stop_ms)
 
 
-def _crossings(time: np.ndarray, voltage: np.ndarray) -> np.ndarray:
-    before = np.flatnonzero((voltage[:-1] < SPIKE_THRESHOLD_MV) & (voltage[1:] >= SPIKE_THRESHOLD_MV))
-    share = (SPIKE_THRESHOLD_MV - voltage[before]) / (voltage[before + 1] - voltage[before])
+def _crossings(time: np.ndarray, voltage: np.ndarray, threshold_mv: float) -> np.ndarray:
+    before = np.flatnonzero((voltage[:-1] < threshold_mv) & (voltage[1:] >= threshold_mv))
+    share = (threshold_mv - voltage[before]) / (voltage[before + 1] - voltage[before])
     spikes = time[before] + share * (time[before + 1] - time[before])
     return spikes[spikes >= 0]
 
@@ -88,6 +88,8 @@ class _Model:
         for injection in trial.injections:
             self._inject(injection)
         self._connections = [self._synapse(synapse) for synapse in trial.synapses]
+        for hold in trial.holds:
+            self._point(hold.as_point())
 
     def record(self, probes: list[Probe]) -> list[Any]:
         """Return vectors that fill with the time and each probe, at every step."""
@@ -119,7 +121,7 @@ class _Model:
                 section.insert(mechanism)
             _set_ions(section, cell)
         for variable, parameter in cell.biophysics.in_region(region).items():
-            scale, offset = cell.profile(variable, region, cell.segments.path_um[members])
+            scale, offset = cell.profile(variable, region)
             name = "_".join(reversed(variable.split(".")))
             if not hasattr(sections[0], name):
                 problem = f"`{variable}` is not a RANGE parameter of its mechanism"
@@ -128,7 +130,7 @@ class _Model:
                 )
             for index, value in zip(members, parameter.of(self._trial.values) * scale + offset, strict=True):
                 segment = self._segments[index]
-                setattr(segment.sec if variable in CABLE else segment, name, value)
+                setattr(segment.sec if variable == "Ra" else segment, name, value)
 
     def _spine(self, spine: Spine) -> Any:
         shape, parent = spine.shape, self._segments[spine.segment]
@@ -152,20 +154,23 @@ class _Model:
             clamp.delay, clamp.dur = rest_ms + wave.start_ms, wave.stop_ms - wave.start_ms
             clamp.amp = wave.amplitude_pa / 1000
             return
-        sample_ms = NOISE_SAMPLE_MS if isinstance(wave, Noise) else self._timing.dt_ms
+        sample_ms = wave.sample_ms if isinstance(wave, Noise) else self._timing.dt_ms
         time = np.arange(0, self._timing.duration_ms + 2 * sample_ms, sample_ms)
         times, amplitudes = h.Vector(time + rest_ms), h.Vector(wave.player()(time) / 1000)
         clamp.delay, clamp.dur = rest_ms, 1e12
         amplitudes.play(clamp, clamp._ref_amp, times, True)
         self._kept += [times, amplitudes]
 
-    def _synapse(self, synapse: Synapse) -> Any:
-        receptor = getattr(h, synapse.mechanism)(self._at(synapse.site))
+    def _point(self, synapse: Synapse) -> Any:
+        point = getattr(h, synapse.mechanism)(self._at(synapse.site))
         for name, value in synapse.parameters.items():
-            setattr(receptor, name, value)
-        connection = h.NetCon(None, receptor)
+            setattr(point, name, value)
+        self._kept.append(point)
+        return point
+
+    def _synapse(self, synapse: Synapse) -> Any:
+        connection = h.NetCon(None, self._point(synapse))
         connection.weight[0] = synapse.weight_ns / 1000
-        self._kept.append(receptor)
         return connection
 
 

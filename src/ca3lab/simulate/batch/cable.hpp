@@ -1,0 +1,71 @@
+// One implicit step of the cable equation on a tree with spines.
+#pragma once
+#include "block.hpp"
+#include "clock.hpp"
+
+// Gaussian elimination of a node into its parent, in a form that never subtracts large terms.
+// The node is left with its change in voltage as rhs + diagonal * (the parent's change).
+INLINE void eliminate(Node& n, V parent_u, V axial, V& to_diagonal, V& to_rhs) {
+  const V own = n.diagonal, rhs = n.rhs, drop = parent_u - n.u;
+  const V scale = inverse(own + axial), share = axial * scale;
+  to_diagonal = share * own;
+  to_rhs = share * (rhs - own * drop);
+  n.diagonal = share;
+  n.rhs = rhs * scale + share * drop;
+}
+
+INLINE void eliminate_into(Node& n, Node& parent, V axial) {
+  V diagonal, rhs;
+  eliminate(n, parent.u, axial, diagonal, rhs);
+  parent.diagonal += diagonal;
+  parent.rhs += rhs;
+}
+
+INLINE void substitute(Node& n, V parent_change, V gain, Movement& moved) {
+  const V change = n.rhs + n.diagonal * parent_change;
+  n.rhs = change;
+  n.u += gain * change;
+  moved.include(gain * change);
+}
+
+static void passive_currents(const Block& b, V per_ms) {
+  for (int64_t k = 0; k < b.junctions; ++k) b.node[b.junction[k]].diagonal = b.node[b.junction[k]].rhs = V{};
+  for (int64_t k = 0; k < b.spines; ++k) {
+    const Spine& s = b.spine[k];
+    Node &neck = b.node[b.nodes + 2 * k], &head = b.node[b.nodes + 2 * k + 1];
+    neck.diagonal = s.neck_capacitance * per_ms + s.neck_leak;
+    head.diagonal = s.head_capacitance * per_ms + s.head_leak;
+    neck.rhs = s.neck_leak * (s.reversal - neck.u);
+    head.rhs = s.head_leak * (s.reversal - head.u);
+  }
+}
+
+// Nodes are in order of depth, so neighbours in memory seldom wait for each other.
+// `moving` is 0 in a lane that waits for the others, and 1 otherwise.
+static __attribute__((noinline)) Movement solve(const Block b, V moving, float extrapolation) {
+  Node* const node = b.node;
+  for (int64_t k = 0; k < b.spines; ++k) {
+    const Spine& s = b.spine[k];
+    V diagonal, rhs;
+    eliminate_into(node[b.nodes + 2 * k + 1], node[b.nodes + 2 * k], s.to_head);
+    eliminate(node[b.nodes + 2 * k], gather(node, &Node::u, s.parent), s.to_parent, diagonal, rhs);
+    scatter(node, s.parent, diagonal, rhs);
+  }
+  for (int64_t k = b.nodes - 1; k > 0; --k) {
+    const Edge e = b.edge[k];
+    eliminate_into(node[k], node[e.parent], b.conductivity[e.region] * e.conductance);
+  }
+  const V further = moving * extrapolation, gain = moving + further;
+  Movement moved;
+  node[0].rhs *= inverse(node[0].diagonal);
+  substitute(node[0], V{}, gain, moved);
+  // Junctions hold no charge (gain 0), so extrapolating them to the full step would only ring.
+  for (int64_t k = 1; k < b.nodes; ++k) substitute(node[k], node[b.edge[k].parent].rhs, moving + further * b.edge[k].gain, moved);
+  for (int64_t k = 0; k < b.spines; ++k) {
+    Node* neck = node + b.nodes + 2 * k;
+    Movement ignored;  // a spine holds so little charge that it follows its input at any step
+    substitute(neck[0], gather(node, &Node::rhs, b.spine[k].parent), gain, ignored);
+    substitute(neck[1], neck[0].rhs, gain, ignored);
+  }
+  return moved;
+}

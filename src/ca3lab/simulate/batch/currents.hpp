@@ -1,0 +1,79 @@
+// The currents of membranes and point processes, whose types "model.hpp" generates from NMODL.
+#pragma once
+#include "block.hpp"
+#include "clock.hpp"
+
+template <class M> INLINE Fields fields(const Region& r, int64_t k) { return {r.parameter, r.profile + 2 * M::fields * k}; }
+template <class M> INLINE V* fast_states(const Region& r, int64_t k) { return r.fast + (M::fast_states + 2) * k; }
+
+template <class M> void start_membrane(const Region r) {
+  for (int64_t k = 0; k < r.count; ++k) M::start(fast_states<M>(r, k), r.slow + M::slow_states * k, fields<M>(r, k));
+}
+
+// Places are found for several segments ahead of their use, which keeps the look-ups from waiting.
+template <class Work> INLINE void each_segment(const Region& r, const Node* node, Work work) {
+  constexpr int64_t AHEAD = 32;
+  Place place[AHEAD];
+  for (int64_t first = 0; first < r.count; first += AHEAD) {
+    const int64_t count = std::min(AHEAD, r.count - first);
+    for (int64_t k = 0; k < count; ++k) place[k] = place_of(node[r.node[first + k]].u);
+    for (int64_t k = 0; k < count; ++k) work(first + k, place[k]);
+  }
+}
+
+template <class M, bool MONOTONE>
+__attribute__((noinline)) void slow_currents(const Region r, const Node* node, Table table, const Pace& given) {
+  const Pace pace{given.dt, given.since, given.ahead, MONOTONE};
+  each_segment(r, node, [&](int64_t k, const Place& at) __attribute__((always_inline)) {
+    V g, i, *lumped = fast_states<M>(r, k) + M::fast_states;
+    M::slow(table, at, r.slow + M::slow_states * k, fields<M>(r, k), pace, g, i);
+    lumped[0] = g;
+    lumped[1] = g * at.u - i;
+  });
+}
+
+template <class M, bool MONOTONE>
+__attribute__((noinline)) void fast_currents(const Region r, Node* node, Table table, const Pace& given, V per_ms) {
+  const Pace pace{given.dt, given.since, given.ahead, MONOTONE};
+  const V charging = *r.capacitance * per_ms;
+  each_segment(r, node, [&](int64_t k, const Place& at) __attribute__((always_inline)) {
+    V g, i, *x = fast_states<M>(r, k), *lumped = x + M::fast_states;
+    M::fast(table, at, x, fields<M>(r, k), pace, g, i);
+    Node& n = node[r.node[k]];
+    n.diagonal = charging * r.charging_area[k] + (lumped[0] + g) * r.area[k];
+    n.rhs = (lumped[1] - lumped[0] * at.u - i) * r.area[k];
+  });
+}
+
+template <class M> float membrane_current(const Region& r, Table table, V u, int member, int current, int lane) {
+  V out[M::currents + 1];
+  M::observe(table, place_of(u), fast_states<M>(r, member), r.slow + M::slow_states * member, fields<M>(r, member), out);
+  return out[current][lane];
+}
+
+template <class P> void start_points(const Points& p) {
+  for (int64_t k = 0; k < p.count; ++k) P::start(p.state + P::states * k, p.parameter + P::fields * k);
+}
+
+template <class P> void receive(const Points& p, const Event& e) {
+  double x[P::states + 1], field[P::fields + 1];
+  for (int k = 0; k < P::states; ++k) x[k] = p.state[P::states * e.slot + k][e.lane];
+  for (int k = 0; k < P::fields; ++k) field[k] = p.parameter[P::fields * e.slot + k][e.lane];
+  P::receive(x, field, e.weight, e.late);
+  for (int k = 0; k < P::states; ++k) p.state[P::states * e.slot + k][e.lane] = x[k];
+}
+
+// Lanes with fewer synapses than the block has slots point past the last node, at a spare one.
+template <class P>
+void point_currents(const Points& p, int kind, Node* node, Table table, V dt, const Event* const* due, const Event* const* end) {
+  if (!p.count) return;
+  for (int64_t k = 0; k < p.count; ++k) P::advance(p.state + P::states * k, p.parameter + P::fields * k, dt);
+  for (int l = 0; l < W; ++l)
+    for (const Event* event = due[l]; event != end[l]; ++event)
+      if (event->kind == kind) receive<P>(p, *event);
+  for (int64_t k = 0; k < p.count; ++k) {
+    V g, i;
+    P::conduct(table, place_of(gather(node, &Node::u, p.node[k])), p.state + P::states * k, p.parameter + P::fields * k, g, i);
+    scatter(node, p.node[k], g, -i);
+  }
+}
