@@ -8,6 +8,7 @@ include: "workflow/rules/expression.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/companions.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/targets.smk"
 

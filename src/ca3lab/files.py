@@ -80,7 +80,7 @@ def write_table(path: str | Path, table: pd.DataFrame, digits: int | None = 7) -
 def read_result(*paths: str | Path) -> pd.DataFrame:
     """Read and stack tables that ca3lab wrote. Names stay text, even `007` or `NA`."""
     names = dict.fromkeys(
-        ("cell", "cell_type", "individual", "recording", "first", "second", "group"), unguarded
+        ("cell", "cell_type", "individual", "recording", "first", "second", "group", "figure"), unguarded
     )
     tables = [
         pd.read_csv(

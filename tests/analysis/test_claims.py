@@ -11,7 +11,13 @@ from ca3lab.paths import ROOT
 from ca3lab.pipeline.front_page import front_page
 from ca3lab.pipeline.provenance import evidence
 
-CLAIMS = read_claims(ROOT / "data" / "claims.yaml")
+CLAIMS = read_claims(ROOT / "data" / "claims" / "linaro2022.yaml")
+TESTABLE = [
+    claim
+    for path in sorted((ROOT / "data" / "claims").glob("*.yaml"))
+    for claim in read_claims(path)
+    if not claim.untestable
+]
 REAL = Evidence(defaultdict(lambda: "published"))
 KINDS = ("models", "individuals", "recordings", "counts")
 STEP = {">": 1e-6, ">=": 1e-6, "<": -1e-6, "<=": -1e-6, "==": 0}
@@ -29,7 +35,7 @@ def passing(claim):
     return values
 
 
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.claim)
+@pytest.mark.parametrize("claim", TESTABLE, ids=lambda claim: claim.claim)
 def test_a_verdict_flips_when_any_of_its_measurements_does(claim):
     values = passing(claim)
     assert verdicts(claim, values)["verdict"].to_dict() == {"published": "not tested", "fitted": "reproduced"}
@@ -61,10 +67,13 @@ def test_claims_without_real_evidence_are_not_tested(claim, stand_in, scale, all
 def test_a_users_name_stays_text_on_the_front_page():
     name = "<b>{{ 7*7 }} *x* {% raw"
     record = {
+        "title": "A paper",
         "inputs": [{"name": name, "data": "own"}],
         "versions": {"ca3lab": "1"},
         "settings": {"scale": "full", "backend": "batch", "seed": 1},
     }
-    page = Template(front_page(verdicts(CLAIMS[0], passing(CLAIMS[0])).reset_index(), record)).render()
+    page = Template(
+        front_page(verdicts(CLAIMS[0], passing(CLAIMS[0])).reset_index(), {"linaro2022": record})
+    ).render()
     html = publish_string(page, writer="html", settings_overrides={"halt_level": 2}).decode()
     assert "&lt;b&gt;{{ 7*7 }} *x* {% raw" in html

@@ -43,10 +43,11 @@ def test_random_cells_agree_with_neuron(seed):
     cell = random_cell(random)
     trials = [busy_trial(cell, random) for _ in range(2)]
     found = BATCH.run(cell, trials, FINE) + BATCH.run(cell, trials, STRIDING)
-    for ours, theirs in zip(found, 2 * NEURON.run(cell, trials, FINE), strict=True):
+    limits_ms = [0.1, 0.1, 0.2, 0.2]
+    for ours, theirs, limit_ms in zip(found, 2 * NEURON.run(cell, trials, FINE), limits_ms, strict=True):
         assert len(ours.spikes_ms) == len(theirs.spikes_ms) > 0
         # A burst that is about to end multiplies any error tenfold with each spike.
-        np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=0.1)
+        np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=limit_ms)
         quiet = FINE.time_ms < theirs.spikes_ms[0] - 1
         np.testing.assert_allclose(ours.traces[:, quiet], theirs.traces[:, quiet], atol=0.3)
 

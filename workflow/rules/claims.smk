@@ -1,11 +1,36 @@
-# The verdict on each claim of data/claims.yaml.
+# The verdict on each claim of data/claims/.
+
+from dataclasses import asdict
 
 from ca3lab.pipeline.provenance import describe_inputs
+
+MAIN_STUDY = "linaro2022"
+VERDICTS = "results/claims/{study}.tsv"
+
+
+def asked_verdicts(wildcards):
+    """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
+    targets = set(workflow.dag_settings.targets)
+    main = not targets or targets & {"all", "claims", "results/claims.tsv"}
+    companions = [name for name in STUDIES if targets & {name, "companions"}]
+    return expand(VERDICTS, study=[MAIN_STUDY] * bool(main) + companions)
+
+
+def study_measures(wildcards):
+    return STUDIES[wildcards.study].measures
+
+
+def study_bases(wildcards):
+    return {needs: asdict(basis) for needs, basis in STUDIES[wildcards.study].bases.items()}
+
+
+def study_labels(wildcards):
+    return {key: getattr(STUDIES[wildcards.study], key) for key in ("title", "population")}
 
 
 rule judge_claims:
     input:
-        claims=str(ROOT / "data" / "claims.yaml"),
+        claims=str(ROOT / "data" / "claims" / f"{MAIN_STUDY}.yaml"),
         measures=expand(
             "results/measures/{name}.csv",
             name=["recordings", "expression", "figure2", "figure3", "replication"],
@@ -13,9 +38,8 @@ rule judge_claims:
         + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
         individuals=per_cell(POPULATION, "fitted"),
     output:
-        claims=report("results/claims.tsv", category="Claims", caption="../report/claims.rst"),
-        provenance=report("results/provenance.json", category="Claims", caption="../report/provenance.rst"),
-        page="results/report/verdicts.rst",
+        verdicts=VERDICTS.format(study=MAIN_STUDY),
+        record=f"results/claims/{MAIN_STUDY}.json",
     log:
         "logs/judge_claims.log",
     conda:
@@ -23,6 +47,47 @@ rule judge_claims:
     params:
         code=code("judge_claims"),
         inputs=describe_inputs(PLAN, RECORDINGS, EXPRESSION),
-        settings=SETTINGS,
+        settings=without(SETTINGS, *STUDIES),
     script:
         "../../scripts/judge_claims.py"
+
+
+rule judge_study:
+    input:
+        claims=str(ROOT / "data" / "claims" / "{study}.yaml"),
+        measures=study_measures,
+    output:
+        verdicts=VERDICTS,
+        record="results/claims/{study}.json",
+    log:
+        "logs/judge_study/{study}.log",
+    wildcard_constraints:
+        study="|".join(STUDIES) or "none",
+    conda:
+        ENV
+    params:
+        code=code("judge_study"),
+        bases=study_bases,
+        labels=study_labels,
+        settings=SETTINGS,
+    script:
+        "../../scripts/judge_study.py"
+
+
+rule gather_claims:
+    input:
+        verdicts=asked_verdicts,
+    output:
+        claims=report("results/claims.tsv", category="Claims", caption="../report/claims.rst"),
+        provenance=report("results/provenance.json", category="Claims", caption="../report/provenance.rst"),
+        page="results/report/verdicts.rst",
+    log:
+        "logs/gather_claims.log",
+    localrule: True
+    conda:
+        ENV
+    params:
+        code=code("gather_claims"),
+        files=[VERDICTS.format(study=name) for name in (MAIN_STUDY, *STUDIES)],
+    script:
+        "../../scripts/gather_claims.py"

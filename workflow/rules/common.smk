@@ -29,6 +29,17 @@ wildcard_constraints:
     run=r"\d+",
 
 
+def measured(mem_mb, minutes):
+    """A job's needs, from its benchmark at full scale: twice the memory, three times the time.
+
+    Each retry doubles both.
+    """
+    return {
+        "mem_mb": lambda wildcards, attempt: mem_mb * 2**attempt,
+        "runtime": lambda wildcards, attempt: (3 * minutes + 2) * 2 ** (attempt - 1),
+    }
+
+
 def figure_files(name):
     return multiext(f"figures/{name}", ".pdf", ".png")
 
@@ -107,10 +118,10 @@ def view_context(wildcards):
     return context(VIEWS[wildcards.view], subjects=True)
 
 
-def reported(path, name):
-    """Put a file in the report under a figure's name, with the caption of that name."""
+def reported(path, name, category=None):
+    """Put a file in the report with the caption of a name, and by default under that name."""
     caption = str(ROOT / "workflow" / "report" / f"{name}.rst")
-    category = name.replace("figure", "figure ").capitalize()
+    category = category or name.replace("figure", "figure ").capitalize()
     subcategory = view_population if "{view}" in path else None
     return report(path, caption=caption, category=category, subcategory=subcategory)
 

@@ -53,4 +53,4 @@ rule supplement:
 
 rule claims:
     input:
-        rules.judge_claims.output.claims,
+        rules.gather_claims.output.claims,

@@ -23,11 +23,17 @@ class Claim:
     figure: str
     paper: str
     needs: str
-    accept: Sequence[str]
+    accept: Sequence[str] = ()
     #: Further measures to report, which do not bear on the verdict.
     show: Sequence[str] = ()
     populations: Sequence[str] = POPULATIONS
     note: str = ""
+    #: Why ca3lab can never test it, such as data that is not public.
+    untestable: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.accept or self.untestable):
+            raise ValueError(f"claim {self.claim} has no rule, so it could not fail")
 
     @property
     def measures(self) -> list[str]:
@@ -62,21 +68,26 @@ def read_claims(path: str | Path) -> list[Claim]:
     ]
 
 
-def judge(claims: Sequence[Claim], measures: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
-    """Return a row per claim and population. A measure without a population serves both."""
+def judge(
+    claims: Sequence[Claim],
+    measures: pd.DataFrame,
+    evidence: Evidence,
+    populations: Sequence[str] = POPULATIONS,
+) -> pd.DataFrame:
+    """Return a row per claim and population. A measure without a population serves all."""
     owners = measures["population"] if "population" in measures else pd.Series(None, measures.index)
     values = {
         population: measures[owners.isna() | (owners == population)].set_index("measure")["value"].to_dict()
-        for population in POPULATIONS
+        for population in populations
     }
     return pd.DataFrame(
-        [_row(claim, name, values[name], evidence) for claim in claims for name in POPULATIONS]
+        [_row(claim, name, values[name], evidence) for claim in claims for name in populations]
     )
 
 
 def _row(claim: Claim, population: str, values: Mapping[str, float], evidence: Evidence) -> dict[str, str]:
     applies = population in claim.populations
-    obstacle = evidence.obstacles.get((claim.needs, population), "")
+    obstacle = claim.untestable or evidence.obstacles.get((claim.needs, population), "")
     if not applies:
         obstacle = f"Applies to the {claim.populations[0]} population only."
     elif not obstacle and (absent := [name for name in claim.measures if name not in values]):
@@ -86,7 +97,7 @@ def _row(claim: Claim, population: str, values: Mapping[str, float], evidence: E
         "study": claim.study,
         "claim": claim.claim,
         "population": population,
-        "data": evidence.data[claim.needs, population],
+        "data": "none" if claim.untestable else evidence.data[claim.needs, population],
         "paper": claim.paper,
         "measured": "; ".join(f"{name} = {_number(values[name])}" for name in shown),
         "accept": "; ".join(claim.accept),

@@ -1,12 +1,12 @@
 """The first page of `snakemake --report`: the verdicts, in reStructuredText."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from ca3lab.analysis.claims import NOT_REPRODUCED, NOT_TESTED, POPULATIONS, REPRODUCED
+from ca3lab.analysis.claims import NOT_REPRODUCED, NOT_TESTED, REPRODUCED
 
 _MARKS = {REPRODUCED: "✔", NOT_REPRODUCED: "✘", NOT_TESTED: "–"}
 _STYLE = """.. raw:: html
@@ -20,27 +20,32 @@ _STYLE = """.. raw:: html
 """  # noqa: E501
 
 
-def front_page(verdicts: pd.DataFrame, record: dict[str, Any]) -> str:
-    """Return the page."""
-    settings = record["settings"]
-    counts = verdicts.groupby(["population", "verdict"]).size()
+def front_page(verdicts: pd.DataFrame, records: Mapping[str, dict[str, Any]]) -> str:
+    """Return the page: the totals, then each study that has a record."""
     totals = [
-        [[name], *([str(counts.get((name, verdict), 0))] for verdict in _MARKS)] for name in POPULATIONS
+        [[_text(records[study]["title"])], [population], *([str(sum(rows == mark))] for mark in _MARKS)]
+        for (study, population), rows in verdicts.groupby(["study", "population"], sort=False)["verdict"]
     ]
-    inputs = [[[_text(entry["name"])], [entry["data"]]] for entry in record["inputs"]]
     parts = [
         _STYLE,
-        "**Which findings of Linaro, Levy and Hunt (2022) hold?** "
-        "*Published* is the authors' individuals and settings: a reproduction. "
+        "**Which findings hold?** *Published* is the authors' models and settings: a reproduction. "
         "*Fitted* is new fits with equal spines and calibrated weights: a replication. "
-        f"This run: {settings['scale']} scale, {settings['backend']} backend, seed {settings['seed']}, "
-        f"ca3lab {record['versions']['ca3lab']}.",
-        _table(["Population", *_MARKS], totals),
-        _table(["The paper says", "Published", "Fitted", "Accepted if"], _claim_rows(verdicts)),
-        _table(["Input", "Origin"], inputs),
         "The menu has each figure with its caption and tables; *Claims* has the full provenance.",
+        _table(["Study", "Population", *_MARKS], totals),
     ]
+    for study, record in records.items():
+        parts += _study(verdicts[verdicts["study"] == study], record)
     return "\n\n".join(parts) + "\n"
+
+
+def _study(verdicts: pd.DataFrame, record: dict[str, Any]) -> list[str]:
+    settings, populations = record["settings"], verdicts["population"].unique()
+    return [
+        f"**{_text(record['title'])}** ({settings['scale']} scale, {settings['backend']} backend, "
+        f"seed {settings['seed']}, ca3lab {record['versions']['ca3lab']})",
+        _table(["Claim", *map(str.capitalize, populations), "Accepted if"], _claim_rows(verdicts)),
+        _table(["Input", "Origin"], [[[_text(one["name"])], [one["data"]]] for one in record["inputs"]]),
+    ]
 
 
 def _claim_rows(verdicts: pd.DataFrame) -> Iterable[list[list[str]]]:
@@ -48,7 +53,7 @@ def _claim_rows(verdicts: pd.DataFrame) -> Iterable[list[list[str]]]:
         first = rows.iloc[0]
         where = f"Figure {first['figure']}" if re.match(r"S?\d", first["figure"]) else first["figure"]
         yield [
-            [f"{_text(first['paper'])} ({where})", f"*{_text(claim)}*"],
+            [f"{_text(first['paper'])} ({_text(where)})", f"*{_text(claim)}*"],
             *(_verdict(row) for _, row in rows.iterrows()),
             [_text(rule) for rule in first["accept"].split("; ")],
         ]

@@ -13,7 +13,7 @@ from ca3lab.readers.individuals import DEPOSIT_NAMES
 from ca3lab.readers.targets import read_targets
 from ca3lab.settings import Settings
 from ca3lab.sources import catalogue
-from ca3lab.sources.fetch import Source, reachable
+from ca3lab.sources.fetch import Source, wanted
 from ca3lab.sources.neuromorpho import neuromorpho_source, url_source
 
 
@@ -112,10 +112,10 @@ def _plan_cell(entry: CellEntry, sheet: Path, data: str, same_model: bool) -> Pl
     head = (entry.name, entry.cell_type, entry.axon)
     if entry.morphology in catalogue.deposits():
         source = catalogue.sources()[entry.morphology]
-        if not _wanted(data, source):
+        if not wanted(data, source):
             return PlannedCell(*head, "stand-in", like=catalogue.deposits()[entry.morphology]["cell_type"])
         individuals = catalogue.individual_sources(entry.morphology)
-        complete = same_model and _wanted(data, *individuals.values())
+        complete = same_model and wanted(data, *individuals.values())
         return PlannedCell(*head, "published", source=source, individuals=individuals if complete else {})
     if entry.morphology.lower().startswith("neuromorpho:"):
         return PlannedCell(*head, "own", source=neuromorpho_source(entry.morphology.partition(":")[2]))
@@ -126,11 +126,3 @@ def _plan_cell(entry: CellEntry, sheet: Path, data: str, same_model: bool) -> Pl
         cure = "Correct the path; a relative one starts from the sheet's folder."
         raise Ca3labError(f"`{path}` does not exist", cure, sheet, f"line {entry.line}")
     return PlannedCell(*head, "own", file=str(path))
-
-
-def _wanted(data: str, *sources: Source) -> bool:
-    """Every local copy is checked, even under `published`: a wrong checksum must not wait for its job."""
-    if data == "builtin":
-        return False
-    found = [reachable(source) for source in sources]
-    return data == "published" or all(found)

@@ -68,11 +68,11 @@ def evidence(inputs: Inputs, scale: str, all_accepted: bool) -> Evidence:
     return Evidence(data, obstacles)
 
 
-def record(inputs: Inputs, settings: Settings) -> dict[str, Any]:
-    """Return the inputs, the versions of ca3lab and what it needs, and the settings with their seed."""
+def record(title: str, inputs: Inputs, settings: Settings) -> dict[str, Any]:
+    """Return a study's inputs, the versions of ca3lab and what it needs, and the settings with their seed."""
     needed = [re.split(r"[^\w-]", line)[0] for line in requires("ca3lab") or [] if "extra ==" not in line]
     versions = {"python": platform.python_version()} | {name: version(name) for name in ("ca3lab", *needed)}
-    return {"inputs": inputs, "versions": versions, "settings": settings}
+    return {"title": title, "inputs": inputs, "versions": versions, "settings": settings}
 
 
 def _checksums(path: str | None, name: str = "") -> dict[str, str]:

@@ -1,7 +1,8 @@
 """The checks before any job starts."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from ca3lab.errors import Ca3labError
@@ -17,12 +18,19 @@ from ca3lab.simulate.toolchain import compiler
 
 def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan, ExpressionPlan]:
     """Check the settings, sheets, inputs and compiler, or end the run with one message."""
-    try:
+    with one_message():
         settings = load_settings(config)
         compiler()
         model_digest(settings)
         recordings = plan_recordings(settings)
         return settings, make_plan(settings, recordings.cell_types), recordings, plan_expression(settings)
+
+
+@contextmanager
+def one_message() -> Iterator[None]:
+    """End the run without a traceback on a user's fault."""
+    try:
+        yield
     except Ca3labError as error:
         sys.exit(f"{ERROR_PREFIX}{error}")
 

@@ -61,6 +61,17 @@ def reachable(source: Source) -> bool:
     return may_contact(source.url) and _answers(f"{parts.scheme}://{parts.netloc}/")
 
 
+def wanted(data: str, *sources: Source) -> bool:
+    """Return whether the setting `data` has a run use these files rather than stand-ins.
+
+    Every local copy is checked, even under `published`: a wrong checksum must not wait for its job.
+    """
+    if data == "builtin":
+        return False
+    found = [reachable(source) for source in sources]
+    return data == "published" or all(found)
+
+
 def fetch(source: Source) -> Path:
     """Return a source's checked copy in the cache."""
     target = cached_path(source)

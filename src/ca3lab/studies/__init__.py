@@ -1,0 +1,1 @@
+"""The companion studies: a package for each paper, and for each question that joins them."""
