@@ -1,31 +1,9 @@
 # The verdict on each claim of data/claims/.
 
-from dataclasses import asdict
-
 from ca3lab.pipeline.provenance import describe_inputs
 
 MAIN_STUDY = "linaro2022"
 VERDICTS = "results/claims/{study}.tsv"
-
-
-def asked_verdicts(wildcards):
-    """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
-    targets = set(workflow.dag_settings.targets)
-    main = not targets or targets & {"all", "claims", "results/claims.tsv"}
-    companions = [name for name in STUDIES if targets & {name, "companions"}]
-    return expand(VERDICTS, study=[MAIN_STUDY] * bool(main) + companions)
-
-
-def study_measures(wildcards):
-    return STUDIES[wildcards.study].measures
-
-
-def study_bases(wildcards):
-    return {needs: asdict(basis) for needs, basis in STUDIES[wildcards.study].bases.items()}
-
-
-def study_labels(wildcards):
-    return {key: getattr(STUDIES[wildcards.study], key) for key in ("title", "population")}
 
 
 rule judge_claims:

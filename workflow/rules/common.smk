@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import time
+from dataclasses import asdict
 
 from ca3lab.paths import ROOT
 from ca3lab.pipeline import summary
@@ -136,3 +137,28 @@ def drawn(name, view=""):
 
 def in_views(*numbers):
     return [file for view in VIEWS for number in numbers for file in figure_files(f"{view}figure{number}")]
+
+
+def study_files(name):
+    """What the target of a study asks for."""
+    return [*STUDIES[name].outputs, "results/claims.tsv"]
+
+
+def asked_verdicts(wildcards):
+    """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
+    targets = set(workflow.dag_settings.targets)
+    main = not targets or targets & {"all", "claims", "results/claims.tsv"}
+    companions = [name for name in STUDIES if targets & {name, "companions"}]
+    return expand(VERDICTS, study=[MAIN_STUDY] * bool(main) + companions)
+
+
+def study_measures(wildcards):
+    return STUDIES[wildcards.study].measures
+
+
+def study_bases(wildcards):
+    return {needs: asdict(basis) for needs, basis in STUDIES[wildcards.study].bases.items()}
+
+
+def study_labels(wildcards):
+    return {key: getattr(STUDIES[wildcards.study], key) for key in ("title", "population")}

@@ -6,11 +6,6 @@ from ca3lab.pipeline.study import Basis, Study, public_basis, public_sources
 STUDIES = {}
 
 
-def study_files(name):
-    """What the target of a study asks for."""
-    return [*STUDIES[name].outputs, "results/claims.tsv"]
-
-
 for path in sorted((ROOT / "workflow" / "rules" / "companions").glob("*.smk")):
 
     include: str(path)
