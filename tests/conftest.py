@@ -25,6 +25,11 @@ def samples():
     return _folder("CA3LAB_SAMPLES", "other labs' sample files")
 
 
+@pytest.fixture(scope="session")
+def companions():
+    return _folder("CA3LAB_COMPANIONS", "the companion studies' cells, as their authors simulated them")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     """Keep tests out of the user's cache, unless they name one."""
