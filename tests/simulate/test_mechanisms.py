@@ -1,7 +1,5 @@
 """Channels that the kernel was not written for, and files that it cannot take."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from small_cells import forked_cell, other_model
@@ -10,6 +8,7 @@ from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import SOMA
 from ca3lab.model.stimuli import Step
 from ca3lab.model.trial import Injection, Timing, Trial
+from ca3lab.paths import ROOT
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.batch.kernel import load_kernel
 from ca3lab.simulate.interface import Simulator
@@ -38,15 +37,15 @@ def odd_model(folder, line):
     [
         ({"hh.gnabar": 0.12, "hh.gkbar": 0.036}, {"celsius": 6.3, "ions": {"ena": 50, "ek": -77}}),
         (
-            {"woo_na.gbar": 600, "woo_k.gbar": 150, "leak.g": 1 / 12000},
+            {"mainen_na.gbar": 600, "mainen_k.gbar": 150, "leak.g": 1 / 12000},
             {
                 "celsius": 37,
                 "ions": {"ena": 60, "ek": -90},
-                "mechanism_folder": str(Path(__file__).parent / "mechanisms"),
+                "mechanism_folder": str(ROOT / "mechanisms" / "mainen"),
             },
         ),
     ],
-    ids=["hh", "woo"],
+    ids=["hh", "mainen"],
 )
 def test_foreign_channels_agree_with_neuron(parameters, changes):
     cell = forked_cell(other_model(parameters, **changes))

@@ -1,5 +1,6 @@
-: Equations of Woo et al. 2022, after Vetter et al. 2001, in another style than the packaged files.
-NEURON { SUFFIX woo_k USEION k READ ek WRITE ik RANGE gbar }
+: Fast potassium current of Mainen and Sejnowski 1996.
+: Temperature scales both the rates and the conductance.
+NEURON { SUFFIX mainen_k USEION k READ ek WRITE ik RANGE gbar }
 PARAMETER { gbar = 30 (pS/um2) q10 = 2.3 }
 ASSIGNED { v (mV) celsius (degC) ek (mV) ik (mA/cm2) q n_goal n_rate }
 STATE { n }

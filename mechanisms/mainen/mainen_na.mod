@@ -1,5 +1,6 @@
-: Equations of Woo et al. 2022, after Vetter et al. 2001, in another style than the packaged files.
-NEURON { SUFFIX woo_na USEION na READ ena WRITE ina RANGE gbar }
+: Sodium current of Mainen and Sejnowski 1996, with the 5 mV shift of Vetter et al. 2001 included.
+: Temperature scales both the rates and the conductance.
+NEURON { SUFFIX mainen_na USEION na READ ena WRITE ina RANGE gbar }
 PARAMETER { gbar = 30 (pS/um2) q10 = 2.3 }
 ASSIGNED { v (mV) celsius (degC) ena (mV) ina (mA/cm2) q m_goal m_rate h_goal h_rate }
 STATE { m h }
