@@ -1,5 +1,6 @@
 """Finding the NMODL files of a model."""
 
+import os
 import re
 from importlib.util import find_spec
 from pathlib import Path
@@ -70,12 +71,14 @@ def neuron_folder() -> Path:
     return Path(spec.origin).parent
 
 
-def _available(extra_folder: str) -> dict[str, tuple[str, Path]]:
-    if extra_folder and not Path(extra_folder).is_dir():
-        problem = f"`{extra_folder}` is not a folder"
+def _available(extra_folders: str) -> dict[str, tuple[str, Path]]:
+    """Several folders are separated as in PATH, and a later one's files replace an earlier one's."""
+    extra = [Path(folder) for folder in extra_folders.split(os.pathsep) if folder]
+    if missing := [folder for folder in extra if not folder.is_dir()]:
+        problem = f"`{missing[0]}` is not a folder"
         raise Ca3labError(problem, "Correct the path.", "config", "key `model.mechanism_folder`")
     paths = [neuron_folder() / "nmodl" / "ext" / "example" / f"{name}.mod" for name in BUILT_IN]
-    for folder in (ROOT / "mechanisms", *([Path(extra_folder)] if extra_folder else [])):
+    for folder in (ROOT / "mechanisms", *extra):
         paths += sorted(folder.glob("*.mod"))
     found = {}
     for path in filter(Path.is_file, paths):
