@@ -88,7 +88,7 @@ def pruned(sections: Iterable[Section], unwanted: Callable[[Section], bool]) -> 
 def morphology_of(sections: Sequence[Section], path: str | Path | None = None) -> Morphology:
     """Return a branch for each section, in the same order and with the same points.
 
-    Branch 0 is the root section, which may be only a sliver of the soma: the rest are branches of region `soma`.
+    Branch 0 is the root section, which may be only a sliver of the soma; the rest of it are branches too.
     """
     if not sections or sections[0].region != "soma":
         raise Ca3labError("the root section is not a soma", "Start its name with `soma`.", path)
@@ -141,8 +141,8 @@ class _Parser:
         return self.tracing.fault(self.line, problem, cure)
 
     def read(self, text: str) -> None:
-        for self.line, content in enumerate(_COMMENT.sub(self.blank, text).split("\n"), 1):
-            content, start = " ".join(content.replace("−", "-").split()), 0
+        for line, written in enumerate(_COMMENT.sub(self.blank, text).split("\n"), 1):
+            self.line, content, start = line, " ".join(written.replace("−", "-").split()), 0
             while start < len(content):
                 start = self.read_statement(content, start)
         if self.blocks:
