@@ -1,0 +1,1 @@
+"""Lowet et al. 2023: bursts follow theta, single spikes follow gamma."""
