@@ -1,6 +1,7 @@
 """Confidence intervals over fitted individuals."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -14,23 +15,25 @@ _COLUMNS = ["quantity", "unit", "group", "n", "mean", "low", "high"]
 
 
 def intervals(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the `type_intervals` of firing without bursts, and of the information about bursts."""
+    control = table["within_burst_Hz"] == 0
+    parts = [type_intervals(table[control], _WITHOUT_BURSTS), type_intervals(table[~control], [INFORMATION])]
+    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+
+
+def type_intervals(table: pd.DataFrame, quantities: Sequence[str]) -> pd.DataFrame:
     """Return 95% t intervals of each type's mean, and Welch intervals of the differences between types.
 
     The `unit` is the individual, or the run: individuals of one run are not independent.
     """
     table = table.assign(run=table["individual"].str.split("-").str[0])
-    control = table["within_burst_Hz"] == 0
     rows = []
-    for quantity, members in [
-        *((name, table[control]) for name in _WITHOUT_BURSTS),
-        (INFORMATION, table[~control]),
-    ]:
-        for unit in ("individual", "run"):
-            means = members.groupby(["cell_type", "cell", unit], sort=False)[quantity].mean().dropna()
-            types = sorted(means.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
-            rows += [(quantity, unit, name, len(values), *_interval(values)) for name, values in types]
-            for (first, a), (second, b) in combinations(types, 2):
-                rows.append((quantity, unit, f"{second} minus {first}", len(a) + len(b), *_difference(b, a)))
+    for quantity, unit in product(quantities, ("individual", "run")):
+        means = table.groupby(["cell_type", "cell", unit], sort=False)[quantity].mean().dropna()
+        types = sorted(means.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
+        rows += [(quantity, unit, name, len(values), *mean_interval(values)) for name, values in types]
+        for (first, a), (second, b) in combinations(types, 2):
+            rows.append((quantity, unit, f"{second} minus {first}", len(a) + len(b), *_difference(b, a)))
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -46,7 +49,8 @@ def measures(table: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     return measure_table({"fitted": values | {"individuals_per_type": sizes.min()}})
 
 
-def _interval(values: pd.Series) -> tuple[float, float, float]:
+def mean_interval(values: pd.Series) -> tuple[float, float, float]:
+    """Return the mean and the ends of its 95% t interval, which needs two values."""
     half = stats.t.ppf(0.975, len(values) - 1) * values.sem() if len(values) > 1 else np.nan
     return values.mean(), values.mean() - half, values.mean() + half
 
