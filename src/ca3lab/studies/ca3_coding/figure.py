@@ -1,0 +1,141 @@
+"""The study's one figure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ca3lab.analysis.bursting import FIRST, SINGLE
+from ca3lab.analysis.gain import CUTOFF_LEVEL
+from ca3lab.analysis.locking import BANDS_HZ, LEAST_SPIKES
+from ca3lab.plots.context import Context, key, letters
+from ca3lab.plots.locking import CLASS_COLOURS, CLASS_NAMES, LOCKING_LABEL, frequency_axis
+from ca3lab.plots.style import bands, letter, new_figure, pale
+
+Tables = Mapping[str, pd.DataFrame]
+_SPECTRA_PER_ROW = 3
+_SHORT_NAMES = {SINGLE: "singles", FIRST: "bursts"}
+
+
+def draw_coding(context: Context, tables: Tables) -> Figure:
+    """Return the figure."""
+    count = len(context.types) + 1
+    rows = -(-count // _SPECTRA_PER_ROW)
+    figure = new_figure(5.1 + 2.1 * rows)
+    top, middle, bottom = bands(figure, [2.4, 2.1 * rows, 2.4])
+    gains, relative, cutoffs = top.subplots(1, 3)
+    _gains(gains, context, tables["gains"])
+    _relative_gains(relative, context, tables["mean_gains"])
+    _by_type(cutoffs, context, tables, "cutoff_Hz", "Cut-off (Hz)")
+    grid = middle.add_gridspec(rows, min(count, _SPECTRA_PER_ROW))
+    *spectra, shares = (middle.add_subplot(grid[place]) for place in range(count))
+    for axes, cell_type in zip(spectra, context.types, strict=True):
+        _spectra(axes, context, tables["mean_spectra"], cell_type)
+    _by_type(shares, context, tables, "burst_share", "Share of spikes in bursts")
+    pairs = bottom.subplots(1, 4, width_ratios=[1.7, 1, 1.7, 1])
+    for axes, band in zip(pairs[::2], BANDS_HZ, strict=True):
+        _classes(axes, context, tables, band)
+    _by_type(pairs[1], context, tables, f"theta.{FIRST}-{SINGLE}", "Theta locking, bursts − singles")
+    _by_type(pairs[3], context, tables, f"gamma.{SINGLE}-{FIRST}", "Gamma locking, singles − bursts")
+    panels = [gains, relative, cutoffs, *spectra, shares, *pairs]
+    for axes, name in zip(panels, letters(), strict=False):
+        letter(axes, name)
+    context.mark(panels)
+    handles = [key("individual", marker="o", ls="", color="0.6"), key("mean, 95% interval", marker="_", ms=8)]
+    figure.legend(handles=[*context.type_handles(), *handles], loc="outside upper left", ncols=4)
+    return figure
+
+
+def notes(individuals: pd.DataFrame) -> list[str]:
+    """Say which individuals are left out of what, and why."""
+    reasons = {
+        f"theta.{name}": f"the locking of {label} is undefined (fewer than {LEAST_SPIKES})"
+        for name, label in ((FIRST, "bursts"), (SINGLE, "single spikes"))
+    } | {"cutoff_Hz": "the cut-off is undefined (the gain does not fall that far above its surrogates)"}
+    return [
+        f"In {missing} of {len(rows)} {cell_type} individuals {reason}."
+        for column, reason in reasons.items()
+        for cell_type, rows in individuals.groupby("cell_type", sort=False)
+        if (missing := rows[column].isna().sum())
+    ]
+
+
+def _gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
+    for (cell_type, *_), rows in table.groupby(["cell_type", "cell", "individual"]):
+        shown = rows["gain_Hz_per_pA"].where(rows["significant"])
+        axes.plot(rows["frequency_Hz"], shown, color=pale(context.colours[cell_type], 0.6), lw=0.5)
+    if table["significant"].any():
+        axes.set_yscale("log")
+    axes.set(ylabel="Gain (spikes/s per pA)", title="Where it exceeds the surrogates")
+    _log_frequency(axes, table)
+
+
+def _relative_gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
+    for cell_type, rows in table.groupby("cell_type"):
+        _curve(axes, rows, context.colours[cell_type])
+    axes.axhline(CUTOFF_LEVEL, color="0.4", lw=0.6, ls=":", label="level of the cut-off")
+    axes.set(ylabel="Gain / that at 1 Hz", ylim=(0, 1.1 * axes.get_ylim()[1]))
+    axes.legend(loc="upper right")
+    _log_frequency(axes, table)
+
+
+def _log_frequency(axes: Axes, table: pd.DataFrame) -> None:
+    axes.set(xlim=(1, table["frequency_Hz"].max()), xscale="log", xlabel="Frequency (Hz)")
+    axes.xaxis.set(major_formatter=FuncFormatter(lambda hz, _: f"{hz:g}"), minor_formatter=NullFormatter())
+
+
+def _spectra(axes: Axes, context: Context, table: pd.DataFrame, cell_type: str) -> None:
+    for name in _SHORT_NAMES:
+        rows = table[(table["cell_type"] == cell_type) & (table["spike_class"] == name)]
+        count = rows["n"].max()
+        label = f"{CLASS_NAMES[name]}, n = {count}" if count else f"{CLASS_NAMES[name]}: undefined"
+        _curve(axes, rows, CLASS_COLOURS[name], label)
+    frequency_axis(axes)
+    axes.set_ylim(
+        -0.05, 1.45 * max(table.loc[table["spike_class"].isin(_SHORT_NAMES), "mean"].fillna(0).max(), 0.1)
+    )
+    axes.set_title(cell_type, color=context.colours[cell_type])
+    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.93), borderaxespad=0, labelspacing=0.2)
+
+
+def _curve(axes: Axes, rows: pd.DataFrame, colour: str, label: str = "") -> None:
+    axes.fill_between(rows["frequency_Hz"], rows["low"], rows["high"], color=colour, alpha=0.2, lw=0)
+    axes.plot(rows["frequency_Hz"], rows["mean"], color=colour, label=label)
+
+
+def _by_type(axes: Axes, context: Context, tables: Tables, quantity: str, label: str) -> None:
+    for place, cell_type in enumerate(context.types):
+        _column(axes, place, tables, quantity, cell_type, context.colours[cell_type])
+    _finish(axes, context.types, label)
+
+
+def _classes(axes: Axes, context: Context, tables: Tables, band: str) -> None:
+    columns = [(cell_type, name) for cell_type in context.types for name in _SHORT_NAMES]
+    for place, (cell_type, name) in enumerate(columns):
+        _column(axes, place, tables, f"{band}.{name}", cell_type, context.colours[cell_type])
+    _finish(axes, [f"{cell_type}\n{_SHORT_NAMES[name]}" for cell_type, name in columns], LOCKING_LABEL, 4)
+    axes.set_title("{}, {}–{} Hz".format(band.capitalize(), *BANDS_HZ[band]))
+
+
+def _column(axes: Axes, place: int, tables: Tables, quantity: str, cell_type: str, colour: str) -> None:
+    individuals, intervals = tables["individuals"], tables["intervals"]
+    values = individuals.loc[individuals["cell_type"] == cell_type, quantity].dropna()
+    if values.empty:
+        where = axes.get_xaxis_transform()
+        axes.text(
+            place, 0.5, "undefined", transform=where, rotation=90, ha="center", va="center", color=colour
+        )
+        return
+    axes.plot(place + np.linspace(-0.28, 0.02, len(values)), values, "o", color=pale(colour, 0.55), mew=0)
+    row = intervals.set_index(["quantity", "unit", "group"]).loc[quantity, "individual", cell_type]
+    axes.plot([place + 0.2] * 2, [row["low"], row["high"]], color=colour, lw=1)
+    axes.plot(place + 0.2, row["mean"], "_", color=colour, ms=8, mew=1.3)
+
+
+def _finish(axes: Axes, names: list[str], label: str, upright: int = 2) -> None:
+    axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > upright else 0)
+    axes.plot([-0.5, len(names) - 0.5], [0, 0], color="0.7", lw=0.5, zorder=0)
+    axes.set(xlim=(-0.5, len(names) - 0.5), ylabel=label)
