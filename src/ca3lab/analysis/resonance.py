@@ -20,11 +20,9 @@ def sine_amplitude(response: Signal, frequency_hz: float, from_ms: float = 0.0) 
 
 def impedance(current: Signal, voltage: Signal, frequencies_hz: Sequence[float]) -> np.ndarray:
     """Return voltage over current at frequencies that a chirp covers. Both must start and end at rest."""
-    spectra = [
-        [
-            abs(np.exp(-2j * np.pi * hz * one.time_ms / 1000) @ (one.values - one.values[0]))
-            for hz in frequencies_hz
-        ]
-        for one in (voltage, current)
-    ]
-    return np.divide(*spectra) * voltage.sample_ms / current.sample_ms
+    return np.array([_transform(voltage, hz) / _transform(current, hz) for hz in frequencies_hz])
+
+
+def _transform(signal: Signal, frequency_hz: float) -> float:
+    turns = np.exp(-2j * np.pi * frequency_hz * signal.time_ms / 1000)
+    return float(abs(turns @ (signal.values - signal.values[0])) * signal.sample_ms)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, NullFormatter, StrMethodFormatter
 
 from ca3lab.analysis.bursting import FIRST, SINGLE
 from ca3lab.analysis.gain import CUTOFF_LEVEL
@@ -54,7 +54,7 @@ def notes(individuals: pd.DataFrame) -> list[str]:
     reasons = {
         f"theta.{name}": f"the locking of {label} is undefined (fewer than {LEAST_SPIKES})"
         for name, label in ((FIRST, "bursts"), (SINGLE, "single spikes"))
-    } | {"cutoff_Hz": "the cut-off is undefined (the gain does not fall that far above its surrogates)"}
+    } | {"cutoff_Hz": "the cut-off is undefined (no such fall stands out from the surrogates)"}
     return [
         f"In {missing} of {len(rows)} {cell_type} individuals {reason}."
         for column, reason in reasons.items()
@@ -69,6 +69,7 @@ def _gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
         axes.plot(rows["frequency_Hz"], shown, color=pale(context.colours[cell_type], 0.6), lw=0.5)
     if table["significant"].any():
         axes.set_yscale("log")
+        axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), **_plain_numbers())
     axes.set(ylabel="Gain (spikes/s per pA)", title="Where it exceeds the surrogates")
     _log_frequency(axes, table)
 
@@ -76,15 +77,23 @@ def _gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
 def _relative_gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
     for cell_type, rows in table.groupby("cell_type"):
         _curve(axes, rows, context.colours[cell_type])
+        axes.plot(
+            rows["frequency_Hz"], rows["relative_floor"], "--", color=context.colours[cell_type], lw=0.5
+        )
+    axes.plot([], [], "--", color="0.4", lw=0.5, label="surrogates")
     axes.axhline(CUTOFF_LEVEL, color="0.4", lw=0.6, ls=":", label="level of the cut-off")
-    axes.set(ylabel="Gain / that at 1 Hz", ylim=(0, 1.1 * axes.get_ylim()[1]))
+    axes.set(ylabel="Gain / that at 1 Hz", ylim=(0, 1.2 * axes.get_ylim()[1]))
     axes.legend(loc="upper right")
     _log_frequency(axes, table)
 
 
 def _log_frequency(axes: Axes, table: pd.DataFrame) -> None:
     axes.set(xlim=(1, table["frequency_Hz"].max()), xscale="log", xlabel="Frequency (Hz)")
-    axes.xaxis.set(major_formatter=FuncFormatter(lambda hz, _: f"{hz:g}"), minor_formatter=NullFormatter())
+    axes.xaxis.set(**_plain_numbers())
+
+
+def _plain_numbers() -> dict[str, Formatter]:
+    return {"major_formatter": StrMethodFormatter("{x:g}"), "minor_formatter": NullFormatter()}
 
 
 def _spectra(axes: Axes, context: Context, table: pd.DataFrame, cell_type: str) -> None:
@@ -137,5 +146,8 @@ def _column(axes: Axes, place: int, tables: Tables, quantity: str, cell_type: st
 
 def _finish(axes: Axes, names: list[str], label: str, upright: int = 2) -> None:
     axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > upright else 0)
-    axes.plot([-0.5, len(names) - 0.5], [0, 0], color="0.7", lw=0.5, zorder=0)
+    if axes.lines:
+        axes.plot([-0.5, len(names) - 0.5], [0, 0], color="0.7", lw=0.5, zorder=0)
+    else:
+        axes.set_yticks([])
     axes.set(xlim=(-0.5, len(names) - 0.5), ylabel=label)

@@ -36,12 +36,14 @@ def tables(trains: Sequence[Train], limit_ms: float, surrogates: int, seed: int)
         gains.append(curve.assign(**names))
         spectra.append(spectrum.assign(**names))
     individuals, curves, locked = pd.DataFrame(rows), pd.concat(gains), pd.concat(spectra)
+    by = ["cell_type", "frequency_Hz"]
+    floors = curves.groupby(by, as_index=False)["relative_floor"].mean()
     quantities = ["rate_Hz", "burst_share", "cutoff_Hz", *individuals.filter(regex="^(theta|gamma)")]
     return {
         "individuals": individuals,
         "intervals": type_intervals(individuals, quantities),
         "gains": curves,
-        "mean_gains": _mean_curves(curves, ["cell_type", "frequency_Hz"], "relative_gain"),
+        "mean_gains": _mean_curves(curves, by, "relative_gain").merge(floors),
         "spectra": locked,
         "mean_spectra": _mean_curves(locked, ["cell_type", "spike_class", "frequency_Hz"], "plv_u2"),
     }
@@ -80,9 +82,10 @@ def _transfer(
         sums.append(gain.NoiseTrial(kept, _GAIN_SAMPLE_MS, GAIN_HZ).sums(spikes, random, surrogates))
     transfer = gain.Transfer.of(sums)
     cutoff = transfer.cutoff()
-    relative = transfer.gain / transfer.gain[0] if transfer.significant[0] else np.nan
+    reference = transfer.gain[0] if transfer.significant[0] else np.nan
+    relative = {"relative_gain": transfer.gain / reference, "relative_floor": transfer.floor / reference}
     found = {"cutoff_Hz": cutoff.hz, "cutoff_error_Hz": cutoff.error_hz}
-    return transfer.table().assign(relative_gain=relative), (
+    return transfer.table().assign(**relative), (
         found if cutoff.significant else dict.fromkeys(found, np.nan)
     )
 

@@ -17,7 +17,8 @@ _SETTLE_MS, _CHIRP_MS = 2000, 5000
 
 def doublets() -> tuple[pd.DataFrame, dict[str, float]]:
     """Return traces under a steady input with either sodium conductance, and their spikes in 1-2 s."""
-    traces, found = [], {}
+    traces = []
+    found: dict[str, float] = {}
     for sodium in (CODE_SODIUM, PAPER_SODIUM):
         voltage = MinimalModel(sodium).run(np.ones_like(steps_ms(2000)))
         spikes = voltage.crossings_ms(SPIKE_THRESHOLD_MV)
