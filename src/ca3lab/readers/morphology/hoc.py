@@ -104,6 +104,17 @@ def morphology_of(sections: Sequence[Section], path: str | Path | None = None) -
     return Morphology(branches)
 
 
+def hoc_text(morphology: Morphology) -> str:
+    """Return a geometry file with a section for each branch."""
+    names = [f"{branch.region}_{index}" for index, branch in enumerate(morphology.branches)]
+    lines = [f"create {name}" for name in names]
+    for name, branch in zip(names, morphology.branches, strict=True):
+        if branch.parent != NO_PARENT:
+            lines.append(f"connect {name}(0), {names[branch.parent]}({float(branch.attach)!r})")
+        lines += [f"{name} {{", *(f"  pt3dadd{tuple(point)!r}" for point in branch.points.tolist()), "}"]
+    return "\n".join([*lines, ""])
+
+
 @dataclass
 class _Draft:
     line: int

@@ -17,6 +17,8 @@ from ca3lab.paths import ROOT
 from ca3lab.readers.morphology.hoc import Section, morphology_of, pruned, sections_with_notes
 from ca3lab.studies.baker2011.synapses import with_synapses
 
+#: The cell of the paper's Figures 6 and 9.
+EXAMPLE_CELL = "cell1zr"
 SEGMENT_UM = 10.0
 REST_MV = -61.0
 #: The values of an individual: every cell is given the same.
@@ -71,6 +73,11 @@ def anatomies() -> dict[str, Anatomy]:
             )
             for row in csv.DictReader(file)
         }
+
+
+def anatomy_of(name: str) -> Anatomy:
+    """Return a published cell's anatomy, or else that of a generated stand-in."""
+    return anatomies().get(name, Anatomy(name, "", (0.0, 1.0, 0.0), 100.0, 300.0))
 
 
 def read_cell(path: str | Path, anatomy: Anatomy) -> LayeredCell:

@@ -1,0 +1,24 @@
+"""Activate one synapse at a time all over one cell."""
+
+import pandas as pd
+
+from ca3lab import seeds
+from ca3lab.pipeline.job import job, write_tables
+from ca3lab.simulate.interface import Simulator
+from ca3lab.studies.baker2011 import active, passive
+from ca3lab.studies.baker2011.cells import SYNAPTIC_LAYERS, anatomy_of, read_cell
+
+with job() as snakemake:
+    name, params = snakemake.wildcards.ca3b, snakemake.params
+    layered = read_cell(snakemake.input.cell, anatomy_of(name))
+    conditions = passive.conditions(params.resistivities, params.spread, params.example)
+    summary = {f"sites_{layer}": len(layered.sites(layer)) for layer in SYNAPTIC_LAYERS}
+    tables = {
+        "cell": pd.DataFrame([summary | {"input_resistance_MOhm": passive.input_resistance_mohm(layered)}]),
+        "sites": passive.survey(layered, conditions, seeds.derive(params.seed, "baker2011")),
+        "traces": passive.example_traces(layered, conditions),
+        "sampled": active.survey(Simulator(params.backend, snakemake.threads), layered, params.active_sites),
+    }
+    for table in tables.values():
+        table.insert(0, "cell", name)
+    write_tables(snakemake, **tables)
