@@ -8,4 +8,4 @@ baker2011:
   active_sites: 96 # Figure 10: per cell and layer, in the models with channels
 
 quick:
-  baker2011: {cells: [cell1zr, c62563], resistivities_ohm_cm: [70], sweeps: [20], repeats: 500, active_sites: 8}
+  baker2011: {cells: [cell1zr, cell3zr], resistivities_ohm_cm: [70], sweeps: [20], repeats: 500, active_sites: 8}

@@ -27,4 +27,6 @@ with job() as snakemake:
     for name, figure in figures.items():
         for axes in figure.axes if params.stand_in else ():
             style.stand_in_mark(axes, "stand-in")
-        style.save(figure, [snakemake.output[f"{name}_{kind}"] for kind in ("pdf", "png")], notes)
+        style.save(figure, [snakemake.output[f"{name}_png"]], notes)
+        figure.set_layout_engine("none")  # laying it out again would take longer than drawing it
+        style.save(figure, [snakemake.output[f"{name}_pdf"]])

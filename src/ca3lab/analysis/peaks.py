@@ -7,7 +7,7 @@ import pandas as pd
 def peak_shapes(time_ms: np.ndarray, changes: np.ndarray) -> pd.DataFrame:
     """Return `peak`, `time_to_peak_ms` and `half_width_ms` of each row, which rises from a baseline of 0.
 
-    All are interpolated between samples, whose spacing may vary. The width is NaN unless the row falls to half.
+    All are interpolated between samples of any spacing. The width is NaN unless the row falls to half.
     """
     rows, columns = np.arange(len(changes)), np.arange(len(time_ms))
     top = np.clip(changes.argmax(axis=1), 1, len(time_ms) - 2)

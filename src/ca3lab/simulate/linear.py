@@ -1,6 +1,6 @@
 """One synapse at a time on a passive cell, at all sites at once.
 
-A passive cell is linear, so a synapse meets only two impedances: its site's own, and that from its site to the
+A passive cell is linear, so a synapse meets only two impedances: its site's own, and that from there to the
 electrode. Both follow for every site from one sweep of the tree. They are expanded in exponentials that all
 sites share, which leaves one equation per site, with the synapse's nonlinear driving force and block intact.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import Cell
 from ca3lab.model.morphology import REGIONS
-from ca3lab.model.trial import Hold, SpineShape
+from ca3lab.model.trial import Head, Hold, SpineShape
 from ca3lab.simulate.batch.tree import AREA_UNITS, AXIAL_UNITS, build_tree
 
 #: Gives each site's synaptic conductance in nS, from the time in ms and the sites' voltages in mV.
@@ -113,6 +113,8 @@ def ports_of(
     steady_na, unit_na = np.zeros((2, len(tree.edges), 1))
     steady_na[node, 0], unit_na[node[electrode]] = area * membrane["leak.g"] * membrane["leak.e"], 1
     for hold in holds:
+        if isinstance(hold.site, Head):
+            raise ValueError("a hold on a spine is made with `Ports.shunted`")
         shunts[node[hold.site]] += hold.conductance_ns / 1000
         steady_na[node[hold.site]] += hold.injected_pa(np.zeros(1)) / 1000
     resistivity = np.array([cell.biophysics.in_region(region)["Ra"].of(values) for region in REGIONS])
@@ -180,7 +182,8 @@ def _expansion(rates: np.ndarray, impedances: np.ndarray) -> np.ndarray:
     """Return the weights of a low-pass filter at each rate, and lastly of the unfiltered current."""
     frequencies = _frequencies(rates)
     filters = np.hstack([rates / (rates + frequencies), np.ones_like(frequencies)])
-    return np.linalg.lstsq(*(np.vstack([part.real, part.imag]) for part in (filters, impedances)))[0]
+    given, wanted = (np.vstack([part.real, part.imag]) for part in (filters, impedances))
+    return np.linalg.lstsq(given, wanted)[0]
 
 
 def _step_weights(elapsed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -15,7 +15,8 @@ with one_message():
     }
     BAKER_BASIS = public_basis("CA3b reconstructions", list(BAKER_SOURCES.values()), SETTINGS["data"])
     BAKER_NMODL = [
-        mechanisms_digest(model) for model in (baker_active.hemond_membrane(), baker_active.potassium_membrane())
+        mechanisms_digest(model)
+        for model in (baker_active.hemond_membrane(), baker_active.potassium_membrane())
     ]
 if BAKER_BASIS.data == "stand-in":
     BAKER_SOURCES = {f"standin{number + 1}": None for number in range(len(BAKER_SOURCES))}
@@ -25,7 +26,9 @@ elif len(BAKER_SOURCES) < len(baker_anatomies()):
 BAKER_PAPER = str(ROOT / "data" / "baker2011" / "paper_values.csv")
 BAKER_PART = "Baker et al. 2011"
 BAKER_SHAPE = "results/baker2011/{ca3b}/cell.hoc"
-BAKER_RESULTS = {name: f"results/baker2011/{{ca3b}}/{name}.csv" for name in ("cell", "sites", "traces", "sampled")}
+BAKER_RESULTS = {
+    name: f"results/baker2011/{{ca3b}}/{name}.csv" for name in ("cell", "sites", "traces", "sampled")
+}
 # Each table, and the figure whose caption it shares.
 BAKER_TABLES = {
     "cells": "figure1",

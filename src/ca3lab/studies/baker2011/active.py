@@ -102,7 +102,7 @@ def probe(simulator: Simulator, layered: LayeredCell, variant: Variant, sites: p
     responses = simulator.run(variant.cell, trials, TIMING)
     if any(response.diverged for response in responses):
         raise Ca3labError(f"the voltage diverged in {layered.anatomy.name}", "Try `backend: neuron`.")
-    local, soma = np.moveaxis([response.traces for response in responses], 1, 0)
+    local, soma = np.stack([response.traces for response in responses], axis=1)
     return measured(
         sites, variant.condition, TIMING.time_ms, local, (soma - soma[:, :1]) * clamp.conductance_ns
     )

@@ -158,7 +158,7 @@ def _layers(segments: Segments, depth_um: np.ndarray, anatomy: Anatomy) -> np.nd
 
 
 def _path_from(cell: Cell, origin: int) -> np.ndarray:
-    """Return path distances from a segment, by way of where each one's path to the root meets the origin's."""
+    """Return path distances from a segment, by way of where the two paths to the root meet."""
     branches, segments = cell.morphology.branches, cell.segments
     lengths, starts = np.array([branch.length_um for branch in branches]), np.zeros(len(branches))
     for index, branch in enumerate(branches[1:], 1):
@@ -167,6 +167,6 @@ def _path_from(cell: Cell, origin: int) -> np.ndarray:
     shared, index, reach = np.full(len(branches), np.nan), segments.branch[origin], from_root[origin]
     while index >= 0:
         shared[index], reach, index = reach, starts[index], branches[index].parent
-    for index in np.flatnonzero(np.isnan(shared)):
+    for index in np.flatnonzero(np.isnan(shared)).tolist():
         shared[index] = min(shared[branches[index].parent], starts[index])
     return from_root + from_root[origin] - 2 * np.minimum(shared[segments.branch], from_root)

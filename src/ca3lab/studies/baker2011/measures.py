@@ -91,7 +91,9 @@ def _fast_receptors(beyond: pd.DataFrame, paper: pd.DataFrame) -> Named:
 def _location(table: pd.DataFrame) -> Named:
     for receptor, own in table.groupby("receptor"):
         for side, sites in own.groupby(np.where(own["layer"] == "SO", "basal", "apical")):
-            yield f"clamp_halves_um.{receptor}.{side}", half_reach_um(sites)
+            yield f"typical_half_clamped_um.{receptor}.{side}", half_reach_um(sites)
+            held = sites.loc[sites["effectiveness_percent"] >= 50, "signed_path_um"]
+            yield f"furthest_half_clamped_um.{receptor}.{side}", held.abs().max()
         spiny, distal = own[own["layer"].isin(["SO", "SR"])], own[own["layer"] == "SLM"]
         yield f"barely_clamped_percent.{receptor}", 100 * (spiny["effectiveness_percent"] < 5).mean()
         yield f"least_somatic_percent.{receptor}", spiny["somatic_percent"].min()

@@ -127,7 +127,8 @@ def responses(
     def conductance_ns(time_ms: float, voltage_mv: np.ndarray) -> np.ndarray:
         step = np.searchsorted(TIME_MS, time_ms)
         pairs = zip(kinds, courses, strict=True)
-        return scales * sum(course[step, layer_of] * kind[0].unblocked(voltage_mv) for kind, course in pairs)
+        parts = [course[step, layer_of] * kind[0].unblocked(voltage_mv) for kind, course in pairs]
+        return scales * np.sum(parts, axis=0)
 
     local, soma = ports.respond(conductance_ns, REVERSAL_MV, TIME_MS)
     return ports.local_rest_mv[:, None] + local, soma * (hold.conductance_ns or 1.0)

@@ -105,7 +105,7 @@ def regressions(points: pd.DataFrame) -> pd.DataFrame:
 def selection(
     example: pd.DataFrame, sweeps: Sequence[int], repeats: int, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the errors of unitary selection by number of sweeps, and histograms of the means at 50 sweeps."""
+    """Return the errors of unitary selection by number of sweeps, and the means' histograms at 50."""
     rows, histograms = [], []
     runs = [("ampa_vc_random", count) for count in sorted({*sweeps, PAPER_SWEEPS})]
     for condition, count in [*runs, ("ampa_vc", PAPER_SWEEPS)]:

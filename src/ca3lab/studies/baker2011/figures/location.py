@@ -21,7 +21,7 @@ _ACROSS = 6
 _PATH = "Path distance (µm; negative in SO)"
 _ROWS = (
     ("depth_um", "Depth along the apical axis (µm)", "local_vc_mV", "Local EPSP under clamp (mV)"),
-    ("signed_path_um", _PATH, "somatic_percent", "Somatic EPSP (% of the largest)"),
+    ("signed_path_um", _PATH, "somatic_percent", "Somatic EPSP (% of largest)"),
     ("signed_path_um", _PATH, "effectiveness_percent", "Clamp effectiveness (%)"),
 )
 
@@ -46,7 +46,7 @@ def draw_cells(shapes: Mapping[Anatomy, Morphology]) -> Figure:
 def draw_location(tables: Tables, anatomy: Anatomy, shape: Morphology) -> Figure:
     """Return the example cell, and its responses against place."""
     figure = new_figure(5.8)
-    left, right = figure.subfigures(1, 2, width_ratios=[1, 2.6])
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1, 2.6])[0]
     axes, outline = left.subplots(), _upright(anatomy, shape)
     _draw_cell(axes, anatomy, shape, outline, np.vstack(outline))
     scale_bars(axes, 100, "100 µm")
@@ -57,6 +57,7 @@ def draw_location(tables: Tables, anatomy: Anatomy, shape: Morphology) -> Figure
             _scatter(axes, tables["location"][tables["location"]["receptor"] == receptor], *labels)
         column[0].set_title(f"{receptor.upper()} synapses")
         column[1].set_ylim(0, 105)
+        column[2].set_ylim(-3, 105)
     for axes, text in zip(grid.ravel(), "BCDEFG", strict=True):
         letter(axes, text)
     handles = [key(name, color=colour, marker="o", linestyle="") for name, colour in LAYER_COLOURS.items()]

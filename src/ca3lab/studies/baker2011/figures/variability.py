@@ -30,8 +30,8 @@ def draw_variability(tables: Tables) -> Figure:
         axes.set(xlabel=f"Mean {LABELS[measure].lower().replace('pa', 'pA')}", ylabel="Density")
     rows[1][0].legend(title="Of 50 sweeps", title_fontsize=6)
     errors = of(tables["selection"], "ampa_vc_random")
-    _errors(rows[2][0], errors, "bias", "Bias (% of the true mean)")
-    _errors(rows[2][1], errors, "standard_error", "Standard error (% of the true mean)")
+    _errors(rows[2][0], errors, "bias", "Bias (% of mean)")
+    _errors(rows[2][1], errors, "standard_error", "Standard error (% of mean)")
     rows[2][1].legend()
     lettered([*rows[0], rows[1][0], *rows[2]])
     return figure

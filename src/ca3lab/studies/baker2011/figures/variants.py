@@ -13,8 +13,8 @@ _RECORDED = {"ampa_vc_active": "(1) Paper's recordings, active", "ampa_vc": "(2)
 _MODELS = {
     "ampa_vc": "(3) Passive",
     "ampa_vc_hemond": "(4) Channels of Hemond et al.",
-    "ampa_vc_kdr_ka": "(5) $K_{DR}$ and $K_A$, as released",
-    "ampa_vc_gradient": "(5) $K_{DR}$ and $K_A$, as described",
+    "ampa_vc_kdr_ka": "(5) K$_\\mathrm{DR}$ and K$_\\mathrm{A}$, as released",
+    "ampa_vc_gradient": "(5) K$_\\mathrm{DR}$ and K$_\\mathrm{A}$, as described",
     "ampa_vc_kdr_ka_spine": "(6) With spine K, as released",
     "ampa_vc_gradient_spine": "(6) With spine K, as described",
     "ampa_vc_ra198": "(7) 198 Ω cm",
