@@ -16,10 +16,11 @@ from ca3lab.plots.style import pale, scale_bars
 
 def draw_cell(axes: Axes, morphology: Morphology, colour: ColorType, scale_um: float = 100) -> None:
     """Draw a cell from above, with line widths that follow diameters and the axon paler."""
-    for branch in morphology.branches[1:]:
-        shade = pale(colour, 0.3) if branch.region == "axon" else colour
-        width = line_width(branch.mean_diameter_um)
-        axes.add_collection(LineCollection([branch.points[:, :2]], colors=[shade], linewidths=width))
+    branches = morphology.branches[1:]
+    shades = [pale(colour, 0.3) if branch.region == "axon" else colour for branch in branches]
+    widths = [line_width(branch.mean_diameter_um) for branch in branches]
+    lines = [branch.points[:, :2] for branch in branches]
+    axes.add_collection(LineCollection(lines, colors=shades, linewidths=widths))
     _finish(axes, morphology, colour, scale_um)
 
 
