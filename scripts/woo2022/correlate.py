@@ -1,0 +1,21 @@
+"""Fetch or generate the Allen cells' features, and correlate shape with physiology."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ca3lab.pipeline.job import job, write_tables
+from ca3lab.sources.fetch import Source, fetch
+from ca3lab.studies.woo2022 import allen
+
+with job() as snakemake:
+    files = {Path(one["path"]).stem: fetch(Source(**one)) for one in snakemake.params.sources}
+    if files:
+        cells = allen.read_cells(files["morphology_features"], files["ephys_features"])
+    else:
+        cells = allen.stand_in(snakemake.params.seed)
+    table = allen.correlations(cells)
+    measures = pd.DataFrame(allen.measures(table).items(), columns=["measure", "value"])
+    write_tables(
+        snakemake, cells=cells, correlations=table, partners=allen.partners(table), measures=measures
+    )

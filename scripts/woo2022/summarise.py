@@ -1,0 +1,17 @@
+"""Measure the cells' shapes, and summarise their firing and information."""
+
+import pandas as pd
+
+from ca3lab.files import read_result
+from ca3lab.pipeline.job import job, write_tables
+from ca3lab.studies.woo2022 import tables
+from ca3lab.studies.woo2022.shapes import read_shapes
+
+with job() as snakemake:
+    structure = tables.structure_table(read_shapes(snakemake.input.shapes))
+    landmarks = tables.landmark_table(read_result(snakemake.input.curves))
+    means = tables.summary(read_result(snakemake.input.runs))
+    found = tables.cell_measures(structure, landmarks)
+    found |= tables.information_measures(means, read_result(snakemake.input.numerics))
+    measures = pd.DataFrame(found.items(), columns=["measure", "value"])
+    write_tables(snakemake, structure=structure, landmarks=landmarks, means=means, measures=measures)

@@ -1,0 +1,1 @@
+"""Woo et al. 2022: dendritic structure, firing and information."""
