@@ -17,6 +17,7 @@ from ca3lab.errors import Ca3labError
 from ca3lab.paths import ROOT
 
 Settings = dict[str, Any]
+PROJECT_FILE = "config.yaml"
 
 
 def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
@@ -63,11 +64,22 @@ def read_yaml(path: str | Path) -> Settings:
     return content or {}
 
 
+def with_project_file(changes: Mapping[str, Any]) -> Settings:
+    """Return the settings of the current folder's own file, if it has one, under these changes."""
+    return merge(read_yaml(PROJECT_FILE) if Path(PROJECT_FILE).is_file() else {}, changes)
+
+
+def default_files() -> list[Path]:
+    """Return the packaged files of defaults, the main one first."""
+    paths = (ROOT / "config" / schema.name.replace(".schema", "") for schema in _schema_files())
+    return sorted(paths, key=lambda path: (path.stem != "config", path.stem[-1].isdigit()))
+
+
 @cache
 def _defaults() -> Settings:
     settings: Settings = {}
-    for schema in _schema_files():
-        settings = merge(settings, read_yaml(ROOT / "config" / schema.name.replace(".schema", "")))
+    for path in default_files():
+        settings = merge(settings, read_yaml(path))
     return settings
 
 

@@ -1,6 +1,7 @@
 """Electrophysiological features of one sweep, as eFEL defines them."""
 
 import difflib
+import threading
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,6 +15,8 @@ from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 
 #: eFEL is retiring this name, which target tables still use.
 _EFEL_NAMES = {"Spikecount": "spike_count"}
+#: eFEL keeps its settings and its trace in globals.
+_EFEL_STATE = threading.Lock()
 
 
 def check_features(names: pd.Series, file: str | Path) -> None:
@@ -38,9 +41,9 @@ def sweep_features(
         return {name: np.empty(0) for name in wanted}
     end = below[-1] + 1
     trace = {"T": time_ms[:end], "V": voltage_mv[:end], "stim_start": [start_ms], "stim_end": [stop_ms]}
-    efel.set_setting("Threshold", SPIKE_THRESHOLD_MV)
-    efel.set_setting("strict_stiminterval", True)
-    with warnings.catch_warnings():
+    with _EFEL_STATE, warnings.catch_warnings():
+        efel.set_setting("Threshold", SPIKE_THRESHOLD_MV)
+        efel.set_setting("strict_stiminterval", True)
         warnings.simplefilter("ignore")
         (found,) = efel.get_feature_values([trace], list(wanted.values()), raise_warnings=False)
     return {name: np.array([] if found[key] is None else found[key], float) for name, key in wanted.items()}

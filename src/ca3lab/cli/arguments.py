@@ -50,9 +50,9 @@ def read_population(args: argparse.Namespace) -> tuple["Settings", "Cell", dict[
     """Return the settings, the cell, and each individual's values."""
     from ca3lab.pipeline import load
     from ca3lab.readers.individuals import read_individuals
-    from ca3lab.settings import load_settings, read_yaml
+    from ca3lab.settings import load_settings, read_yaml, with_project_file
 
-    settings = load_settings(read_yaml(args.configfile) if args.configfile else None)
+    settings = load_settings(with_project_file(read_yaml(args.configfile) if args.configfile else {}))
     cell = load.cell_from(args.morphology, args.axon, settings["model"])
     return (
         settings,

@@ -63,7 +63,7 @@ def run_bursts(
                 if within_hz
                 else np.empty((0, SPINES))
             )
-            trials.append(_trial(cell, subject, drawn, random))
+            trials.append(burst_trial(cell, subject, drawn, random))
             events.append(drawn[drawn.min(axis=1) >= WARM_UP_MS])
     responses = simulator.run(conditions[0][0].prepare(cell), trials, timing)
     if any(response.diverged for response in responses):  # its silence would pass for a low rate
@@ -94,7 +94,7 @@ def example_bursts(
     trials = []
     for within_hz in rates_hz:
         events = onset + np.arange(SPINES)[None, :] * (Bursts.dead_within_ms + 1000 / within_hz)
-        trial = _trial(cell, subject, events, seeds.generator(protocol.seed, "example"))
+        trial = burst_trial(cell, subject, events, seeds.generator(protocol.seed, "example"))
         trials.append(replace(trial, probes=(Probe(Head(0)), Probe(trial.spines[0].segment), Probe(SOMA))))
     shown = timing.time_ms >= WARM_UP_MS
     return pd.concat(
@@ -107,7 +107,8 @@ def example_bursts(
     )
 
 
-def _trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:
+def burst_trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:
+    """Return a trial with the subject's noise, and events that have a column per spine."""
     noise = Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, int(random.integers(2**63)))
     return Trial(
         subject.values,

@@ -1,6 +1,7 @@
 """How far an individual's features lie from their targets, in standard deviations."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from ca3lab.simulate.interface import Simulator
 MISSING = 250.0
 #: Time for the resting potential before the step, and for the last spike to end after it.
 BEFORE_MS, AFTER_MS = 2.0, 10.0
-_AT_ONCE = 64
+_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +32,13 @@ class Scorer:
     def errors(self, individuals: Sequence[Values]) -> np.ndarray:
         """Return a row per individual and a column per target."""
         errors = np.full((len(individuals), len(self.targets)), MISSING)
-        for first in range(0, len(individuals), _AT_ONCE):
-            self._fill(errors[first : first + _AT_ONCE], individuals[first : first + _AT_ONCE])
+        parts = [slice(first, first + _AT_ONCE) for first in range(0, len(individuals), _AT_ONCE)]
+        # With a part for each thread, one thread's features are extracted while the others simulate.
+        threads = self.simulator.threads
+        apart = len(parts) >= threads and self.simulator.backend_for(self.cell.biophysics) == "batch"
+        scorer = replace(self, simulator=replace(self.simulator, threads=1)) if apart else self
+        with ThreadPoolExecutor(threads if apart else 1) as pool:
+            list(pool.map(lambda part: scorer._fill(errors[part], individuals[part]), parts))
         return errors
 
     def _fill(self, errors: np.ndarray, individuals: Sequence[Values]) -> None:

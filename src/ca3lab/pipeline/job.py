@@ -1,9 +1,11 @@
 """The frame around every rule's script."""
 
 import os
+import resource
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 import pandas as pd
@@ -21,7 +23,8 @@ class _Tee:
         self._terminal, self._log = terminal, log
 
     def write(self, text: str) -> int:
-        self._log.write(text)
+        with suppress(OSError):  # a full disk is for the job's results to report
+            self._log.write(text)
         return self._terminal.write(text)
 
     def __getattr__(self, name: str) -> Any:
@@ -43,8 +46,20 @@ def job() -> Iterator[Any]:
     try:
         yield snakemake
     except Ca3labError as error:
-        print(f"{ERROR_PREFIX}{error}", file=log)
+        try:
+            print(f"{ERROR_PREFIX}{error}", file=log)
+        except OSError:
+            print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
         sys.exit(1)
+    with suppress(OSError):
+        print(_usage(), file=log)
+
+
+def _usage() -> str:
+    """The rules' `measured` resources come from this line."""
+    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    peak_mb = (own.ru_maxrss + children.ru_maxrss) / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"Used {time.process_time() + children.ru_utime:.0f} s of CPU and {peak_mb:.0f} MB."
 
 
 def write_tables(snakemake: Any, **tables: pd.DataFrame) -> None:

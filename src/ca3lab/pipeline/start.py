@@ -11,7 +11,7 @@ from ca3lab.pipeline.expression import ExpressionPlan, plan_expression
 from ca3lab.pipeline.job import ERROR_PREFIX
 from ca3lab.pipeline.plan import Plan, make_plan
 from ca3lab.pipeline.recordings import RecordingPlan, plan_recordings
-from ca3lab.settings import Settings, load_settings
+from ca3lab.settings import Settings, load_settings, with_project_file
 from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.simulate.toolchain import compiler
 
@@ -19,7 +19,7 @@ from ca3lab.simulate.toolchain import compiler
 def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan, ExpressionPlan]:
     """Check the settings, sheets, inputs and compiler, or end the run with one message."""
     with one_message():
-        settings = load_settings(config)
+        settings = load_settings(with_project_file(config))
         compiler()
         model_digest(settings)
         recordings = plan_recordings(settings)

@@ -37,7 +37,7 @@ def load_mechanisms(library: str) -> None:
 
 def run_trial(cell: Cell, timing: Timing, trial: Trial) -> Response:
     """Build the individual, let it rest, and run the trial."""
-    model = _Model(cell, trial, timing)
+    model = Model(cell, trial, timing)
     adaptive = timing.method == "reference"
     solver = h.CVode()
     solver.active(adaptive)
@@ -73,7 +73,7 @@ def _crossings(time: np.ndarray, voltage: np.ndarray, threshold_mv: float) -> np
     return spikes[spikes >= 0]
 
 
-class _Model:
+class Model:
     """Holds every NEURON object of a trial: NEURON deletes what Python lets go of."""
 
     def __init__(self, cell: Cell, trial: Trial, timing: Timing) -> None:
@@ -95,7 +95,7 @@ class _Model:
         """Return vectors that fill with the time and each probe, at every step."""
         vectors = [h.Vector().record(h._ref_t, sec=self._sections[0])]
         for probe in probes:
-            place = self._at(probe.site)
+            place = self.at(probe.site)
             pointer = getattr(place, f"_ref_i_{probe.mechanism}" if probe.mechanism else "_ref_v", None)
             if pointer is None:
                 cure = "Record a mechanism of that region that has a RANGE variable `i`."
@@ -109,7 +109,8 @@ class _Model:
             for time in synapse.times_ms:
                 connection.event(self._timing.rest_ms + time)
 
-    def _at(self, site: Site) -> Any:
+    def at(self, site: Site) -> Any:
+        """Return NEURON's segment at a site."""
         return self._heads[site.spine](0.5) if isinstance(site, Head) else self._segments[site]
 
     def _paint(self, region: str) -> None:
@@ -148,7 +149,7 @@ class _Model:
         return head
 
     def _inject(self, injection: Injection) -> None:
-        clamp, wave, rest_ms = h.IClamp(self._at(injection.site)), injection.waveform, self._timing.rest_ms
+        clamp, wave, rest_ms = h.IClamp(self.at(injection.site)), injection.waveform, self._timing.rest_ms
         self._kept.append(clamp)
         if isinstance(wave, Step):
             clamp.delay, clamp.dur = rest_ms + wave.start_ms, wave.stop_ms - wave.start_ms
@@ -162,7 +163,7 @@ class _Model:
         self._kept += [times, amplitudes]
 
     def _point(self, synapse: Synapse) -> Any:
-        point = getattr(h, synapse.mechanism)(self._at(synapse.site))
+        point = getattr(h, synapse.mechanism)(self.at(synapse.site))
         for name, value in synapse.parameters.items():
             setattr(point, name, value)
         self._kept.append(point)

@@ -1,0 +1,52 @@
+"""ca3lab's batch backend, on the whole workload."""
+
+import os
+import tempfile
+import time
+
+from workload import Timed, Workload
+
+from ca3lab.experiments.bursts import BurstProtocol, run_bursts
+from ca3lab.experiments.steps import StepProtocol, run_steps
+from ca3lab.fit.scoring import Scorer
+from ca3lab.simulate.interface import Simulator
+
+
+class Batch:
+    """With the settings of reported errors."""
+
+    numerics = "numerics"
+
+    def __init__(self, work: Workload) -> None:
+        self._work, self._numerics = work, work.settings[self.numerics]
+        self._cache = tempfile.TemporaryDirectory()
+        os.environ["CA3LAB_CACHE"] = self._cache.name
+        Simulator().compile(work.cell.biophysics)
+
+    def steps(self) -> Timed:
+        """Score 64 individuals."""
+        work, protocol, started = self._work, StepProtocol(**self._numerics), time.process_time()
+        Scorer(Simulator(), work.cell, work.targets, protocol).errors(work.individuals(64))
+        taken, sweeps = (
+            time.process_time() - started,
+            [(*work.individuals(1), pa) for pa in work.amplitudes_pa],
+        )
+        return Timed(
+            64, taken, [one.spikes_ms for one in run_steps(Simulator(), work.cell, sweeps, protocol)]
+        )
+
+    def bursts(self) -> Timed:
+        """Run 100 s of Figure 7. Each trial's warm-up is timed but not counted."""
+        import scipy.signal  # noqa: F401 (or its import would be timed)
+
+        work, started = self._work, time.process_time()
+        run_bursts(
+            Simulator(), work.cell, [(work.subject, 200)], BurstProtocol(100, seed=1, **self._numerics)
+        )
+        return Timed(100, time.process_time() - started)
+
+
+class BatchLong(Batch):
+    """With the settings of long runs."""
+
+    numerics = "long_numerics"

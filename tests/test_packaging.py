@@ -1,0 +1,54 @@
+"""The package, its environment and its constraints say the same."""
+
+import re
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from ca3lab.cli.main import main
+from ca3lab.paths import ROOT
+from ca3lab.settings import load_settings, read_yaml, with_project_file
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def pins(lines):
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    return {canonicalize_name(name): version for name, version in pairs}
+
+
+def test_the_environment_pins_what_the_package_needs_at_the_constraints_versions():
+    pinned = pins(read_yaml(ROOT / "envs" / "ca3lab.yaml")["dependencies"][-1]["pip"])
+    needed = {canonicalize_name(one.name): one.specifier for one in map(Requirement, PROJECT["dependencies"])}
+    assert pinned.keys() == needed.keys()
+    assert [name for name, version in pinned.items() if version not in needed[name]] == []
+    assert pinned.items() <= pins((ROOT / "constraints.txt").read_text().splitlines()).items()
+
+
+def test_every_rule_with_a_script_names_its_environment_and_resources():
+    texts = (path.read_text() for path in (ROOT / "workflow" / "rules").rglob("*.smk"))
+    rules = [rule for text in texts for rule in re.split(r"^ *rule ", text, flags=re.M) if " script:" in rule]
+    assert len(rules) > 40
+    assert [rule.split(":")[0] for rule in rules if "conda:" not in rule or "measured(" not in rule] == []
+
+
+def test_the_citation_has_the_packages_version():
+    assert read_yaml(ROOT / "CITATION.cff")["version"] == PROJECT["version"]
+
+
+def test_the_papers_preset_is_valid():
+    fit = load_settings(read_yaml(ROOT / "config" / "presets" / "paper.yaml"))["fit"]
+    assert (fit["optimiser"], fit["ibea"]["individuals"], fit["ibea"]["generations"]) == ("ibea", 150, 100)
+
+
+def test_init_lists_every_default_changes_none_and_overwrites_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cells.csv").write_text("mine")
+    assert main(["init"]) == 0 and (tmp_path / "cells.csv").read_text() == "mine"
+    quick = {"scale": "quick"}
+    assert load_settings(with_project_file(quick)) == load_settings(quick) | {"cells": "cells.csv"}
+    uncommented = yaml.safe_load(re.sub("^# ", "", (tmp_path / "config.yaml").read_text(), flags=re.M))
+    assert uncommented.keys() == load_settings().keys()
+    assert load_settings(uncommented) == load_settings() | {"cells": "cells.csv"}
