@@ -28,7 +28,7 @@ report: FRONT_PAGE if os.path.exists(FRONT_PAGE) else "workflow/report/no_verdic
 
 
 onsuccess:
-    print(summary.success(PLAN, RECORDINGS, EXPRESSION, SETTINGS, STARTED), file=sys.stderr)
+    print(summary.success(asked_inputs(), SETTINGS, STARTED), file=sys.stderr)
 
 
 onerror:

@@ -4,6 +4,7 @@ import os
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,7 @@ def _text(expression: sp.Expr, lines: list[str], names: Iterator[sp.Symbol]) -> 
         return f"({'1 / ' * bool(expression.exp < 0)}({' * '.join(parts[:1] * abs(expression.exp))}))"
     if joint := {sp.Add: " + ", sp.Mul: " * ", sp.Pow: " ^ "}.get(expression.func):
         return f"({joint.join(parts)})"
-    return f"{expression.func.__name__.replace('fabs', 'abs')}({', '.join(parts)})"
+    return f"{expression.func.__name__}({', '.join(parts)})"
 
 
 def _block(results: dict[str, sp.Expr], own: list[str]) -> str:
@@ -105,7 +106,7 @@ def _tree(cell: Cell) -> Any:
     for tag, (index, fraction) in enumerate(zip(cell.segments.branch, cell.segments.fraction, strict=True)):
         branch, half = cell.morphology.branches[index], 0.5 / counts[index]
         points = branch.piece(round(fraction - half, 12), round(fraction + half, 12)).points * [1, 1, 1, 0.5]
-        for near, far in zip(points, points[1:], strict=False):
+        for near, far in pairwise(points):
             if np.any(near[:3] != far[:3]):
                 parent = ends.get(index, ends[branch.parent])
                 ends[index] = tree.append(parent, arbor.mpoint(*near), arbor.mpoint(*far), tag)

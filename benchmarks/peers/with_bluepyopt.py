@@ -16,10 +16,11 @@ _LISTS = {"soma": "somatic", "axon": "axonal", "basal": "basal", "apical": "apic
 
 
 def _formula(rule: DistanceRule) -> str:
+    exponent = f"({rule.half_um} - {{distance}}) / {rule.width_um}"
     return {
         "linear": f"{{value}} * (1 + {rule.per_um} * {{distance}})",
         "shift": f"{{value}} + {rule.per_um} * {{distance}}",
-        "sigmoid": f"{{value}} * {rule.height} / (1 + math.exp(({rule.half_um} - {{distance}}) / {rule.width_um}))",
+        "sigmoid": f"{{value}} * {rule.height} / (1 + math.exp({exponent}))",
     }[rule.rule]
 
 

@@ -74,7 +74,7 @@ def build(cell: Cell, values: dict[str, float]) -> jx.Cell:
 
 
 class Jaxley:
-    """In its favour, all sweeps are of one individual, and Figure 7 has the noise but no spines or synapses."""
+    """In its favour, all sweeps are of one individual, and Figure 7 has no spines or synapses."""
 
     def __init__(self, work: Workload) -> None:
         self._work, model = work, build(work.cell, *work.individuals(1))

@@ -1,7 +1,5 @@
 # The verdict on each claim of data/claims/.
 
-from ca3lab.pipeline.provenance import describe_inputs
-
 MAIN_STUDY = "linaro2022"
 VERDICTS = "results/claims/{study}.tsv"
 

@@ -4,20 +4,15 @@ import time
 from pathlib import Path
 
 from ca3lab.files import read_result
-from ca3lab.pipeline.expression import ExpressionPlan
 from ca3lab.pipeline.job import ERROR_PREFIX
-from ca3lab.pipeline.plan import Plan
-from ca3lab.pipeline.provenance import describe_inputs
-from ca3lab.pipeline.recordings import RecordingPlan
+from ca3lab.pipeline.provenance import Inputs
 from ca3lab.progress import duration_text
 from ca3lab.settings import Settings
 
 _ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Generated stand-ins"}
 
 
-def success(
-    plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan, settings: Settings, started: float
-) -> str:
+def success(inputs: Inputs, settings: Settings, started: float) -> str:
     """Say what was made and where, and which inputs were real."""
     lines = [f"\nca3lab finished in {duration_text(time.time() - started)} ({settings['scale']} scale)."]
     if made := [
@@ -25,19 +20,19 @@ def success(
     ]:
         lines.append(f"  New in {Path('figures').resolve()}: {', '.join(made)}")
     lines.append(f"  Tables: {Path('results/tables').resolve()}")
-    inputs = describe_inputs(plan, recordings, expression)
     for origin, heading in _ORIGINS.items():
-        if names := [entry["name"] for entry in inputs if entry["data"] == origin]:
+        if names := dict.fromkeys(entry["name"] for entry in inputs if entry["data"] == origin):
             lines.append(f"  {heading}: {'; '.join(names)}")
     for path in _since(started, "results/populations/fitted", "*.csv"):
         if not (accepted := read_result(path)["accepted"]).all():
             lines.append(f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in.")
     for path in _since(started, "results", "claims.tsv"):
-        for population, rows in read_result(path).groupby("population", sort=False):
+        lines.append(f"  Claims, in {path}:")
+        for (study, population), rows in read_result(path).groupby(["study", "population"], sort=False):
             counts = ", ".join(
                 f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items()
             )
-            lines.append(f"  Claims for the {population} population ({path}): {counts}")
+            lines.append(f"    {study}, {population}: {counts}")
     return "\n".join(lines)
 
 
