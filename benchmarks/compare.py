@@ -16,7 +16,7 @@ from workload import Workload
 #: Each class compiles when it is made, and has the methods `steps` and `bursts`.
 PEERS = {
     "ca3lab": ("batch", "Batch"),
-    "ca3lab-long": ("batch", "BatchLong"),
+    "ca3lab-finer": ("batch", "FinerBatch"),
     "bluepyopt": ("with_bluepyopt", "BluePyOpt"),
     "neuron": ("with_neuron", "TunedNeuron"),
     "coreneuron": ("with_neuron", "CoreNeuron"),

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from typing import ClassVar
 
 from workload import Timed, Workload
 
@@ -15,10 +16,10 @@ from ca3lab.simulate.interface import Simulator
 class Batch:
     """With the settings of reported errors."""
 
-    numerics = "numerics"
+    changes: ClassVar[dict[str, float]] = {}
 
     def __init__(self, work: Workload) -> None:
-        self._work, self._numerics = work, work.settings[self.numerics]
+        self._work, self._numerics = work, work.settings["numerics"] | self.changes
         self._cache = tempfile.TemporaryDirectory()
         os.environ["CA3LAB_CACHE"] = self._cache.name
         Simulator().compile(work.cell.biophysics)
@@ -46,7 +47,7 @@ class Batch:
         return Timed(100, time.process_time() - started)
 
 
-class BatchLong(Batch):
-    """With the settings of long runs."""
+class FinerBatch(Batch):
+    """With steps short enough to be as exact as NEURON."""
 
-    numerics = "long_numerics"
+    changes: ClassVar[dict[str, float]] = {"dt_ms": 0.0125, "slow_ms": 0.025, "most_stride": 28}

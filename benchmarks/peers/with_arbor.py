@@ -39,37 +39,39 @@ def _text(expression: sp.Expr, lines: list[str], names: Iterator[sp.Symbol]) -> 
     return f"{expression.func.__name__}({', '.join(parts)})"
 
 
-def _block(results: dict[str, sp.Expr], own: list[str]) -> str:
+def _block(results: dict[str, sp.Expr]) -> str:
     names, lines = sp.numbered_symbols("c"), []
     shared, reduced = sp.cse(list(results.values()), names)
     for name, value in [*shared, *zip(results, reduced, strict=True)]:
         lines.append(f"{name} = {_text(value, lines, names)}")
     used = [f"c{k}" for k in range(int(next(names).name[1:]) + 1)]
-    return "\n".join([f"LOCAL {', '.join(used + own)}", *lines])
+    return "\n".join([f"LOCAL {', '.join([*used, *results])}", *lines])
 
 
 def nmodl(name: str, membrane: Membrane) -> str:
-    """Write a membrane in Arbor's dialect. The calcium pool's source is taken as constant over a step."""
+    """Write a membrane in Arbor's dialect. Its solver wants rates free of states, so they read copies."""
+    copies = {state: sp.Symbol(f"old_{state}") for state in membrane.states}
     terms = {
-        f"{kind}{k}": entry[at]
+        f"{kind}{k}": entry[at].xreplace(copies)
         for k, entry in enumerate(membrane.states.values())
         for at, kind in ((1, "a"), (2, "b"))
     }
     fields, ends = [symbol.name for symbol in membrane.parameters.values()], "\n"
     return f"""NEURON {{ SUFFIX {name} NONSPECIFIC_CURRENT i RANGE {", ".join(fields)} }}
 PARAMETER {{ {ends.join(f"{field} = 0" for field in fields)} }}
-ASSIGNED {{ {" ".join(terms)} }}
+ASSIGNED {{ {" ".join(map(str, copies.values()))} }}
 STATE {{ {" ".join(map(str, membrane.states))} }}
 INITIAL {{ {ends.join(f"{x} = {entry[0]:.17g}" for x, entry in membrane.states.items())} }}
 BREAKPOINT {{
 SOLVE change METHOD cnexp
-CONDUCTANCE
+{ends.join(f"{copy} = {state}" for state, copy in copies.items())}
+i = {_current(membrane)}
 }}
 DERIVATIVE change {{
-{_block(terms, [])}
+{_block(terms)}
 {ends.join(f"{x}' = a{k} + b{k} * {x}" for k, x in enumerate(membrane.states))}
 }}
-""".replace("CONDUCTANCE", f"i = {_current(membrane)}").replace("cai", "calcium")
+""".replace("cai", "calcium")
 
 
 def _current(membrane: Membrane) -> str:

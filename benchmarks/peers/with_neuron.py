@@ -21,11 +21,16 @@ from ca3lab.simulate.library import mechanism_files
 from ca3lab.simulate.neuron import worker
 from ca3lab.simulate.toolchain import run_tool
 
+_RANGE = "DEPEND celsius FROM -120 TO 80 WITH 800"
+
 
 def with_tables(source: str) -> str:
-    """Tabulate the rates that depend on voltage alone."""
+    """Tabulate the rates that depend on voltage alone, and the calcium currents' driving force."""
+    if force := re.search(r"influx = (.*)", source):
+        source = source.replace(force[0], "influx = tabulated(vm)")
+        source += f"FUNCTION tabulated(vm) {{\n    TABLE {_RANGE}\n    tabulated = {force[1]}\n}}\n"
     names = ", ".join(dict.fromkeys(re.findall(r"\b\w_(?:inf|tau)\b", source)))
-    table = f"\n    TABLE {names} DEPEND celsius FROM -120 TO 80 WITH 2000"
+    table = f"\n    TABLE {names} {_RANGE}"
     return re.sub(r"PROCEDURE rates\(vm\) \{(\s*LOCAL.*)?", lambda found: found[0] + table, source)
 
 
