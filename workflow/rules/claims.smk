@@ -20,6 +20,8 @@ rule judge_claims:
         "logs/judge_claims.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("judge_claims"),
         inputs=describe_inputs(PLAN, RECORDINGS, EXPRESSION),
@@ -41,6 +43,8 @@ rule judge_study:
         study="|".join(STUDIES) or "none",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("judge_study"),
         bases=study_bases,
@@ -62,6 +66,8 @@ rule gather_claims:
     localrule: True
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("gather_claims"),
         files=[VERDICTS.format(study=name) for name in (MAIN_STUDY, *STUDIES)],

@@ -11,6 +11,8 @@ rule published_subjects:
         "logs/published_subjects/{cell}.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("published_subjects"),
         setup=setup,
@@ -33,6 +35,8 @@ rule calibrate_subjects:
     conda:
         ENV
     threads: 4
+    resources:
+        **measured(300, 1),
     params:
         code=code("calibrate_subjects"),
         setup=setup,
@@ -59,6 +63,8 @@ rule survey_dendrites:
     conda:
         ENV
     threads: 8
+    resources:
+        **measured(300, 1),
     params:
         code=code("survey_dendrites"),
         setup=setup,
@@ -81,6 +87,8 @@ rule cooperativity:
     conda:
         ENV
     threads: 4
+    resources:
+        **measured(300, 1),
     params:
         code=code("cooperativity"),
         setup=setup,
@@ -105,6 +113,8 @@ rule active_volleys:
     conda:
         ENV
     threads: 16
+    resources:
+        **measured(300, 1),
     params:
         code=code("active_volleys"),
         setup=setup,
@@ -130,6 +140,8 @@ rule bursts:
     conda:
         ENV
     threads: 6
+    resources:
+        **measured(300, 1),
     params:
         code=code("bursts"),
         setup=setup,
@@ -153,6 +165,8 @@ rule replicate:
     conda:
         ENV
     threads: 16
+    resources:
+        **measured(300, 1),
     params:
         code=code("replicate"),
         setup=setup,
@@ -179,6 +193,8 @@ rule vary_model:
     conda:
         ENV
     threads: 1
+    resources:
+        **measured(300, 1),
     params:
         code=code("vary_model"),
         setup=setup,

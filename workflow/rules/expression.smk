@@ -14,6 +14,8 @@ rule get_counts:
     priority: 100
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("get_counts"),
         kind=EXPRESSION.kind,
@@ -35,6 +37,8 @@ rule cluster_cells:
         "results/benchmarks/cluster_cells.tsv"
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("cluster_cells"),
         clustering=SETTINGS["expression"]["clustering"],
@@ -55,6 +59,8 @@ rule compare_channel_genes:
         "logs/compare_channel_genes.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("compare_channel_genes"),
         genes=SETTINGS["expression"]["panel_genes"],
@@ -77,6 +83,8 @@ rule compare_all_genes:
         ENV
     # Starting workers costs more than the stand-in's few genes do.
     threads: 1 if EXPRESSION.stand_in else 8
+    resources:
+        **measured(300, 1),
     params:
         code=code("compare_all_genes"),
         differential=DIFFERENTIAL,
@@ -96,6 +104,8 @@ rule plot_figureS2:
         "logs/plot_figureS2.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figureS2"),
         p_value=DIFFERENTIAL["p_value"],

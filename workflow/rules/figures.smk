@@ -18,6 +18,8 @@ rule tabulate_figure2:
         "logs/tabulate_figure2.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure2"),
         accept_below=FIT["accept_below"],
@@ -37,6 +39,8 @@ rule plot_figure2:
         "logs/plot_figure2.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure2"),
         context=EVERYONE,
@@ -55,6 +59,8 @@ rule tabulate_fits:
         "logs/tabulate_fits.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_fits"),
         model=SETTINGS["model"],
@@ -74,6 +80,8 @@ rule tabulate_figure3:
         "logs/tabulate_figure3.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure3"),
         model=SETTINGS["model"],
@@ -100,6 +108,8 @@ rule plot_figure3:
         "logs/plot_figure3.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure3"),
         context=EVERYONE,
@@ -119,6 +129,8 @@ rule plot_figureS1:
         "logs/plot_figureS1.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figureS1"),
         context=EVERYONE,
@@ -137,6 +149,8 @@ rule tabulate_figure4:
         "logs/{view}tabulate_figure4.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure4"),
     script:
@@ -154,6 +168,8 @@ rule plot_figure4:
         "logs/{view}plot_figure4.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure4"),
         context=view_context,
@@ -173,6 +189,8 @@ rule tabulate_figure5:
         "logs/{view}tabulate_figure5.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure5"),
     script:
@@ -190,6 +208,8 @@ rule plot_figure5:
         "logs/{view}plot_figure5.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure5"),
         context=view_context,
@@ -210,6 +230,8 @@ rule tabulate_figure6:
         "logs/{view}tabulate_figure6.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure6"),
     script:
@@ -227,6 +249,8 @@ rule plot_figure6:
         "logs/{view}plot_figure6.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure6"),
         context=view_context,
@@ -247,6 +271,8 @@ rule tabulate_figure7:
         "logs/{view}tabulate_figure7.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_figure7"),
         estimator=SETTINGS["information"]["estimator"],
@@ -266,6 +292,8 @@ rule plot_figure7:
         "logs/{view}plot_figure7.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure7"),
         context=view_context,
@@ -284,6 +312,8 @@ rule tabulate_replication:
         "logs/tabulate_replication.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_replication"),
         estimator=SETTINGS["information"]["estimator"],
@@ -302,6 +332,8 @@ rule plot_replication:
         "logs/plot_replication.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_replication"),
         context=context("fitted"),
@@ -320,6 +352,8 @@ rule tabulate_robustness:
         "logs/tabulate_robustness.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("tabulate_robustness"),
         robustness=SETTINGS["robustness"],
@@ -339,6 +373,8 @@ rule plot_robustness:
         "logs/plot_robustness.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_robustness"),
         context=context(VIEWS[""], subjects=True),

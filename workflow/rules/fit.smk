@@ -19,6 +19,8 @@ rule fit:
     conda:
         ENV
     threads: 1
+    resources:
+        **measured(300, 1),
     params:
         code=code("fit"),
         setup=setup,
@@ -41,6 +43,8 @@ rule select_individuals:
         "logs/select_individuals/{cell}.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("select_individuals"),
         setup=setup,
@@ -68,6 +72,8 @@ rule characterise:
     conda:
         ENV
     threads: 8
+    resources:
+        **measured(300, 1),
     params:
         code=code("characterise"),
         setup=setup,
@@ -92,6 +98,8 @@ rule validate:
     conda:
         ENV
     threads: 8
+    resources:
+        **measured(300, 1),
     params:
         code=code("validate"),
         setup=setup,
@@ -115,6 +123,8 @@ rule check_in_neuron:
     conda:
         ENV
     threads: 1
+    resources:
+        **measured(300, 1),
     params:
         code=code("check_in_neuron"),
         setup=setup,

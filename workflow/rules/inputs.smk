@@ -11,6 +11,8 @@ rule compile_mechanisms:
     priority: 100
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("compile_mechanisms"),
         backend=SETTINGS["backend"],
@@ -32,6 +34,8 @@ rule get_morphology:
     localrule: True
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("get_morphology"),
         origin=of_cell("origin"),
@@ -49,6 +53,8 @@ rule get_individuals:
     localrule: True
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("get_individuals"),
         sources=individual_sources,
@@ -66,6 +72,8 @@ rule select_targets:
     priority: 100
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("select_targets"),
         cell_type=of_cell("cell_type"),

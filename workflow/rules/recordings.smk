@@ -29,6 +29,8 @@ rule fetch_allen_recording:
     localrule: True
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("fetch_allen_recording"),
     script:
@@ -53,6 +55,8 @@ if RECORDINGS.own:
         priority: 100
         conda:
             ENV
+        resources:
+            **measured(300, 1),
         params:
             code=code("measure_recordings"),
             sheet=RECORDINGS.sheet,
@@ -80,6 +84,8 @@ else:
             "results/benchmarks/simulate_recordings.tsv"
         conda:
             ENV
+        resources:
+            **measured(300, 1),
         params:
             code=code("simulate_recordings"),
             cells=[(cell.name, cell.cell_type, cell.axon) for cell in PLAN.cells.values()],
@@ -105,6 +111,8 @@ rule compare_recordings:
         "logs/compare_recordings.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("compare_recordings"),
         burst_hz=RECORDING_SETTINGS["burst_Hz"],
@@ -128,6 +136,8 @@ rule plot_figure1:
         "logs/plot_figure1.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figure1"),
         cells=list(FIGURE1_CELLS.items()),
@@ -152,6 +162,8 @@ rule measure_epsps:
     priority: 100 if RECORDINGS.own_epsps else 0
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("measure_epsps"),
         sheet=RECORDINGS.sheet if RECORDINGS.own_epsps else None,
@@ -177,6 +189,8 @@ rule plot_figureS3:
         "logs/plot_figureS3.log",
     conda:
         ENV
+    resources:
+        **measured(300, 1),
     params:
         code=code("plot_figureS3"),
         cell_types=RECORDED_TYPES,
