@@ -103,5 +103,5 @@ def test_the_figure_says_what_is_undefined(planted, types, tmp_path):
     style.save(figure, [tmp_path / "coding.png"], said)
     marks = [text for axes in figure.axes for text in axes.texts if text.get_text() == "undefined"]
     assert len(marks) >= 8 + 4 * ("thorny" in types)
-    assert "In 1 of 1 silent individuals the locking of bursts is undefined (fewer than 11)." in said
+    assert "In 1 of 1 silent individuals the locking of bursts is undefined (fewer than 11 occur)." in said
     assert not any("a-thorny individuals the locking" in line for line in said)

@@ -20,7 +20,7 @@ rule ca3_coding_simulate:
         ENV
     threads: 8
     resources:
-        **measured(400, 1),
+        **measured(180, 1),
     params:
         code=code("ca3_coding/simulate"),
         setup=setup,
@@ -48,7 +48,7 @@ rule ca3_coding_tabulate:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(180, 1),
     params:
         code=code("ca3_coding/tabulate"),
         limit_ms=SETTINGS["ca3_coding"]["burst_limit_ms"],

@@ -52,7 +52,7 @@ def draw_coding(context: Context, tables: Tables) -> Figure:
 def notes(individuals: pd.DataFrame) -> list[str]:
     """Say which individuals are left out of what, and why."""
     reasons = {
-        f"theta.{name}": f"the locking of {label} is undefined (fewer than {LEAST_SPIKES})"
+        f"theta.{name}": f"the locking of {label} is undefined (fewer than {LEAST_SPIKES} occur)"
         for name, label in ((FIRST, "bursts"), (SINGLE, "single spikes"))
     } | {"cutoff_Hz": "the cut-off is undefined (no such fall stands out from the surrogates)"}
     return [
@@ -65,12 +65,13 @@ def notes(individuals: pd.DataFrame) -> list[str]:
 
 def _gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
     for (cell_type, *_), rows in table.groupby(["cell_type", "cell", "individual"]):
-        shown = rows["gain_Hz_per_pA"].where(rows["significant"])
+        # One frequency in six beats the surrogates by chance, so a curve ends where it first fails to.
+        shown = rows["gain_Hz_per_pA"].where(rows["significant"].cummin())
         axes.plot(rows["frequency_Hz"], shown, color=pale(context.colours[cell_type], 0.6), lw=0.5)
-    if table["significant"].any():
+    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
         axes.set_yscale("log")
         axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), **_plain_numbers())
-    axes.set(ylabel="Gain (spikes/s per pA)", title="Where it exceeds the surrogates")
+    axes.set(ylabel="Gain (spikes/s per pA)", title="Individuals, down to their surrogates")
     _log_frequency(axes, table)
 
 
