@@ -1,0 +1,44 @@
+"""Means by cell type, with 95% intervals over individuals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ca3lab.analysis.measures import ATHORNY, THORNY
+from ca3lab.analysis.replication import type_intervals
+
+BIN_UM = 100.0
+EPSP_SHAPE = ("peak_mV", "time_to_peak_ms", "half_width_ms")
+SIGNALLING = ("on_rate_Hz", "off_rate_Hz", "information_bit")
+
+
+def against_distance(epsps: pd.DataFrame) -> pd.DataFrame:
+    """Return each type's EPSP in bins of path distance."""
+    centres = (np.floor(epsps["signed_path_um"] / BIN_UM) + 0.5) * BIN_UM
+    table = intervals(epsps.assign(bin_centre_um=centres), "bin_centre_um", EPSP_SHAPE)
+    return table[table["group"].isin(epsps["cell_type"]) & (table["unit"] == "individual")]
+
+
+def intervals(table: pd.DataFrame, by: str, quantities: Sequence[str]) -> pd.DataFrame:
+    """Return the types' intervals, and those of their differences, for each value of a column."""
+    parts = {key: type_intervals(own, quantities) for key, own in table.groupby(by)}
+    return pd.concat(parts, names=[by]).reset_index(by).reset_index(drop=True)
+
+
+def measures(signalling: pd.DataFrame, all_accepted: bool) -> pd.DataFrame:
+    """Return each type's information, and the a-thorny type's extra.
+
+    Its interval is left out, and with it the verdict, if individuals that were not accepted had to stand in.
+    """
+    values: dict[str, float] = {}
+    for row in signalling[signalling["quantity"] == "information_bit"].to_dict("records"):
+        if row["group"] == f"{ATHORNY} minus {THORNY}":
+            name = f"extra_bit{'_over_runs' * (row['unit'] == 'run')}.{row['placement']}"
+            values |= {
+                f"{name}.{key}": row[key] for key in ("mean", "low", "high")[: 3 if all_accepted else 1]
+            }
+        elif row["group"] in (THORNY, ATHORNY) and row["unit"] == "individual":
+            values[f"information_bit.{row['placement']}.{row['group']}"] = row["mean"]
+            values["individuals_per_type"] = min(row["n"], values.get("individuals_per_type", np.inf))
+    return pd.DataFrame(values.items(), columns=["measure", "value"])
