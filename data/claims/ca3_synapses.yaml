@@ -2,7 +2,7 @@
 # No paper did this experiment; docs/ca3_synapses.md gives the protocol.
 ca3_synapses:
   same_ranking_clustered:
-    figure: "synapses F"
+    figure: "synapses G"
     paper: The a-thorny type passes on more information (Figure 7, by other synapses and another measure)
     needs: models
     accept: [extra_bit.clustered.low > 0, individuals_per_type >= 8]
@@ -16,7 +16,7 @@ ca3_synapses:
     populations: [fitted]
     note: Synapses at the places of Figure 7's spines. The 95% interval is over individuals.
   same_ranking_spread:
-    figure: "synapses F"
+    figure: "synapses G"
     paper: The a-thorny type passes on more information (Figure 7, by other synapses and another measure)
     needs: models
     accept: [extra_bit.spread.low > 0, individuals_per_type >= 8]

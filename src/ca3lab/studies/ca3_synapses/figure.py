@@ -6,14 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ca3lab.plots.context import Context
-from ca3lab.plots.style import letter, new_figure, pale
+from ca3lab.plots.style import bands, letter, new_figure, pale
 from ca3lab.studies.ca3_synapses.protocols import PLACEMENTS, RADIATUM_UM
-from ca3lab.studies.ca3_synapses.tables import EPSP_SHAPE, SIGNALLING
+from ca3lab.studies.ca3_synapses.tables import SIGNALLING, UNITARY
 
 _LABELS = {
     "peak_mV": "Somatic EPSP (mV)",
     "time_to_peak_ms": "Time to peak (ms)",
     "half_width_ms": "Half-height width (ms)",
+    "fired_percent": "Sites that fire the cell (%)",
     "on_rate_Hz": "Rate while the state is on (Hz)",
     "off_rate_Hz": "Rate while the state is off (Hz)",
     "information_bit": "Information about the state (bit)",
@@ -25,29 +26,31 @@ def draw_figure(
 ) -> Figure:
     """Return EPSPs against distance, above the response to a hidden state."""
     figure = new_figure(4.8)
-    grid = figure.subplots(2, 3)
-    for axes, quantity in zip(grid[0], EPSP_SHAPE, strict=True):
+    upper, lower = (
+        band.subplots(1, count) for band, count in zip(bands(figure, [1, 1]), (4, 3), strict=True)
+    )
+    for axes, quantity in zip(upper, UNITARY, strict=True):
         _against_distance(axes, context, distance[distance["quantity"] == quantity])
-    for axes, quantity in zip(grid[1], SIGNALLING, strict=True):
+    for axes, quantity in zip(lower, SIGNALLING, strict=True):
         _by_placement(axes, context, information, signalling[signalling["quantity"] == quantity], quantity)
-    for axes, quantity, text in zip(grid.ravel(), (*EPSP_SHAPE, *SIGNALLING), "ABCDEF", strict=True):
+    for axes, quantity, text in zip([*upper, *lower], (*UNITARY, *SIGNALLING), "ABCDEFG", strict=True):
         axes.set_ylabel(_LABELS[quantity])
-        axes.set_ylim(bottom=min(0, axes.dataLim.y0 * 1.1))
+        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
         letter(axes, text)
-    grid[0, 0].legend(handles=context.type_handles(), loc="best")
-    context.mark(grid.ravel())
+    figure.legend(handles=context.type_handles(), loc="outside upper center", ncols=len(context.types))
+    context.mark([*upper, *lower])
     return figure
 
 
 def _against_distance(axes: Axes, context: Context, table: pd.DataFrame) -> None:
     for (name, _), own in table.groupby(["group", table["bin_centre_um"] > 0]):
         colour = context.colours[name]
-        axes.fill_between(
-            own["bin_centre_um"], own["low"], own["high"], color=colour, alpha=0.18, linewidth=0
-        )
+        most = 100 if own["quantity"].iloc[0] == "fired_percent" else None
+        band = own["low"].clip(0, most), own["high"].clip(0, most)
+        axes.fill_between(own["bin_centre_um"], *band, color=colour, alpha=0.18, linewidth=0)
         axes.plot(own["bin_centre_um"], own["mean"], "o-", color=colour)
     axes.axvline(RADIATUM_UM[1], color="0.6", linestyle=":")
-    axes.set_xlabel("Path distance (µm; basal is negative)")
+    axes.set_xlabel("Path distance (µm; basal < 0)")
 
 
 def _by_placement(

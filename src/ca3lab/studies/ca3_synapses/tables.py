@@ -9,14 +9,19 @@ from ca3lab.analysis.measures import ATHORNY, THORNY
 from ca3lab.analysis.replication import type_intervals
 
 BIN_UM = 100.0
-EPSP_SHAPE = ("peak_mV", "time_to_peak_ms", "half_width_ms")
+UNITARY = ("peak_mV", "time_to_peak_ms", "half_width_ms", "fired_percent")
 SIGNALLING = ("on_rate_Hz", "off_rate_Hz", "information_bit")
+
+
+def with_percent(epsps: pd.DataFrame) -> pd.DataFrame:
+    """Add the column whose mean is the share of sites at which one event fires the cell."""
+    return epsps.assign(fired_percent=100.0 * epsps["fired"])
 
 
 def against_distance(epsps: pd.DataFrame) -> pd.DataFrame:
     """Return each type's EPSP in bins of path distance."""
     centres = (np.floor(epsps["signed_path_um"] / BIN_UM) + 0.5) * BIN_UM
-    table = intervals(epsps.assign(bin_centre_um=centres), "bin_centre_um", EPSP_SHAPE)
+    table = intervals(epsps.assign(bin_centre_um=centres), "bin_centre_um", UNITARY)
     return table[table["group"].isin(epsps["cell_type"]) & (table["unit"] == "individual")]
 
 
