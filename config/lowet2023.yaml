@@ -8,4 +8,4 @@ lowet2023:
   nmda: {rates_Hz: [0, 2, 5, 10, 20], trials: 20}
 
 quick:
-  lowet2023: {duration_s: 20, field_groups: 3, h_current_s: 20, nmda: {trials: 3}}
+  lowet2023: {duration_s: 20, field_groups: 2, h_current_s: 20, nmda: {trials: 3}}

@@ -19,9 +19,9 @@ CLASS_COLOURS = {SINGLE: "#2c7bb6", BURST: "#d7191c", FIRST: "#e08214"} | dict(
 def frequency_axis(axes: Axes) -> None:
     """Give a panel of locking spectra its logarithmic axis, with the bands shaded."""
     for name, (low, high) in BANDS_HZ.items():
-        axes.axvspan(low, high, color="0.94", lw=0, zorder=0)
+        axes.axvspan(low, high, color="0.92", lw=0, zorder=0)
         where = axes.get_xaxis_transform()
-        axes.text((low * high) ** 0.5, 0.99, name, transform=where, ha="center", va="top", color="0.45")
+        axes.text((low * high) ** 0.5, 0.955, name, transform=where, ha="center", va="top", color="0.45")
     axes.axhline(0, color="0.7", lw=0.5, zorder=0.5)
     axes.set(xscale="log", xlim=(2, 120), xlabel="Frequency (Hz)", ylabel=LOCKING_LABEL)
     axes.set_xticks([3, 10, 30, 100], ["3", "10", "30", "100"])

@@ -108,7 +108,7 @@ def _spectra(axes: Axes, context: Context, table: pd.DataFrame, cell_type: str) 
         -0.05, 1.45 * max(table.loc[table["spike_class"].isin(_SHORT_NAMES), "mean"].fillna(0).max(), 0.1)
     )
     axes.set_title(cell_type, color=context.colours[cell_type])
-    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.93), borderaxespad=0, labelspacing=0.2)
+    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.89), borderaxespad=0, labelspacing=0.2)
 
 
 def _curve(axes: Axes, rows: pd.DataFrame, colour: str, label: str = "") -> None:

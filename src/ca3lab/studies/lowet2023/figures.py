@@ -41,7 +41,7 @@ def draw_figure7(tables: Tables) -> Figure:
         rows = tables["spectra"][tables["spectra"]["input"] == kind]
         for axes, names in zip(pair, ((SINGLE, BURST), (SINGLE, *BY_SIZE)), strict=True):
             _spectra(axes, rows, names)
-            axes.set(title=title, ylim=(-0.05, 1.15 * max(rows["plv_u2"].fillna(0).max(), 0.1)))
+            axes.set(title=title, ylim=(-0.05, 1.2 * max(rows["plv_u2"].fillna(0).max(), 0.1)))
     left, right = bottom.subfigures(1, 2, width_ratios=[1.15, 1], squeeze=False)[0]
     field = _field(left, tables)
     differences = right.subplots(1, 3)
@@ -87,7 +87,7 @@ def draw_controls(tables: Tables) -> Figure:
         axes.set(
             xlabel="Limit of an interval within a burst (ms)", ylabel=LOCKING_LABEL, title=f"At {hz:g} Hz"
         )
-        axes.set_ylim(bottom=min(0, table["plv_u2"].min()))
+        axes.set_ylim(min(0, table["plv_u2"].min()), 1.05 * axes.get_ylim()[1])
         _legend(axes)
     _letters([phases, *panels])
     return figure
