@@ -181,4 +181,4 @@ woo2022:
     paper: The direct pathway carries less as the CA1 cell's dendrites grow longer or thicker
     needs: cells
     accept: [trend.information_with_length <= -0.8, trend.information_with_diameter <= -0.8]
-    note: Rank correlations.
+    note: Rank correlations. The direct pathway is weak at its usual place, so diameters change it little.

@@ -124,7 +124,8 @@ def thinned(morphology: Morphology, share: float, random: np.random.Generator) -
     carried = np.array([branch.length_um * (branch.region in DENDRITES) for branch in branches])
     for index in range(len(branches) - 1, 0, -1):
         carried[branches[index].parent] += carried[index]
-    goal, removed = share * carried[0], set()
+    goal = share * carried[0]
+    removed: set[int] = set()
     for fork in random.permutation(forks(morphology)).tolist():
         shorter, above = min(children[fork], key=carried.__getitem__), lineage(morphology, fork)
         if removed.isdisjoint(above) and carried[shorter] < 2 * (carried[0] - goal):

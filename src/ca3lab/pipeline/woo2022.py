@@ -64,7 +64,7 @@ def _substitute_ca3(data: str) -> tuple[dict[str, Any], Basis]:
     basis = public_basis("CA3 cell", [source], data)
     obstacle = (
         f"{SUBSTITUTE} of Baker et al. 2011 took the place of the paper's CA3 cell, {PAPERS_CA3}; "
-        "`woo2022.ca3_file` can name its file."
+        "the setting woo2022.ca3_file can name its file."
     )
     return _origin(SUBSTITUTE, source, basis), replace(basis, obstacle=basis.obstacle or obstacle)
 

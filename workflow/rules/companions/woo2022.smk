@@ -84,7 +84,7 @@ rule woo2022_steps:
     conda:
         ENV
     resources:
-        **measured(300, 3),
+        **measured(130, 3),
     params:
         code=code("woo2022/steps"),
         settings=SETTINGS["woo2022"]["steps"],
@@ -109,7 +109,7 @@ rule woo2022_information:
         ENV
     threads: 4
     resources:
-        **measured(400, 6),
+        **measured(180, 6),
     params:
         code=code("woo2022/information"),
         settings=SETTINGS["woo2022"]["information"],

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 
 from ca3lab.plots.context import key, letters
@@ -25,11 +26,6 @@ _RATE_AXIS, _BITS_AXIS, _SITE_AXIS = (
     "Information (bit)",
     "Distance from soma (µm)",
 )
-_KEYS = [
-    key("direct, I(x₁; y)", color=_PATHWAY_COLOURS["direct"], marker="o"),
-    key("indirect, I(x₂; y)", color=_PATHWAY_COLOURS["indirect"], marker="o"),
-    key("a cell ends in depolarisation block in some runs", marker="o", mfc="white", ls=""),
-]
 
 
 def draw_position(shown: Shown, means: pd.DataFrame, example: pd.DataFrame) -> Figure:
@@ -78,7 +74,7 @@ def draw_pathways(shown: Shown, means: pd.DataFrame, synapses_um: Mapping[str, f
         axes.set(xlabel=_SITE_AXIS, title=f"{_SYNAPSE_TITLES[name]}, both at {ACTIVE_HZ:g} Hz")
     for first in (by_rate[0], by_site[0]):
         first.set_ylabel(_BITS_AXIS)
-    bottom.legend(handles=_KEYS, loc="outside lower center", ncols=3)
+    bottom.legend(handles=_keys(means), loc="outside lower center", ncols=3)
     for axes, name in zip([sketch, features, *by_rate, *by_site], letters(), strict=False):
         letter(axes, name)
     shown.mark([features, *by_rate, *by_site])
@@ -99,9 +95,19 @@ def draw_size(shown: Shown, means: pd.DataFrame) -> Figure:
     for axes in grid[:, 0]:
         axes.set_ylabel(_BITS_AXIS)
     title = f"The pathway shown at {ACTIVE_HZ:g} Hz, the other at {IDLE_HZ:g} Hz"
-    figure.legend(handles=_KEYS, loc="outside upper center", ncols=3, title=title)
+    figure.legend(handles=_keys(means), loc="outside upper center", ncols=3, title=title)
     shown.mark(grid.flat)
     return figure
+
+
+def _keys(means: pd.DataFrame) -> list[Line2D]:
+    keys = [
+        key(f"{pathway}, I({state}; y)", color=colour, marker="o")
+        for (pathway, colour), state in zip(_PATHWAY_COLOURS.items(), ("x₁", "x₂"), strict=True)
+    ]
+    if means["blocked"].any():
+        keys.append(key("a cell ends in depolarisation block in some runs", marker="o", mfc="white", ls=""))
+    return keys
 
 
 def _means(axes: Axes, rows: pd.DataFrame, x: str, y: str, colour: ColorType) -> None:

@@ -53,8 +53,11 @@ def _keeping(shape: Morphology, *regions: str) -> Morphology:
 
 
 def stand_in(role: str, seed: int) -> Morphology:
-    """Return a generated cell. The granule cell is a small apical tree alone."""
-    shape = generate_cell("thorny" if role == "CA1" else "a-thorny", seeds.derive(seed, "woo2022", role))
+    """Return a generated cell with a trunk thick enough for one synapse to fire it.
+
+    The granule cell is a small apical tree alone.
+    """
+    shape = generate_cell("a-thorny", seeds.derive(seed, "woo2022", role))
     if role == "DG":
         return reshaping.scaled_dendrites(_keeping(shape, "apical"), length=0.7, diameter=0.6)
     return _keeping(shape, "basal", "apical")
