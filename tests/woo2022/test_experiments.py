@@ -88,8 +88,9 @@ def test_only_the_driven_pathways_state_is_read_from_the_output():
     direct, indirect = tables.summary(
         measure(bench, [driven, replace(driven, active="indirect")])
     ).itertuples()
-    assert direct.direct_bit > 0.1 and abs(direct.indirect_bit) < 0.05
-    assert indirect.indirect_bit > 0.1 and abs(indirect.direct_bit) < 0.05
+    # The measure is a lower bound, so a state that is not read may come out below zero.
+    assert direct.direct_bit > 0.1 and direct.indirect_bit < 0.03
+    assert indirect.indirect_bit > 0.1 and indirect.direct_bit < 0.03
 
 
 def test_measures_recover_planted_trends():

@@ -62,7 +62,7 @@ rule woo2022_get_cells:
     conda:
         ENV
     resources:
-        **measured(200, 1),
+        **measured(150, 1),
     params:
         code=code("woo2022/get_cells"),
         cells=WOO.cells,
@@ -135,7 +135,7 @@ rule woo2022_summarise:
     conda:
         ENV
     resources:
-        **measured(250, 1),
+        **measured(150, 1),
     params:
         code=code("woo2022/summarise"),
     script:
@@ -152,7 +152,7 @@ rule woo2022_plot_allen:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(230, 1),
     params:
         code=code("woo2022/plot_allen"),
         stand_in=not WOO.allen,
@@ -174,7 +174,7 @@ rule woo2022_plot_models:
     conda:
         ENV
     resources:
-        **measured(400, 1),
+        **measured(230, 1),
     params:
         code=code("woo2022/plot_models"),
         names={role: cell["name"] for role, cell in WOO.cells.items()},
