@@ -1,9 +1,40 @@
+# The environment of every rule. Snakemake hands its jobs the ca3lab that it runs with.
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11
+  - python=3.11
   - cxx-compiler
   - make
   - pip
   - pip:
-      - ..
+      - anndata==0.12.19
+      - bluepyopt==1.14.26
+      - charset-normalizer==3.5.3
+      - cmaes==0.13.1
+      - deap==1.4.4
+      - efel==5.7.34
+      - h5py==3.16.0
+      - igor2==0.5.16
+      - igraph==1.0.0
+      - jsonschema==4.26.0
+      - loky==3.7.0
+      - matplotlib==3.11.2
+      - morphio==3.5.0
+      - neurom==4.0.6
+      - neuron==9.0.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==2.3.3
+      - pyabf==2.3.8
+      - pydeseq2==0.5.4
+      - pyyaml==6.0.5
+      - requests==2.34.2
+      - scanpy==1.11.5
+      - scikit-learn==1.9.1
+      - scipy==1.17.1
+      - seaborn==0.13.2
+      - snakemake==9.27.2
+      - sympy==1.14.0
+      - umap-learn==0.6.1
