@@ -1,0 +1,10 @@
+"""Measure spike onset at each position, and reduce each cell to an integrate-and-fire neuron."""
+
+from ca3lab.files import read_result
+from ca3lab.pipeline import load
+from ca3lab.pipeline.job import job, write_tables
+from ca3lab.studies.verbist2020.spikes import survey
+
+with job() as snakemake:
+    params, positions = snakemake.params, read_result(snakemake.input.positions)
+    write_tables(snakemake, **survey(load.simulator(snakemake), positions, params.options, params.seed))
