@@ -125,7 +125,7 @@ rule verbist2020_liquid:
     conda:
         ENV
     resources:
-        **measured(600, 6),
+        **measured(480, 10),
     params:
         code=code("verbist2020/liquid"),
         options=VERBIST["liquid"],
