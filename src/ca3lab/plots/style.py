@@ -101,3 +101,4 @@ def save(figure: Figure, paths: Iterable[str | Path], notes: Sequence[str] = ())
     for path in paths:
         with atomic(path) as scratch:
             figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)
+        figure.set_layout_engine("none")  # laying out is slow, and once serves every format
