@@ -16,6 +16,7 @@ from ca3lab.fit.run import Run
 from ca3lab.fit.scoring import MISSING, Scorer
 from ca3lab.fit.space import Space
 from ca3lab.model.subject import Subject, standard_branch
+from ca3lab.model.trial import Response
 from ca3lab.settings import merge
 from ca3lab.simulate.interface import Simulator
 
@@ -162,3 +163,10 @@ def test_calibration_gives_the_asked_epsp_and_rate():
         SIMULATOR, CELL, [(subject, 0)], BurstProtocol(160, seed=2, **SETTINGS["long_numerics"])
     )
     assert len(train.spikes_ms) / 160 == pytest.approx(4, rel=0.15)
+
+
+@pytest.mark.parametrize(("ripple_mv", "active"), [(0, False), (2, True)])
+def test_spikelets_after_a_step_are_flagged(ripple_mv, active):
+    time_ms = np.arange(0, 700, 0.1)
+    recovery = -70 - 5 * np.exp(-time_ms / 300) + ripple_mv * np.sin(time_ms / 2)
+    assert validation.stays_active(Response(np.empty(0), recovery[None], -70), time_ms) == active

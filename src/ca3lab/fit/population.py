@@ -38,6 +38,7 @@ def describe(chosen: pd.DataFrame, validation: pd.DataFrame, space: Space) -> di
         "median_unfitted_error": checked["unfitted_error_median"].median(),
         "fire_at_rest": checked["fires_at_rest"].sum(),
         "depolarisation_block": checked["depolarisation_block"].sum(),
+        "active_after_step": checked["active_after_step"].sum(),
     }
 
 

@@ -38,7 +38,11 @@ class Scorer:
         apart = len(parts) >= threads and self.simulator.backend_for(self.cell.biophysics) == "batch"
         scorer = replace(self, simulator=replace(self.simulator, threads=1)) if apart else self
         with ThreadPoolExecutor(threads if apart else 1) as pool:
-            list(pool.map(scorer._fill, [errors[part] for part in parts], [individuals[part] for part in parts]))
+            list(
+                pool.map(
+                    scorer._fill, [errors[part] for part in parts], [individuals[part] for part in parts]
+                )
+            )
         return errors
 
     def _fill(self, errors: np.ndarray, individuals: Sequence[Values]) -> None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.signal import find_peaks
 
 from ca3lab.experiments.steps import Values, run_steps
 from ca3lab.fit.scoring import Scorer
@@ -15,6 +16,7 @@ from ca3lab.simulate.interface import Simulator
 #: Block is looked for at this multiple of the largest fitted step.
 BLOCK_FACTOR = 1.25
 _BLOCK_ABOVE_MV, _BLOCK_WINDOW_MS = -40.0, 100.0
+_RECOVERY_MS, _SPIKELET_MV = 100.0, 1.0
 
 
 def between(targets: pd.DataFrame) -> pd.DataFrame:
@@ -40,7 +42,19 @@ def validate(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
     )
     table["fires_at_rest"] = [len(response.spikes_ms) > 0 for response in resting]
     table["depolarisation_block"] = [is_blocked(response, protocol.time_ms) for response in driven]
+    released = replace(protocol, after_ms=_RECOVERY_MS + _BLOCK_WINDOW_MS)
+    sweeps = [(one, scorer.targets["step_pA"].max()) for one in values]
+    table["active_after_step"] = [
+        stays_active(response, released.time_ms)
+        for response in run_steps(scorer.simulator, scorer.cell, sweeps, released)
+    ]
     return table
+
+
+def stays_active(response: Response, time_ms: np.ndarray) -> bool:
+    """Return whether a sweep ends in spikes, or in the spikelets of an axon that goes on firing."""
+    late = response.traces[0][time_ms > time_ms[-1] - _BLOCK_WINDOW_MS]
+    return len(find_peaks(late, prominence=_SPIKELET_MV)[0]) > 0
 
 
 def is_blocked(response: Response, time_ms: np.ndarray) -> bool:

@@ -127,7 +127,7 @@ def thinned(morphology: Morphology, share: float, random: np.random.Generator) -
     goal = share * carried[0]
     removed: set[int] = set()
     for fork in random.permutation(forks(morphology)).tolist():
-        shorter, above = min(children[fork], key=carried.__getitem__), lineage(morphology, fork)
+        shorter, above = min(children[fork], key=carried.item), lineage(morphology, fork)
         if removed.isdisjoint(above) and carried[shorter] < 2 * (carried[0] - goal):
             carried[above] -= carried[shorter]
             removed.add(shorter)
