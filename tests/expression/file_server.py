@@ -1,5 +1,6 @@
 """A web server on loopback that can ignore ranges, break connections and be busy."""
 
+import gc
 import hashlib
 import re
 import threading
@@ -50,7 +51,9 @@ def serving(files, ranges=True, cut_after=lambda request: None, is_busy=lambda r
         vars(server).update(files=files, ranges=ranges, cut_after=cut_after, is_busy=is_busy, gets=0, sent=0)
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        gc.disable()  # collecting an h5py object in the server's thread would wait for the reader's lock
         try:
             yield server
         finally:
+            gc.enable()
             server.shutdown()

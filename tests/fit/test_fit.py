@@ -60,7 +60,7 @@ def scorer():
 def test_a_fit_finds_the_planted_firing(scorer, tmp_path, optimiser):
     run = Run(scorer, FIT | {"optimiser": optimiser}, 1, tmp_path / "run.npz")
     best = run.finish().iloc[0]
-    assert best["error_max"] < 2 and best["error_sum"] < run.history()["median"][0] / 3
+    assert best["error_max"] < FIT["accept_below"] and best["error_sum"] < run.history()["median"][0] / 3
     assert scorer.errors([best[MODEL.names].to_dict()]).sum() == pytest.approx(best["error_sum"])
 
 

@@ -16,8 +16,8 @@ from ca3lab.model.trial import Head, Hold, Injection, Probe, Spine, Synapse, Tim
 from ca3lab.simulate.interface import Simulator
 
 BATCH, NEURON = Simulator(), Simulator("neuron", 2)
-FINE = Timing(60, dt_ms=0.0125, slow_ms=0.05, rest_ms=300)
-STRIDING = replace(FINE, slow_ms=0.025, most_stride=12)
+FINE = Timing(60, dt_ms=0.0125, slow_ms=0.025, rest_ms=300)
+STRIDING = replace(FINE, most_stride=12)
 
 
 def busy_trial(cell, random):
@@ -43,11 +43,10 @@ def test_random_cells_agree_with_neuron(seed):
     cell = random_cell(random)
     trials = [busy_trial(cell, random) for _ in range(2)]
     found = BATCH.run(cell, trials, FINE) + BATCH.run(cell, trials, STRIDING)
-    limits_ms = [0.1, 0.1, 0.2, 0.2]
-    for ours, theirs, limit_ms in zip(found, 2 * NEURON.run(cell, trials, FINE), limits_ms, strict=True):
+    for ours, theirs in zip(found, 2 * NEURON.run(cell, trials, FINE), strict=True):
         assert len(ours.spikes_ms) == len(theirs.spikes_ms) > 0
         # A burst that is about to end multiplies any error tenfold with each spike.
-        np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=limit_ms)
+        np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=0.1)
         quiet = FINE.time_ms < theirs.spikes_ms[0] - 1
         np.testing.assert_allclose(ours.traces[:, quiet], theirs.traces[:, quiet], atol=0.3)
 

@@ -16,7 +16,9 @@ STARTED = time.time()
 SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config)
 ENV = str(ROOT / "envs" / "ca3lab.yaml")
 FRONT_PAGE = os.path.abspath("results/report/verdicts.rst")
-QUICK_NOTES = ["Quick scale: sample sizes are far too small for conclusions."] if SETTINGS["scale"] == "quick" else []
+QUICK_NOTES = (
+    ["Quick scale: sample sizes are far too small for conclusions."] if SETTINGS["scale"] == "quick" else []
+)
 
 # Figures 4-7 show the first population; the fitted one is drawn again in folders named "fitted".
 VIEWS = {"": PLAN.populations[0]} | {f"{name}/": name for name in PLAN.populations[1:]}
@@ -27,7 +29,7 @@ SIMULATED = {"morphology": MORPHOLOGY, "mechanisms": "results/mechanisms.json"}
 wildcard_constraints:
     cell="|".join(map(re.escape, PLAN.cells)),
     population="published|fitted",
-    view="|".join(VIEWS),
+    view=f"(?:{'|'.join(VIEWS)})",  # an empty pattern would count as none
     run=r"\d+",
 
 

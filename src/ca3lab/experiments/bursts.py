@@ -88,23 +88,28 @@ def shown_rates(rates_hz: Sequence[float]) -> list[float]:
 def example_bursts(
     simulator: Simulator, cell: Cell, subject: Subject, rates_hz: Sequence[float], protocol: BurstProtocol
 ) -> pd.DataFrame:
-    """Return the voltages around one burst at each rate, its events evenly spaced at their mean interval."""
+    """Return the voltages around one burst at each rate, its events evenly spaced at their mean interval.
+
+    The noise is the first of several under which no spike comes just before the burst.
+    """
     before, after = EXAMPLE_WINDOW_MS
     timing, onset = protocol.timing(after - before, sample_ms=0.1), WARM_UP_MS - before
-    trials = []
+    probes = (Probe(Head(0)), Probe(subject.spines(cell, SPINES)[0].segment), Probe(SOMA))
+    shown, tables = timing.time_ms >= WARM_UP_MS, []
     for within_hz in rates_hz:
         events = onset + np.arange(SPINES)[None, :] * (Bursts.dead_within_ms + 1000 / within_hz)
-        trial = burst_trial(cell, subject, events, seeds.generator(protocol.seed, "example"))
-        trials.append(replace(trial, probes=(Probe(Head(0)), Probe(trial.spines[0].segment), Probe(SOMA))))
-    shown = timing.time_ms >= WARM_UP_MS
-    return pd.concat(
-        trace_table(timing.time_ms[shown] - onset, response.traces[:, shown]).assign(
-            within_burst_Hz=within_hz
+        noises = (seeds.generator(protocol.seed, "example", k) for k in range(TRIALS))
+        trials = [replace(burst_trial(cell, subject, events, random), probes=probes) for random in noises]
+        responses = simulator.run(subject.prepare(cell), trials, timing)
+        calm = min(
+            responses, key=lambda one: any((one.spikes_ms > onset + 2 * before) & (one.spikes_ms < onset))
         )
-        for within_hz, response in zip(
-            rates_hz, simulator.run(subject.prepare(cell), trials, timing), strict=True
+        tables.append(
+            trace_table(timing.time_ms[shown] - onset, calm.traces[:, shown]).assign(
+                within_burst_Hz=within_hz
+            )
         )
-    )
+    return pd.concat(tables)
 
 
 def burst_trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:

@@ -11,6 +11,8 @@ _AIMED_SHARE, _ADAPTATION = 0.35, 0.1
 _STEP_RANGE = (0.01, 0.6)
 #: Climbers take steps of this share of the walkers'.
 _CLIMBING_STEP = 0.25
+#: Of the moves towards the other walkers; plain diffusion is too slow to cross the region.
+_TURNED_OUTWARD = 0.75
 
 
 class RegionWalk:
@@ -55,7 +57,10 @@ class RegionWalk:
         origins = np.vstack([self._walkers, np.tile(self._best, (self._climbers, 1))])
         self._changed = self._random.random(origins.shape).argsort(axis=1) < self._moved
         moves = self._changed * self._steps * self._random.standard_normal(origins.shape)
-        moves[len(self._walkers) :] *= _CLIMBING_STEP
+        walkers, climbers = np.split(moves, [len(self._walkers)])
+        inward = (walkers * (self._walkers - self._walkers.mean(axis=0))).sum(axis=1) < 0
+        walkers[inward & (self._random.random(len(walkers)) < _TURNED_OUTWARD)] *= -1
+        climbers *= _CLIMBING_STEP
         return reflected(origins + moves)
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:

@@ -77,18 +77,18 @@ class _NoiseStream:
 
     def __call__(self, time: np.ndarray) -> np.ndarray:
         position = time / self._noise.sample_ms
-        while self._first + len(self._samples) - 1 < position[-1]:
-            self._extend()
+        if (lacking := position[-1] - (self._first + len(self._samples) - 1)) > 0:
+            self._extend(int(lacking) + _NOISE_BLOCK)
         values = np.interp(position - self._first, np.arange(len(self._samples)), self._samples)
         spent = int(position[-1]) - self._first
         self._first, self._samples = self._first + spent, self._samples[spent:]
         return self._noise.mean_pa + self._noise.sd_pa * values
 
-    def _extend(self) -> None:
+    def _extend(self, count: int) -> None:
         from scipy.signal import lfilter  # slow to import, and only noise needs it
 
         keep = np.exp(-self._noise.sample_ms / self._noise.tau_ms)
-        kicks = self._random.standard_normal(_NOISE_BLOCK)
+        kicks = self._random.standard_normal(count)
         more, _ = lfilter([np.sqrt(1 - keep**2)], [1, -keep], kicks, zi=[keep * self._samples[-1]])
         self._samples = np.concatenate([self._samples, more])
 
