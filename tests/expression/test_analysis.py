@@ -164,3 +164,11 @@ def test_real_matrices_run_through(samples, settings, tmp_path, name):
     table, _ = differential_expression(counts, clusters["cluster"].to_numpy(), limits, 1)
     assert table["p_value"].notna().mean() > 0.9
     assert len(panels(counts, clusters, settings, tmp_path)) == 5
+
+
+@pytest.mark.slow
+def test_scanpys_own_graph_gives_the_same_clusters(settings, monkeypatch):
+    counts, _ = generate_counts(150, 400, ["Kcna1"], 1)
+    ours, _ = cluster_cells(counts, settings["clustering"], 1)
+    monkeypatch.setattr("ca3lab.analysis.expression.clusters.FEW_CELLS", 0)
+    assert list(cluster_cells(counts, settings["clustering"], 1)[0]["cluster"]) == list(ours["cluster"])

@@ -3,7 +3,7 @@ import pytest
 from sklearn.datasets import load_digits
 from sklearn.manifold import trustworthiness
 
-from ca3lab.analysis.embedding import embed, fuzzy_graph, z_scores
+from ca3lab.analysis.embedding import embed, fuzzy_graph, similarity_curve, z_scores
 
 
 @pytest.fixture(scope="module")
@@ -43,3 +43,7 @@ def test_against_umap_learn(digits):
     reference = umap.UMAP(random_state=1).fit(digits)
     assert np.abs(fuzzy_graph(digits, 15).toarray() - reference.graph_.toarray()).max() < 1e-3
     assert trustworthiness(digits, embed(digits, 1)) > trustworthiness(digits, reference.embedding_) - 0.01
+
+
+def test_the_similarity_curve_is_umap_learns_for_its_default():
+    assert similarity_curve(0.1) == pytest.approx([1.577, 0.895], abs=1e-3)

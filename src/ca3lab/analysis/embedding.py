@@ -6,13 +6,13 @@ these tables take in NumPy. The graph and the defaults here are umap-learn's, an
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import curve_fit
 from scipy.spatial import KDTree
 
 NEIGHBOURS = 15
 EPOCHS = 500
 NEGATIVE_SAMPLES = 5
-#: The similarity 1 / (1 + a d^2b) that corresponds to min_dist = 0.1.
-_A, _B = 1.577, 0.895
+MIN_DIST = 0.1
 
 
 def embed(matrix: np.ndarray, seed: int) -> np.ndarray:
@@ -21,9 +21,7 @@ def embed(matrix: np.ndarray, seed: int) -> np.ndarray:
     start = _principal_components(scores)
     if len(scores) < 4 or not start.any():
         return start
-    random = np.random.default_rng(seed)
-    start = 10 * start / np.abs(start).max() + random.normal(0, 1e-4, start.shape)
-    return _lay_out(fuzzy_graph(scores, min(NEIGHBOURS, len(scores) - 1)), start, random)
+    return lay_out(fuzzy_graph(scores, min(NEIGHBOURS, len(scores) - 1)), start, seed)
 
 
 def z_scores(matrix: np.ndarray) -> np.ndarray:
@@ -58,8 +56,10 @@ def _principal_components(scores: np.ndarray) -> np.ndarray:
     return components
 
 
-def _lay_out(graph: sparse.coo_array, position: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Descend UMAP's cross-entropy, sampling links by their strength."""
+def lay_out(graph: sparse.coo_array, start: np.ndarray, seed: int, min_dist: float = MIN_DIST) -> np.ndarray:
+    """Descend UMAP's cross-entropy from a first guess, sampling links by their strength."""
+    random, (a, b) = np.random.default_rng(seed), similarity_curve(min_dist)
+    position = 10 * start / (np.abs(start).max() or 1) + random.normal(0, 1e-4, start.shape)
     # Each point moves for about one link at a time: summing all of its links at once would overshoot.
     batches = max(1, round(graph.data.sum() / len(position)))
     for epoch in range(EPOCHS):
@@ -67,19 +67,26 @@ def _lay_out(graph: sparse.coo_array, position: np.ndarray, random: np.random.Ge
         sampled = random.permutation(np.flatnonzero(random.random(graph.nnz) < graph.data))
         for links in np.array_split(sampled, batches):
             head, tail = graph.row[links], graph.col[links]
-            pull = rate * _attraction(position[head] - position[tail])
+            pull = rate * _attraction(position[head] - position[tail], a, b)
             others = random.integers(len(position), size=(NEGATIVE_SAMPLES, len(links)))
-            push = rate * _repulsion(position[head] - position[others]).sum(axis=0)
+            push = rate * _repulsion(position[head] - position[others], a, b).sum(axis=0)
             np.add.at(position, head, pull + push)
             np.add.at(position, tail, -pull)
     return position
 
 
-def _attraction(offset: np.ndarray) -> np.ndarray:
+def similarity_curve(min_dist: float) -> np.ndarray:
+    """Return a and b of the similarity 1 / (1 + a d^2b) that is flat up to `min_dist`."""
+    distance = np.linspace(0, 3, 300)
+    wanted = np.exp(-np.maximum(distance - min_dist, 0))
+    return curve_fit(lambda d, a, b: 1 / (1 + a * d ** (2 * b)), distance, wanted)[0]
+
+
+def _attraction(offset: np.ndarray, a: float, b: float) -> np.ndarray:
     square = np.maximum((offset**2).sum(axis=-1, keepdims=True), 1e-12)
-    return np.clip(-2 * _A * _B * square ** (_B - 1) / (1 + _A * square**_B) * offset, -4, 4)
+    return np.clip(-2 * a * b * square ** (b - 1) / (1 + a * square**b) * offset, -4, 4)
 
 
-def _repulsion(offset: np.ndarray) -> np.ndarray:
+def _repulsion(offset: np.ndarray, a: float, b: float) -> np.ndarray:
     square = (offset**2).sum(axis=-1, keepdims=True)
-    return np.clip(2 * _B / ((0.001 + square) * (1 + _A * square**_B)) * offset, -4, 4)
+    return np.clip(2 * b / ((0.001 + square) * (1 + a * square**b)) * offset, -4, 4)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,11 @@ def simulated_recordings(
     cell: Cell,
     cell_type: str,
     individuals: Mapping[str, Values],
-    numerics: Mapping[str, float],
+    numerics: Mapping[str, Any],
     random: np.random.Generator,
 ) -> list[Recording]:
     """Return a recording of each individual, under its name, with steps around its own rheobase."""
-    bare = StepProtocol(dt_ms=numerics["dt_ms"], slow_ms=numerics["slow_ms"])
+    bare = StepProtocol(**numerics)
     lowest = rheobases(simulator, cell, list(individuals.values()), _HIGHEST_PA, bare)
     protocol = replace(bare, before_ms=60, after_ms=100)
     trials = [

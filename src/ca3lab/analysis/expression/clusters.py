@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from anndata import AnnData
+from scipy import sparse
 
+from ca3lab.analysis.embedding import fuzzy_graph, lay_out
 from ca3lab.errors import Ca3labError
 from ca3lab.model.counts import MIN_CELLS, MIN_GENES, Counts
 from ca3lab.model.genes import channel_family
@@ -17,6 +19,8 @@ from ca3lab.seeds import derive
 
 #: Below this many entries a dense matrix is quicker, as scanpy then compiles less.
 DENSE_ENTRIES = 20_000_000
+#: Up to so many cells, NumPy gives the same graph and a UMAP long before umap-learn has compiled itself.
+FEW_CELLS = 1000
 _KEY = "key `expression.clustering`"
 
 
@@ -31,8 +35,7 @@ def cluster_cells(
     components = min(settings["components"], min(cells.shape) - 1)
     sc.pp.pca(cells, n_comps=components, random_state=state)
     neighbours = min(settings["neighbours"], cells.n_obs - 1)
-    sc.pp.neighbors(cells, n_neighbors=neighbours, n_pcs=components, use_rep="X_pca", random_state=state)
-    sc.tl.umap(cells, min_dist=settings["min_dist"], random_state=state)
+    _connect_and_embed(cells, neighbours, settings["min_dist"], state)
     resolutions = sorted({settings["resolution"], *settings["other_resolutions"]})
     partitions = {resolution: _leiden(cells, resolution, state) for resolution in resolutions}
     table = pd.DataFrame({"cell": counts.cells, "cluster": partitions[settings["resolution"]]})
@@ -51,6 +54,19 @@ def clusters_against_labels(clusters: pd.DataFrame) -> pd.DataFrame:
     table = clusters.groupby(["cluster", "label", "data"]).size().rename("cells").reset_index()
     table["share_of_cluster"] = table["cells"] / table.groupby("cluster")["cells"].transform("sum")
     return table[["cluster", "label", "cells", "share_of_cluster", "data"]]
+
+
+def _connect_and_embed(cells: AnnData, neighbours: int, min_dist: float, state: int) -> None:
+    import scanpy as sc
+
+    if cells.n_obs > FEW_CELLS:
+        sc.pp.neighbors(cells, n_neighbors=neighbours, use_rep="X_pca", random_state=state)
+        sc.tl.umap(cells, min_dist=min_dist, random_state=state)
+    else:
+        scores = np.asarray(cells.obsm["X_pca"], float)
+        graph = fuzzy_graph(scores, neighbours)
+        cells.obsp["connectivities"] = sparse.csr_matrix(graph)
+        cells.obsm["X_umap"] = lay_out(graph, scores[:, :2], state, min_dist)
 
 
 def _normalised(counts: Counts, settings: Mapping[str, Any]) -> AnnData:
@@ -84,7 +100,14 @@ def _can_exclude(matrix: Any) -> bool:
 def _leiden(cells: AnnData, resolution: float, state: int) -> np.ndarray:
     import scanpy as sc
 
-    sc.tl.leiden(cells, resolution=resolution, flavor="igraph", n_iterations=-1, random_state=state)
+    sc.tl.leiden(
+        cells,
+        resolution=resolution,
+        adjacency=cells.obsp["connectivities"],
+        flavor="igraph",
+        n_iterations=-1,
+        random_state=state,
+    )
     found = cells.obs["leiden"].astype(int).to_numpy()
     largest_first = np.argsort(-np.bincount(found), kind="stable")
     return np.argsort(largest_first)[found] + 1
