@@ -41,9 +41,17 @@ def target_features(*command: str) -> str:
     return "\n".join(sorted(macros.splitlines()))
 
 
-def run_tool(command: Sequence[str], folder: Path) -> str:
-    """Run a build tool and return its output."""
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+def run_tool(command: Sequence[str], folder: Path, **variables: str) -> str:
+    """Run a build tool, with further environment variables, and return its output."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | variables,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        check=False,
+    )
     if done.returncode:
         lines = (done.stdout + done.stderr).strip().splitlines()
         telling = [line.strip() for line in lines if "error" in line.lower()] or lines or ["no output"]

@@ -54,9 +54,10 @@ def _compile(sources: dict[str, str], folder: Path) -> None:
     if tool is None or shutil.which("make") is None:
         problem = "NEURON's `nrnivmodl` or `make` was not found"
         raise Ca3labError(problem, "Install make, and activate the environment that has NEURON.")
-    # Not in the cache itself: make cannot take the spaces that its path may have.
+    # make cannot take spaces in a path, so it builds outside the cache, and reaches NEURON by a link.
     with tempfile.TemporaryDirectory() as scratch:
         for name, source in sources.items():
             Path(scratch, f"{name}.mod").write_text(source)
-        toolchain.run_tool([tool], Path(scratch))
+        Path(scratch, "neuron").symlink_to(neuron_folder())
+        toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch)
         shutil.copy(next(Path(scratch).glob(f"*/{_LIBRARY}")), folder)
