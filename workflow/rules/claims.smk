@@ -21,7 +21,7 @@ rule judge_claims:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("judge_claims"),
         inputs=describe_inputs(PLAN, RECORDINGS, EXPRESSION),
@@ -67,7 +67,7 @@ rule gather_claims:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("gather_claims"),
         files=[VERDICTS.format(study=name) for name in (MAIN_STUDY, *STUDIES)],

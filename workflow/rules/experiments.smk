@@ -12,7 +12,7 @@ rule published_subjects:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(150, 1),
     params:
         code=code("published_subjects"),
         setup=setup,
@@ -36,7 +36,7 @@ rule calibrate_subjects:
         ENV
     threads: 4
     resources:
-        **measured(300, 1),
+        **measured(350, 1),
     params:
         code=code("calibrate_subjects"),
         setup=setup,
@@ -64,7 +64,7 @@ rule survey_dendrites:
         ENV
     threads: 8
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("survey_dendrites"),
         setup=setup,
@@ -88,7 +88,7 @@ rule cooperativity:
         ENV
     threads: 4
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("cooperativity"),
         setup=setup,
@@ -114,7 +114,7 @@ rule active_volleys:
         ENV
     threads: 16
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("active_volleys"),
         setup=setup,
@@ -141,7 +141,7 @@ rule bursts:
         ENV
     threads: 6
     resources:
-        **measured(300, 1),
+        **measured(300, 4),
     params:
         code=code("bursts"),
         setup=setup,
@@ -166,7 +166,7 @@ rule replicate:
         ENV
     threads: 16
     resources:
-        **measured(300, 1),
+        **measured(300, 2),
     params:
         code=code("replicate"),
         setup=setup,
@@ -194,7 +194,7 @@ rule vary_model:
         ENV
     threads: 1
     resources:
-        **measured(300, 1),
+        **measured(350, 2),
     params:
         code=code("vary_model"),
         setup=setup,

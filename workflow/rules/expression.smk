@@ -15,7 +15,7 @@ rule get_counts:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("get_counts"),
         kind=EXPRESSION.kind,
@@ -38,7 +38,7 @@ rule cluster_cells:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(400, 1),
     params:
         code=code("cluster_cells"),
         clustering=SETTINGS["expression"]["clustering"],
@@ -60,7 +60,7 @@ rule compare_channel_genes:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(350, 1),
     params:
         code=code("compare_channel_genes"),
         genes=SETTINGS["expression"]["panel_genes"],
@@ -84,7 +84,7 @@ rule compare_all_genes:
     # Starting workers costs more than the stand-in's few genes do.
     threads: 1 if EXPRESSION.stand_in else 8
     resources:
-        **measured(300, 1),
+        **measured(400, 1),
     params:
         code=code("compare_all_genes"),
         differential=DIFFERENTIAL,
@@ -105,7 +105,7 @@ rule plot_figureS2:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_figureS2"),
         p_value=DIFFERENTIAL["p_value"],

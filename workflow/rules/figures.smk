@@ -19,7 +19,7 @@ rule tabulate_figure2:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure2"),
         accept_below=FIT["accept_below"],
@@ -40,7 +40,7 @@ rule plot_figure2:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_figure2"),
         context=EVERYONE,
@@ -60,7 +60,7 @@ rule tabulate_fits:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_fits"),
         model=SETTINGS["model"],
@@ -81,7 +81,7 @@ rule tabulate_figure3:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure3"),
         model=SETTINGS["model"],
@@ -109,7 +109,7 @@ rule plot_figure3:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("plot_figure3"),
         context=EVERYONE,
@@ -130,7 +130,7 @@ rule plot_figureS1:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("plot_figureS1"),
         context=EVERYONE,
@@ -150,7 +150,7 @@ rule tabulate_figure4:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure4"),
     script:
@@ -169,7 +169,7 @@ rule plot_figure4:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_figure4"),
         context=view_context,
@@ -190,7 +190,7 @@ rule tabulate_figure5:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure5"),
     script:
@@ -209,7 +209,7 @@ rule plot_figure5:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_figure5"),
         context=view_context,
@@ -231,7 +231,7 @@ rule tabulate_figure6:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure6"),
     script:
@@ -272,7 +272,7 @@ rule tabulate_figure7:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_figure7"),
         estimator=SETTINGS["information"]["estimator"],
@@ -293,7 +293,7 @@ rule plot_figure7:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("plot_figure7"),
         context=view_context,
@@ -313,7 +313,7 @@ rule tabulate_replication:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_replication"),
         estimator=SETTINGS["information"]["estimator"],
@@ -333,7 +333,7 @@ rule plot_replication:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_replication"),
         context=context("fitted"),
@@ -353,7 +353,7 @@ rule tabulate_robustness:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("tabulate_robustness"),
         robustness=SETTINGS["robustness"],
@@ -374,7 +374,7 @@ rule plot_robustness:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("plot_robustness"),
         context=context(VIEWS[""], subjects=True),

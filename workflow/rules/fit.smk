@@ -20,7 +20,7 @@ rule fit:
         ENV
     threads: 1
     resources:
-        **measured(300, 1),
+        **measured(350, 5),
     params:
         code=code("fit"),
         setup=setup,
@@ -44,7 +44,7 @@ rule select_individuals:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(150, 1),
     params:
         code=code("select_individuals"),
         setup=setup,
@@ -99,7 +99,7 @@ rule validate:
         ENV
     threads: 8
     resources:
-        **measured(300, 1),
+        **measured(400, 1),
     params:
         code=code("validate"),
         setup=setup,
@@ -124,7 +124,7 @@ rule check_in_neuron:
         ENV
     threads: 1
     resources:
-        **measured(300, 1),
+        **measured(350, 1),
     params:
         code=code("check_in_neuron"),
         setup=setup,

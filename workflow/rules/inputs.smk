@@ -12,7 +12,7 @@ rule compile_mechanisms:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("compile_mechanisms"),
         backend=SETTINGS["backend"],
@@ -35,7 +35,7 @@ rule get_morphology:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(150, 1),
     params:
         code=code("get_morphology"),
         origin=of_cell("origin"),
@@ -54,7 +54,7 @@ rule get_individuals:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(150, 1),
     params:
         code=code("get_individuals"),
         sources=individual_sources,
@@ -73,7 +73,7 @@ rule select_targets:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(150, 1),
     params:
         code=code("select_targets"),
         cell_type=of_cell("cell_type"),

@@ -85,7 +85,7 @@ else:
         conda:
             ENV
         resources:
-            **measured(300, 1),
+            **measured(400, 1),
         params:
             code=code("simulate_recordings"),
             cells=[(cell.name, cell.cell_type, cell.axon) for cell in PLAN.cells.values()],
@@ -112,7 +112,7 @@ rule compare_recordings:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(200, 1),
     params:
         code=code("compare_recordings"),
         burst_hz=RECORDING_SETTINGS["burst_Hz"],
@@ -137,7 +137,7 @@ rule plot_figure1:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("plot_figure1"),
         cells=list(FIGURE1_CELLS.items()),
@@ -163,7 +163,7 @@ rule measure_epsps:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(350, 1),
     params:
         code=code("measure_epsps"),
         sheet=RECORDINGS.sheet if RECORDINGS.own_epsps else None,
@@ -190,7 +190,7 @@ rule plot_figureS3:
     conda:
         ENV
     resources:
-        **measured(300, 1),
+        **measured(250, 1),
     params:
         code=code("plot_figureS3"),
         cell_types=RECORDED_TYPES,
