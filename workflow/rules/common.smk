@@ -125,7 +125,7 @@ def view_context(wildcards):
 def reported(path, name, category=None):
     """Put a file in the report with the caption of a name, and by default under that name."""
     caption = str(ROOT / "workflow" / "report" / f"{name}.rst")
-    category = category or name.replace("figure", "figure ").capitalize()
+    category = category or re.sub(r"(figure|table)", r"\1 ", name).title()
     subcategory = view_population if "{view}" in path else None
     return report(path, caption=caption, category=category, subcategory=subcategory)
 

@@ -12,10 +12,11 @@ _MARKS = {REPRODUCED: "✔", NOT_REPRODUCED: "✘", NOT_TESTED: "–"}
 _STYLE = """.. raw:: html
 
    <style>
-   table.verdicts { border-collapse: collapse; width: 100%; font-size: 0.8rem; line-height: 1.3; margin: 0.5em 0 1.5em; }
+   table.verdicts { border-collapse: collapse; font-size: 0.8rem; line-height: 1.3; margin: 0.5em 0 1.5em; }
    table.verdicts th, table.verdicts td { border-bottom: 1px solid #ddd; padding: 0.3em 0.6em; vertical-align: top; text-align: left; }
    table.verdicts p { margin: 0 0 0.15em; overflow-wrap: anywhere; }
-   .prose { max-width: none !important; }
+   div:has(table.verdicts) { max-width: none !important; align-items: flex-start !important; justify-content: flex-start !important; }
+   table.verdicts { width: max(40rem, 100vw - 27rem); table-layout: fixed; }
    </style>
 """  # noqa: E501
 
