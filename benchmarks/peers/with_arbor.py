@@ -14,7 +14,7 @@ import sympy as sp
 from arbor import units
 from peers.equations import Membrane, membrane_of
 from peers.with_neuron import figure7_trial
-from workload import BEFORE_MS, DT_MS, REST_DT_MS, REST_MS, SAMPLE_MS, STEP_MS, SWEEP_MS, Timed, Workload
+from workload import BEFORE_MS, DT_MS, REST_MS, SAMPLE_MS, STEP_MS, SWEEP_MS, Timed, Workload
 
 from ca3lab.model.cell import Cell
 from ca3lab.model.morphology import REGIONS
@@ -61,7 +61,7 @@ def nmodl(name: str, membrane: Membrane) -> str:
 PARAMETER {{ {ends.join(f"{field} = 0" for field in fields)} }}
 ASSIGNED {{ {" ".join(map(str, copies.values()))} }}
 STATE {{ {" ".join(map(str, membrane.states))} }}
-INITIAL {{ {ends.join(f"{x} = {entry[0]:.17g}" for x, entry in membrane.states.items())} }}
+INITIAL {{ {ends.join(f"{x} = {entry[0]:.17g} {copies[x]} = {x}" for x, entry in membrane.states.items())} }}
 BREAKPOINT {{
 SOLVE change METHOD cnexp
 {ends.join(f"{copy} = {state}" for state, copy in copies.items())}
@@ -154,7 +154,7 @@ class Arbor:
         start = REST_MS - BEFORE_MS
         schedule = arbor.regular_schedule(start * units.ms, SAMPLE_MS * units.ms)
         handles = [simulation.sample((gid, "v"), schedule) for gid in range(len(clamps))]
-        simulation.run(start * units.ms, REST_DT_MS * units.ms)
+        simulation.run(start * units.ms, 4 * DT_MS * units.ms)
         started = time.process_time()
         simulation.run((start + duration_ms + SAMPLE_MS / 2) * units.ms, DT_MS * units.ms)
         return time.process_time() - started, np.array(
