@@ -20,7 +20,6 @@ PEERS = {
     "bluepyopt": ("with_bluepyopt", "BluePyOpt"),
     "neuron": ("with_neuron", "TunedNeuron"),
     "coreneuron": ("with_neuron", "CoreNeuron"),
-    "arbor": ("with_arbor", "Arbor"),
     "jaxley": ("with_jaxley", "Jaxley"),
 }
 
