@@ -2,14 +2,15 @@
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/expression.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/figures.smk"
-include: "workflow/rules/companions.smk"
 include: "workflow/rules/claims.smk"
+include: "workflow/rules/companions.smk"
 include: "workflow/rules/targets.smk"
 
 

@@ -1,8 +1,7 @@
 """Find each recorded cell's properties, compare the types, and cluster the cells."""
 
-import pandas as pd
-
 from ca3lab.analysis.intrinsic import PROPERTIES, property_table
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.analysis.phenotypes import adjusted_rand, compare_types, embedded, normalised
 from ca3lab.files import read_result, write_table
 from ca3lab.pipeline.job import job
@@ -21,8 +20,8 @@ with job() as snakemake:
     }
     for path, table in tables.items():
         write_table(path, table.assign(data=features["data"].iloc[0]))
-    measures = [
-        ("recordings_adjusted_rand", adjusted_rand(embedding, "firing")),
-        ("recordings_adjusted_rand_types", adjusted_rand(embedding, "cell_type")),
-    ]
-    write_table(output.measures, pd.DataFrame(measures, columns=["measure", "value"]))
+    measures = {
+        "recordings_adjusted_rand": adjusted_rand(embedding, "firing"),
+        "recordings_adjusted_rand_types": adjusted_rand(embedding, "cell_type"),
+    }
+    write_table(output.measures, measure_rows(measures))

@@ -4,7 +4,7 @@ ca3_synapses:
   same_ranking_clustered:
     figure: "synapses G"
     paper: The a-thorny type passes on more information (Figure 7, by other synapses and another measure)
-    needs: models
+    needs: accepted models
     accept: [extra_bit.clustered.low > 0, individuals_per_type >= 8]
     show:
       - extra_bit.clustered.mean
@@ -18,7 +18,7 @@ ca3_synapses:
   same_ranking_spread:
     figure: "synapses G"
     paper: The a-thorny type passes on more information (Figure 7, by other synapses and another measure)
-    needs: models
+    needs: accepted models
     accept: [extra_bit.spread.low > 0, individuals_per_type >= 8]
     show:
       - extra_bit.spread.mean

@@ -1,6 +1,7 @@
 """Draw the study's figures."""
 
 from ca3lab.files import read_result
+from ca3lab.pipeline.drawing import save_named
 from ca3lab.pipeline.job import job
 from ca3lab.plots import style
 from ca3lab.studies.baker2011.cells import anatomy_of, read_shape
@@ -27,6 +28,4 @@ with job() as snakemake:
     for name, figure in figures.items():
         for axes in figure.axes if params.stand_in else ():
             style.stand_in_mark(axes, "stand-in")
-        style.save(figure, [snakemake.output[f"{name}_png"]], notes)
-        figure.set_layout_engine("none")  # laying it out again would take longer than drawing it
-        style.save(figure, [snakemake.output[f"{name}_pdf"]])
+        save_named(snakemake, name, figure, notes)

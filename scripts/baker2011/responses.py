@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ca3lab import seeds
+from ca3lab.analysis.measures import keyed
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.simulate.interface import Simulator
 from ca3lab.studies.baker2011 import active, passive
@@ -19,6 +20,4 @@ with job() as snakemake:
         "traces": passive.example_traces(layered, conditions),
         "sampled": active.survey(Simulator(params.backend, snakemake.threads), layered, params.active_sites),
     }
-    for table in tables.values():
-        table.insert(0, "cell", name)
-    write_tables(snakemake, **tables)
+    write_tables(snakemake, **{key: keyed(table, cell=name) for key, table in tables.items()})

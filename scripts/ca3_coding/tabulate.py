@@ -1,6 +1,5 @@
 """Estimate each fitted individual's transfer function and locking, with intervals over individuals."""
 
-from ca3lab.files import read_result
 from ca3lab.model.trains import read_trains
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.ca3_coding.tables import measures, tables
@@ -8,5 +7,4 @@ from ca3lab.studies.ca3_coding.tables import measures, tables
 with job() as snakemake:
     params = snakemake.params
     found = tables(read_trains(*snakemake.input.trains), params.limit_ms, params.surrogates, params.seed)
-    all_accepted = read_result(*snakemake.input.populations)["accepted"].all()
-    write_tables(snakemake, **found, measures=measures(found["intervals"], all_accepted))
+    write_tables(snakemake, **found, measures=measures(found["intervals"]))

@@ -14,5 +14,5 @@ with job() as snakemake:
         layers=tables.intervals(epsps, "layer", tables.UNITARY),
         information=information,
         signalling=signalling,
-        measures=tables.measures(signalling, read_result(*snakemake.input.populations)["accepted"].all()),
+        measures=tables.measures(signalling),
     )

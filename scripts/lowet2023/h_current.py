@@ -1,6 +1,6 @@
 """Drive the model with an h-current: by rhythms, without noise, and by NMDA events."""
 
-from ca3lab.analysis.measures import measure_table
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.lowet2023 import h_protocols
@@ -14,4 +14,4 @@ with job() as snakemake:
     ):
         write_tables(snakemake, **tables)
         found |= measures
-    write_tables(snakemake, measures=measure_table({"published": found}))
+    write_tables(snakemake, measures=measure_rows(found))

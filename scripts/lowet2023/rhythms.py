@@ -1,6 +1,6 @@
 """Measure the minimal model's doublets, resonance and locking."""
 
-from ca3lab.analysis.measures import measure_table
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.lowet2023 import rhythms, subthreshold
 from ca3lab.studies.lowet2023.minimal import MinimalModel
@@ -22,5 +22,5 @@ with job() as snakemake:
         doublets=doublets,
         chirps=subthreshold.chirps(model),
         resonance=resonance,
-        measures=measure_table({"published": found}),
+        measures=measure_rows(found),
     )

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-import pandas as pd
-
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.sources.fetch import Source, fetch
 from ca3lab.studies.woo2022 import allen
@@ -15,7 +14,7 @@ with job() as snakemake:
     else:
         cells = allen.stand_in(snakemake.params.seed)
     table = allen.correlations(cells)
-    measures = pd.DataFrame(allen.measures(table).items(), columns=["measure", "value"])
+    measures = measure_rows(allen.measures(table))
     write_tables(
         snakemake, cells=cells, correlations=table, partners=allen.partners(table), measures=measures
     )

@@ -1,10 +1,10 @@
 """Draw the correlations between shape and physiology."""
 
 from ca3lab.files import read_result
+from ca3lab.pipeline.drawing import save_named
 from ca3lab.pipeline.job import job
-from ca3lab.plots.style import save
 from ca3lab.studies.woo2022.figure_allen import draw_allen
 
 with job() as snakemake:
     tables = (read_result(snakemake.input[name]) for name in ("cells", "correlations", "partners"))
-    save(draw_allen(*tables, snakemake.params.stand_in), snakemake.output, snakemake.params.notes)
+    save_named(snakemake, "allen", draw_allen(*tables, snakemake.params.stand_in), snakemake.params.notes)

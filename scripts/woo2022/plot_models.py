@@ -1,8 +1,8 @@
 """Draw the figures of the cells and the circuit."""
 
 from ca3lab.files import read_result
+from ca3lab.pipeline.drawing import save_named
 from ca3lab.pipeline.job import job
-from ca3lab.plots.style import save
 from ca3lab.studies.woo2022.figure_firing import draw_alterations, draw_firing
 from ca3lab.studies.woo2022.figure_information import draw_pathways, draw_position, draw_size
 from ca3lab.studies.woo2022.panels import Shown
@@ -19,4 +19,4 @@ with job() as snakemake:
         ("pathways", draw_pathways(shown, means, params.synapses_um), params.all_notes),
         ("size", draw_size(shown, means), params.all_notes),
     ):
-        save(figure, [snakemake.output[f"{name}_{kind}"] for kind in ("pdf", "png")], notes)
+        save_named(snakemake, name, figure, notes)

@@ -1,7 +1,6 @@
 """Measure the cells' shapes, and summarise their firing and information."""
 
-import pandas as pd
-
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.woo2022 import tables
@@ -13,5 +12,6 @@ with job() as snakemake:
     means = tables.summary(read_result(snakemake.input.runs))
     found = tables.cell_measures(structure, landmarks)
     found |= tables.information_measures(means, read_result(snakemake.input.numerics))
-    measures = pd.DataFrame(found.items(), columns=["measure", "value"])
-    write_tables(snakemake, structure=structure, landmarks=landmarks, means=means, measures=measures)
+    write_tables(
+        snakemake, structure=structure, landmarks=landmarks, means=means, measures=measure_rows(found)
+    )

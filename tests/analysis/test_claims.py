@@ -9,7 +9,8 @@ from jinja2 import Template
 from ca3lab.analysis.claims import Evidence, judge, read_claims
 from ca3lab.paths import ROOT
 from ca3lab.pipeline.front_page import front_page
-from ca3lab.pipeline.provenance import evidence
+from ca3lab.pipeline.provenance import main_bases
+from ca3lab.pipeline.study import Study
 
 CLAIMS = read_claims(ROOT / "data" / "claims" / "linaro2022.yaml")
 TESTABLE = [
@@ -52,14 +53,21 @@ def test_a_verdict_flips_when_any_of_its_measurements_does(claim):
         ("cv_thorny", None, "quick", True, "not tested"),
         ("cv_thorny", None, "full", False, "not tested"),
         ("accepted_thorny", None, "full", False, "reproduced"),
+        ("athorny_bursts_follow_theta", None, "full", True, "reproduced"),
+        ("athorny_bursts_follow_theta", None, "full", False, "not tested"),
+        ("expression_two_clusters", None, "quick", False, "reproduced"),
         ("expression_two_clusters", "counts", "full", True, "not tested"),
         ("recordings_two_clusters", "recordings", "full", True, "not tested"),
     ],
 )
 def test_claims_without_real_evidence_are_not_tested(claim, stand_in, scale, all_accepted, verdict):
     inputs = [{"kind": kind, "data": "stand-in" if kind == stand_in else "published"} for kind in KINDS]
-    chosen = next(one for one in CLAIMS if one.claim == claim)
-    row = verdicts(chosen, passing(chosen), evidence(inputs, scale, all_accepted)).loc["fitted"]
+    chosen = next(one for one in TESTABLE if one.claim == claim)
+    study = Study("", [], [], main_bases(inputs), ["published", "fitted"], absent=["published"])
+    published, row = (
+        row for _, row in verdicts(chosen, passing(chosen), study.evidence(scale, all_accepted)).iterrows()
+    )
+    assert (published["data"] == "none") == ("models" in chosen.needs)
     assert row["verdict"] == verdict and row["measured"]
     assert row["note"] or verdict == "reproduced"
 

@@ -26,7 +26,8 @@ def test_a_trace_that_does_not_rise_or_fall_has_no_width():
 
 
 def test_a_sample_follows_length():
-    assert evenly_by_length(np.array([3, 1, 2]), np.array([1.0, 2, 1]), 4).tolist() == [1, 1, 2, 0]
+    segments = pd.DataFrame({"path_um": [3, 1, 2], "length_um": [1.0, 2, 1]})
+    assert evenly_by_length(segments, "path_um", 4).index.tolist() == [1, 1, 2, 0]
 
 
 def test_selection_in_an_experiment_worked_by_hand():

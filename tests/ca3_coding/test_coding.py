@@ -65,12 +65,12 @@ def planted():
     return tables(every, 14, 10, 1)
 
 
-def verdicts(planted, all_accepted):
+def verdicts(planted):
     claims = read_claims(ROOT / "data" / "claims" / "ca3_coding.yaml")
-    found = measures(planted["intervals"], all_accepted)
-    return judge(claims, found, Evidence({("models", "fitted"): "own"}), ["fitted"]).set_index("claim")[
-        "verdict"
-    ]
+    found = measures(planted["intervals"])
+    return judge(claims, found, Evidence({("accepted models", "fitted"): "own"}), ["fitted"]).set_index(
+        "claim"
+    )["verdict"]
 
 
 def test_a_linear_neurons_gain_delay_and_cut_off_are_recovered():
@@ -85,10 +85,9 @@ def test_a_linear_neurons_gain_delay_and_cut_off_are_recovered():
 
 
 def test_planted_preferences_hold_and_a_type_without_bursts_is_not_tested(planted):
-    found = verdicts(planted, all_accepted=True)
+    found = verdicts(planted)
     assert set(found[["athorny_bursts_follow_theta", "athorny_singles_follow_gamma"]]) == {"reproduced"}
     assert set(found[["thorny_bursts_follow_theta", "thorny_singles_follow_gamma"]]) == {"not tested"}
-    assert set(verdicts(planted, all_accepted=False)) == {"not tested"}
 
 
 @pytest.mark.parametrize("types", [["thorny", "a-thorny", "silent"], ["silent"]])

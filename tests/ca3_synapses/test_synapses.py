@@ -46,12 +46,11 @@ def planted(means):
 
 def test_the_difference_is_athorny_less_thorny_among_any_types():
     signalling = planted({"other": 0.9, "a-thorny": 0.3, "thorny": 0.1})
-    found = tables.measures(signalling, all_accepted=True).set_index("measure")["value"]
+    found = tables.measures(signalling).set_index("measure")["value"]
     assert found["extra_bit.spread.mean"] == pytest.approx(0.2) and found["individuals_per_type"] == 3
     assert found["extra_bit.spread.low"] == pytest.approx(0.2 - 2.7764 * 0.01 * np.sqrt(2 / 3), abs=1e-5)
 
 
-@pytest.mark.parametrize(("types", "accepted"), [(["thorny"], True), (["thorny", "a-thorny"], False)])
-def test_there_is_no_verdict_without_both_types_accepted(types, accepted):
-    found = tables.measures(planted(dict.fromkeys(types, 0.1)), accepted)["measure"].tolist()
+def test_there_is_no_verdict_without_both_types():
+    found = tables.measures(planted({"thorny": 0.1}))["measure"].tolist()
     assert "information_bit.spread.thorny" in found and "extra_bit.spread.low" not in found

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from expression.file_server import serving
+from file_server import serving
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse

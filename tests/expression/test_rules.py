@@ -1,14 +1,11 @@
 """The transcriptome rules, run by Snakemake."""
 
-import subprocess
-import sys
-
 import pandas as pd
 import pytest
+import run_workflow
 import yaml
 
 from ca3lab.files import read_result
-from ca3lab.paths import ROOT
 from ca3lab.sources.standin_counts import generate_counts
 
 TARGETS = ["figures/figureS2.pdf", "results/measures/expression.csv"]
@@ -17,11 +14,7 @@ pytestmark = pytest.mark.slow
 
 def snakemake(folder, own):
     (folder / "settings.yaml").write_text(yaml.safe_dump({"data": "builtin", "expression": {"own": own}}))
-    command = [sys.executable, "-m", "snakemake", *TARGETS, "-s", ROOT / "Snakefile", "--cores", "1"]
-    run = subprocess.run(
-        [*command, "--configfile", "settings.yaml"], cwd=folder, capture_output=True, text=True
-    )
-    return run.returncode, run.stdout + run.stderr
+    return run_workflow.run(folder, *TARGETS, "--configfile", "settings.yaml")
 
 
 def test_a_labs_table_becomes_figure_and_tables_once(tmp_path):
@@ -35,7 +28,8 @@ def test_a_labs_table_becomes_figure_and_tables_once(tmp_path):
     clusters = read_result(tmp_path / "results/tables/figure3_clusters.csv")
     assert ((clusters["cluster"] == 2) == (clusters["label"] == "planted minor")).mean() > 0.95
     assert set(clusters["data"]) == {"own"}
-    assert clusters["cell"][0] == "'=cell00000"
+    assert clusters["cell"][0] == "=cell00000"
+    assert pd.read_csv(tmp_path / "results/tables/figure3_clusters.csv")["cell"][0] == "'=cell00000"
     assert "Nothing to be done" in snakemake(tmp_path, own)[1]
 
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from expression.file_server import serving
+from file_server import serving
 from morphology.shapes import FORK, SOMA, area, described
 
 from ca3lab.errors import Ca3labError

@@ -114,8 +114,10 @@ def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads(timing):
     cell, random = forked_cell(), np.random.default_rng(0)
     trials = [busy_trial(cell, random) for _ in range(21)]
     broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),))
-    mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], timing)
+    mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], timing, may_diverge=True)
     assert mixed[0].diverged
+    with pytest.raises(Ca3labError, match="diverged in 1 of 2 trials"):
+        BATCH.run(cell, [broken, trials[0]], timing)
     for trial, among in zip(reversed(trials), mixed[1:], strict=True):
         (alone,) = BATCH.run(cell, [trial], timing)
         assert not among.diverged

@@ -1,21 +1,20 @@
 """Faults in the middle of a run. The next call ends correctly or says what to do, and loses no work."""
 
-import contextlib
 import hashlib
 import os
 import signal
 import subprocess
-import sys
 import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
+import run_workflow
 import yaml
+from file_server import serving
 from small_cells import forked_morphology
 
 from ca3lab.fit import checkpoint
-from ca3lab.paths import ROOT
 from ca3lab.readers.morphology import swc_text
 
 SWC = swc_text(forked_morphology()).encode()
@@ -37,21 +36,14 @@ class Project:
         (folder / "cells.csv").write_text(f"cell,cell_type,morphology,sha256\n{row}\n")
         (folder / "config.yaml").write_text(yaml.safe_dump({"cells": "cells.csv", "fit": FIT}))
 
-    def start(self, *arguments, **variables):
-        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "1", *arguments]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        environment = os.environ | self.variables | variables
-        return subprocess.Popen(command, cwd=self.folder, env=environment, start_new_session=True, **pipes)
-
     def run(self, *arguments, succeeds=True):
-        process = self.start(*arguments)
-        output = process.communicate()[0]
-        assert (process.returncode == 0) == succeeds and "Traceback" not in output, output
+        status, output = run_workflow.run(self.folder, *arguments, **self.variables)
+        assert (status == 0) == succeeds and "Traceback" not in output, output
         return output
 
-    def kill_when(self, happened, *arguments, **variables):
+    def kill_when(self, happened, *arguments):
         """Kill Snakemake and its jobs outright, as a power cut would, and follow the advice after."""
-        process = self.start(*arguments, **variables)
+        process = run_workflow.start(self.folder, *arguments, **self.variables)
         while not happened():
             assert process.poll() is None, process.communicate()[0]
             time.sleep(0.02)
@@ -68,24 +60,15 @@ class Project:
 def server():
     """Sends half of the file, and the rest once `may_finish` is set."""
 
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(SWC)))
-            self.end_headers()
-            self.wfile.write(SWC[:50])
-            running.half_sent.set()
-            running.may_finish.wait(120)
-            with contextlib.suppress(OSError):
-                self.wfile.write(SWC[50:])
+    half_sent, may_finish = threading.Event(), threading.Event()
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.half_sent, running.may_finish = threading.Event(), threading.Event()
-        running.url = f"http://127.0.0.1:{running.server_port}/a.swc"
-        threading.Thread(target=running.serve_forever, daemon=True).start()
-        yield running
-        running.may_finish.set()
-        running.shutdown()
+    def midway():
+        half_sent.set()
+        may_finish.wait(120)
+
+    with serving({"/a.swc": SWC}, midway=midway) as running:
+        yield SimpleNamespace(url=f"{running.url}/a.swc", half_sent=half_sent, may_finish=may_finish)
+        may_finish.set()
 
 
 def test_killed_mid_fit_then_a_corrupt_checkpoint(tmp_path):

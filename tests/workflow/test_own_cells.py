@@ -1,12 +1,10 @@
 """The whole workflow on a lab's own cells: three types, odd names, and missing parts."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import pandas as pd
 import pytest
+import run_workflow
 from small_cells import forked_morphology
 
 from ca3lab.files import read_result
@@ -34,9 +32,9 @@ def test_every_figure_is_made(tmp_path):
     targets = pd.read_csv(ROOT / "data" / "targets.csv").query("cell_type == 'a-thorny'")
     types = ["tipo á", "basal only", "3"]
     pd.concat(targets.assign(cell_type=name) for name in types).to_csv(folder / "targets.csv", index=False)
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "2", "--config"]
-    command += ["scale=quick", "cells=cells.csv", "targets=targets.csv", "fit={runs: 1}"]
-    subprocess.run(command, cwd=folder, env=os.environ, check=True)
+    settings = ["scale=quick", "cells=cells.csv", "targets=targets.csv", "fit={runs: 1}"]
+    status, output = run_workflow.run(folder, "--config", *settings, cores=2)
+    assert status == 0, output
     assert {f"figure{number}" for number in range(1, 8)} <= {
         path.stem for path in folder.glob("figures/*.pdf")
     }

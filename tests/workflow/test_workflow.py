@@ -1,17 +1,13 @@
 """The workflow as a user meets it: what it plans, and how it fails."""
 
 import hashlib
-import os
 import re
 import shutil
-import subprocess
-import sys
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from functools import partial
 
 import pytest
-
-from ca3lab.paths import ROOT
+import run_workflow
+from file_server import serving
 
 SWC = b"1 1 0 0 0 5 -1\n2 4 0 5 0 1 1\n3 4 0 205 0 1 2\n"
 MORPHOLOGY = "results/cells/my célula/morphology.swc"
@@ -19,33 +15,7 @@ MORPHOLOGY = "results/cells/my célula/morphology.swc"
 
 @pytest.fixture
 def snakemake(tmp_path):
-    def call(*arguments, **variables):
-        environment = {name: value for name, value in os.environ.items() if name != "CA3LAB_MIRROR"}
-        environment |= {"CA3LAB_CACHE": str(tmp_path / "cache"), **variables}
-        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "1", *arguments]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-        )
-        return done.returncode, done.stdout + done.stderr
-
-    return call
-
-
-@pytest.fixture
-def server():
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(SWC)))
-            self.end_headers()
-            self.wfile.write(
-                {"/whole.swc": SWC, "/cut.swc": SWC[:20]}.get(self.path, SWC.replace(b"205", b"206"))
-            )
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        threading.Thread(target=running.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{running.server_port}"
-        running.shutdown()
+    return partial(run_workflow.run, tmp_path, CA3LAB_MIRROR=None, CA3LAB_CACHE=str(tmp_path / "cache"))
 
 
 def with_cell(folder, morphology):
@@ -92,16 +62,28 @@ def test_a_stand_in_is_replaced_when_the_real_input_arrives(snakemake, mirror, t
     assert "stand-in" not in (tmp_path / target).read_text()
 
 
-def test_a_download_is_made_once(snakemake, tmp_path, server):
-    arguments = with_cell(tmp_path, f"{server}/whole.swc")
-    assert planned(snakemake(*arguments)) == {"get_morphology"}
+def test_a_download_is_made_once(snakemake, tmp_path):
+    with serving({"/a.swc": SWC}) as server:
+        arguments = with_cell(tmp_path, f"{server.url}/a.swc")
+        assert planned(snakemake(*arguments)) == {"get_morphology"}
     assert "Nothing to be done" in snakemake(*arguments)[1]
 
 
-@pytest.mark.parametrize(("name", "pattern"), [("cut", "the download failed"), ("other", "wrong checksum")])
-def test_bad_downloads(snakemake, tmp_path, server, name, pattern):
-    assert_one_message(
-        snakemake(*with_cell(tmp_path, f"{server}/{name}.swc")), tmp_path, f"{name}.swc: {pattern}"
+@pytest.mark.parametrize(
+    ("content", "cut", "pattern"),
+    [(SWC, 20, "the download failed"), (SWC.replace(b"205", b"206"), None, "wrong checksum")],
+)
+def test_bad_downloads(snakemake, tmp_path, content, cut, pattern):
+    with serving({"/a.swc": content}, cut_after=lambda request: cut) as server:
+        result = snakemake(*with_cell(tmp_path, f"{server.url}/a.swc"))
+    assert_one_message(result, tmp_path, f"a.swc: {pattern}")
+
+
+def test_a_repair_is_named_in_the_last_lines(snakemake, tmp_path):
+    (tmp_path / "a.swc").write_bytes(SWC + b"4 4 0 215 0 0 3\n")
+    status, output = snakemake(*with_cell(tmp_path, "a.swc"))
+    assert status == 0 and re.search("Warning: .*a.swc.*line 4", output.partition("ca3lab finished")[2]), (
+        output
     )
 
 

@@ -1,57 +1,43 @@
 # The verdict on each claim of data/claims/.
 
-MAIN_STUDY = "linaro2022"
-VERDICTS = "results/claims/{study}.tsv"
+from ca3lab.pipeline.provenance import describe_inputs, main_bases
+
+INPUTS = describe_inputs(PLAN, RECORDINGS, EXPRESSION)
+STUDIES[MAIN_STUDY] = Study(
+    "Linaro, Levy and Hunt 2022",
+    outputs=[],
+    measures=expand(
+        "results/measures/{name}.csv",
+        name=["recordings", "expression", "figure2", "figure3", "replication"],
+    )
+    + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
+    bases=main_bases(INPUTS),
+    populations=["published", "fitted"],
+    absent=["published"] * ("published" not in PLAN.populations),
+    listed=INPUTS,
+)
 
 
 rule judge_claims:
     input:
-        claims=str(ROOT / "data" / "claims" / f"{MAIN_STUDY}.yaml"),
-        measures=expand(
-            "results/measures/{name}.csv",
-            name=["recordings", "expression", "figure2", "figure3", "replication"],
-        )
-        + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
-        individuals=per_cell(POPULATION, "fitted"),
-    output:
-        verdicts=VERDICTS.format(study=MAIN_STUDY),
-        record=f"results/claims/{MAIN_STUDY}.json",
-    log:
-        "logs/judge_claims.log",
-    conda:
-        ENV
-    resources:
-        **measured(200, 1),
-    params:
-        code=code("judge_claims"),
-        inputs=describe_inputs(PLAN, RECORDINGS, EXPRESSION),
-        settings=without(SETTINGS, *STUDIES),
-    script:
-        "../../scripts/judge_claims.py"
-
-
-rule judge_study:
-    input:
         claims=str(ROOT / "data" / "claims" / "{study}.yaml"),
         measures=study_measures,
+        individuals=study_individuals,
     output:
         verdicts=VERDICTS,
         record="results/claims/{study}.json",
     log:
-        "logs/judge_study/{study}.log",
-    wildcard_constraints:
-        study="|".join(STUDIES) or "none",
+        "logs/judge_claims/{study}.log",
     conda:
         ENV
     resources:
         **measured(300, 1),
     params:
-        code=code("judge_study"),
-        bases=study_bases,
-        labels=study_labels,
-        settings=SETTINGS,
+        code=code("judge_claims"),
+        study=study_fields,
+        settings=study_settings,
     script:
-        "../../scripts/judge_study.py"
+        "../../scripts/judge_claims.py"
 
 
 rule gather_claims:
@@ -70,6 +56,6 @@ rule gather_claims:
         **measured(200, 1),
     params:
         code=code("gather_claims"),
-        files=[VERDICTS.format(study=name) for name in (MAIN_STUDY, *STUDIES)],
+        files=all_verdicts,
     script:
         "../../scripts/gather_claims.py"

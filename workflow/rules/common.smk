@@ -4,12 +4,10 @@ import os
 import re
 import sys
 import time
-from dataclasses import asdict
 
 from ca3lab.paths import ROOT
 from ca3lab.pipeline import summary
 from ca3lab.pipeline.fingerprint import code
-from ca3lab.pipeline.provenance import describe_inputs
 from ca3lab.pipeline.start import preflight
 
 STARTED = time.time()
@@ -140,39 +138,3 @@ def drawn(name, view=""):
 
 def in_views(*numbers):
     return [file for view in VIEWS for number in numbers for file in figure_files(f"{view}figure{number}")]
-
-
-def study_files(name):
-    """What the target of a study asks for."""
-    return [*STUDIES[name].outputs, "results/claims.tsv"]
-
-
-def asked_companions():
-    return [name for name in STUDIES if {name, "companions"} & set(workflow.dag_settings.targets)]
-
-
-def asked_inputs():
-    """The inputs of this call's targets. Studies of the fitted population rest on the main study's."""
-    bases = [asdict(basis) for name in asked_companions() for basis in STUDIES[name].bases.values()]
-    own = {name for name, study in STUDIES.items() if study.population == "published"}
-    apart = bases and set(workflow.dag_settings.targets) <= own
-    return bases if apart else describe_inputs(PLAN, RECORDINGS, EXPRESSION) + bases
-
-
-def asked_verdicts(wildcards):
-    """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
-    targets = set(workflow.dag_settings.targets)
-    main = not targets or targets & {"all", "claims", "results/claims.tsv"}
-    return expand(VERDICTS, study=[MAIN_STUDY] * bool(main) + asked_companions())
-
-
-def study_measures(wildcards):
-    return STUDIES[wildcards.study].measures
-
-
-def study_bases(wildcards):
-    return {needs: asdict(basis) for needs, basis in STUDIES[wildcards.study].bases.items()}
-
-
-def study_labels(wildcards):
-    return {key: getattr(STUDIES[wildcards.study], key) for key in ("title", "population")}

@@ -14,6 +14,16 @@ def measure_table(by_population: Mapping[str, Mapping[str, float]]) -> pd.DataFr
     return pd.DataFrame(rows, columns=["population", "measure", "value"])
 
 
+def measure_rows(values: Mapping[str, float]) -> pd.DataFrame:
+    """Return rows of measure and value, which serve every population."""
+    return pd.DataFrame({"measure": list(values), "value": [float(value) for value in values.values()]})
+
+
+def keyed(table: pd.DataFrame, **keys: object) -> pd.DataFrame:
+    """Return a table with these constant columns first."""
+    return table.assign(**keys)[[*keys, *table.columns.drop(list(keys), errors="ignore")]]
+
+
 def by_type(name: str, values: pd.Series) -> dict[str, float]:
     """Name the values of a series that is indexed by cell type, as in `rheobase_pA.thorny`."""
     return {f"{name}.{cell_type}": float(value) for cell_type, value in values.items()}

@@ -1,10 +1,11 @@
 """Samples of dendritic sites."""
 
 import numpy as np
+import pandas as pd
 
 
-def evenly_by_length(order: np.ndarray, lengths_um: np.ndarray, count: int) -> np.ndarray:
-    """Return the positions of `count` segments, each for an equal length of dendrite, sorted by `order`."""
-    ranked = np.argsort(order, kind="stable")
-    ends = np.cumsum(lengths_um[ranked])
-    return ranked[np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1])]
+def evenly_by_length(segments: pd.DataFrame, by: str, count: int) -> pd.DataFrame:
+    """Return `count` rows that each stand for an equal `length_um` of dendrite, sorted by a column."""
+    ranked = segments.sort_values(by, kind="stable")
+    ends = np.cumsum(ranked["length_um"].to_numpy())
+    return ranked.iloc[np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1])]

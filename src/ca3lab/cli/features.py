@@ -45,6 +45,13 @@ def run(args: argparse.Namespace) -> None:
     sys.stdout.write(csv_text(table, digits=6))
 
 
+def _settings() -> Any:
+    """As the workflow in this folder has them."""
+    from ca3lab.settings import load_settings, with_project_file
+
+    return load_settings(with_project_file({}))["recordings"]
+
+
 def _paths(names: list[str]) -> list[Path]:
     from ca3lab.readers.recordings.igor import with_other_channels
     from ca3lab.readers.recordings.locate import allen_specimen, locate
@@ -65,14 +72,13 @@ def _features(paths: list[Path], overrides: Overrides, whole_cell: bool) -> Any:
     from ca3lab.analysis.intrinsic import cell_properties
     from ca3lab.analysis.sweeps import feature_table
     from ca3lab.readers.recordings.load import read_sweeps, require_amplitudes
-    from ca3lab.settings import load_settings
 
     sweeps = read_sweeps(paths, overrides)
     table = feature_table(sweeps, str(paths[0]))
     if not whole_cell:
         return table
     require_amplitudes(sweeps, paths[0])
-    return pd.DataFrame([cell_properties(table, load_settings()["recordings"]["burst_Hz"])])
+    return pd.DataFrame([cell_properties(table, _settings()["burst_Hz"])])
 
 
 def _epsps(paths: list[Path], overrides: Overrides) -> Any:
@@ -80,9 +86,8 @@ def _epsps(paths: list[Path], overrides: Overrides) -> Any:
 
     from ca3lab.analysis.epsps import MEASURES, detect_epsps
     from ca3lab.readers.recordings.load import read_traces
-    from ca3lab.settings import load_settings
 
-    settings = load_settings()["recordings"]["epsps"]
+    settings = _settings()["epsps"]
     tables = [
         detect_epsps(trace, settings["threshold_sd"], settings["min_amplitude_mV"]).assign(sweep=trace.number)
         for trace in read_traces(paths, overrides)

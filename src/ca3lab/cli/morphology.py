@@ -16,18 +16,16 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the totals, and the same for each region."""
-    from ca3lab.model.cell import discretise
     from ca3lab.model.morphology import REGIONS, with_axon_stub
     from ca3lab.readers.morphology import read_morphology
 
     shape = read_morphology(args.file)
     shape = with_axon_stub(shape) if args.axon == "stub" else shape
-    segments = discretise(shape, tuple(branch.segment_count() for branch in shape.branches))
 
     def size(*regions: str) -> dict[str, float]:
         branches = [branch for branch in shape.branches if branch.region in regions]
         return {
-            "segments": sum(region in regions for region in segments.region),
+            "segments": sum(branch.segment_count() for branch in branches),
             "area_um2": round(sum(branch.area_um2 for branch in branches), 3),
             "branches": len(branches),
             "length_um": round(sum(branch.length_um for branch in branches), 3),

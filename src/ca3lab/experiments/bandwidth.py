@@ -50,10 +50,7 @@ class Bench:
         probes = (Probe(SOMA),) if sample_ms else ()
         trials = [Trial(self.values, tuple(Injection(SOMA, one) for one in own), probes) for own in stimuli]
         timing = Timing(duration_ms, sample_ms=sample_ms or duration_ms, **self.numerics)
-        responses = self.simulator.run(self.cell, trials, timing)
-        if any(one.diverged for one in responses):
-            raise Ca3labError("the simulation diverged", "Shorten `dt_ms`, or weaken the current.")
-        return responses
+        return self.simulator.run(self.cell, trials, timing)
 
     def rest_and_resistance(self) -> tuple[float, float]:
         """Return the resting potential in mV and the input resistance in MOhm."""

@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.errors import Ca3labError
 from ca3lab.experiments.volleys import trace_table
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import Bursts, Noise
+from ca3lab.model.stimuli import Bursts
 from ca3lab.model.subject import Subject
 from ca3lab.model.trains import Train
 from ca3lab.model.trial import Head, Injection, Probe, Timing, Trial
 from ca3lab.simulate.interface import Simulator
 
 SPINES = 6
-NOISE_TAU_MS = 20.0
 #: A condition is this many independent trials, which fill a vector, joined end to end.
 TRIALS = 16
 #: Discarded from each trial: the cell must first adapt to the noise.
@@ -66,8 +64,6 @@ def run_bursts(
             trials.append(burst_trial(cell, subject, drawn, random))
             events.append(drawn[drawn.min(axis=1) >= WARM_UP_MS])
     responses = simulator.run(conditions[0][0].prepare(cell), trials, timing)
-    if any(response.diverged for response in responses):  # its silence would pass for a low rate
-        raise Ca3labError("the voltage diverged during the bursts", "Lower `long_numerics.dt_ms`.")
     spikes = [response.spikes_ms[response.spikes_ms >= WARM_UP_MS] for response in responses]
 
     def joined(parts: list[np.ndarray], condition: int) -> np.ndarray:
@@ -114,10 +110,9 @@ def example_bursts(
 
 def burst_trial(cell: Cell, subject: Subject, events_ms: np.ndarray, random: np.random.Generator) -> Trial:
     """Return a trial with the subject's noise, and events that have a column per spine."""
-    noise = Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, int(random.integers(2**63)))
     return Trial(
         subject.values,
-        (Injection(SOMA, noise),),
+        (Injection(SOMA, subject.noise(int(random.integers(2**63)))),),
         (),
         subject.spines(cell, SPINES),
         subject.synapses(events_ms),

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from ca3lab import seeds
-from ca3lab.experiments.bursts import NOISE_TAU_MS, WARM_UP_MS
+from ca3lab.experiments.bursts import WARM_UP_MS
 from ca3lab.experiments.volleys import ACTIVE_SPINES, Numerics, Volley, timing_of
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import Noise
 from ca3lab.model.subject import Subject
 from ca3lab.model.trial import Injection, Trial
 from ca3lab.simulate.interface import Simulator
@@ -60,7 +59,7 @@ def with_background_rate(
         trials = [
             Trial(
                 one.values,
-                (Injection(SOMA, _noise(one, scale, seeds.derive(seed, one.individual, number, k))),),
+                (Injection(SOMA, one.noise(seeds.derive(seed, one.individual, number, k), scale)),),
             )
             for one, row in zip(subjects, candidates, strict=True)
             for k, scale in enumerate(row)
@@ -75,10 +74,6 @@ def with_background_rate(
         replace(one, noise_mean_pa=one.noise_mean_pa * scale, noise_sd_pa=one.noise_sd_pa * scale)
         for one, scale in zip(subjects, scales, strict=True)
     ]
-
-
-def _noise(subject: Subject, scale: float, seed: int) -> Noise:
-    return Noise(subject.noise_mean_pa * scale, subject.noise_sd_pa * scale, NOISE_TAU_MS, seed)
 
 
 def _crossing(scales: np.ndarray, rates: np.ndarray, wanted: float) -> float:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import SOMA, Cell
 from ca3lab.model.stimuli import Step
 from ca3lab.model.trial import Injection, Probe, Response, Timing, Trial
@@ -23,13 +22,6 @@ def is_blocked(response: Response, timing: Timing) -> bool:
     late_ms = 0.9 * timing.duration_ms
     held = response.traces[0, timing.time_ms >= late_ms] > BLOCKED_MV
     return bool(held.all() and not np.any(response.spikes_ms >= late_ms))
-
-
-def checked(responses: list[Response]) -> list[Response]:
-    """Refuse results that mean nothing."""
-    if any(response.diverged for response in responses):
-        raise Ca3labError("a simulation diverged", "Shorten `dt_ms`.")
-    return responses
 
 
 def rate_curve(
@@ -74,7 +66,7 @@ def phase_portraits(
 def _run(simulator: Simulator, cell: Cell, currents_na: Sequence[float], timing: Timing) -> list[Response]:
     steps = (Step(1000 * current, 0, timing.duration_ms) for current in currents_na)
     trials = [Trial({}, (Injection(SOMA, step),), (Probe(SOMA),)) for step in steps]
-    return checked(simulator.run(cell, trials, timing))
+    return simulator.run(cell, trials, timing)
 
 
 def _steps(simulator: Simulator, cell: Cell, currents_na: Sequence[float], timing: Timing) -> pd.DataFrame:

@@ -46,6 +46,7 @@ def run_steps(
     """Run sweeps of (parameter values, pA).
 
     `traces[0]` is the somatic voltage; `spikes_ms` are those within the step, from its onset.
+    A search tries wild values, so a response may be `diverged`.
     """
     start, stop = protocol.before_ms, protocol.before_ms + protocol.step_ms
     trials = [
@@ -53,7 +54,7 @@ def run_steps(
     ]
     return [
         replace(response, spikes_ms=spikes[(spikes >= start) & (spikes <= stop)] - start)
-        for response in simulator.run(cell, trials, protocol.timing)
+        for response in simulator.run(cell, trials, protocol.timing, may_diverge=True)
         for spikes in [response.spikes_ms]
     ]
 
@@ -83,6 +84,7 @@ def firing_rates(
     table["rate_Hz"] = [1000 * len(response.spikes_ms) / protocol.step_ms for response in responses]
     intervals = [np.diff(response.spikes_ms[:2]) for response in responses]
     table["initial_rate_Hz"] = [1000 / interval[0] if len(interval) else 0.0 for interval in intervals]
+    table.loc[[response.diverged for response in responses], ["rate_Hz", "initial_rate_Hz"]] = np.nan
     return table
 
 

@@ -22,6 +22,7 @@ class Segments:
     region: np.ndarray
     xyz_um: np.ndarray
     path_um: np.ndarray
+    length_um: np.ndarray
     diameter_um: np.ndarray
     area_um2: np.ndarray
     #: Resistance of the proximal and the distal half for unit resistivity, in 1/um.
@@ -51,6 +52,7 @@ def discretise(morphology: Morphology, counts: tuple[int, ...]) -> Segments:
                     branch.region,
                     far.points[0, :3],
                     morphology.path_um(index, fraction),
+                    branch.length_um / count,
                     (near.mean_diameter_um + far.mean_diameter_um) / 2,
                     near.area_um2 + far.area_um2,
                     (near.resistance_per_um, far.resistance_per_um),

@@ -11,11 +11,13 @@ from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import DistanceRule
 from ca3lab.model.cell import Cell, Scaling
 from ca3lab.model.morphology import Morphology
+from ca3lab.model.stimuli import Noise
 from ca3lab.model.trial import Head, Spine, SpineShape, Synapse
 
 EXPERIMENTS = ("cooperativity", "volleys", "information")
 DELAY_MS = 1.0
 SPACING_UM = 5.0
+NOISE_TAU_MS = 20.0
 _SHORTEST_TIP_UM, _AIMED_PATH_UM = 150.0, 400.0
 _SODIUM_DECAY = Scaling("na_fast.gbar", DistanceRule("decay", floor=0.5, width_um=100), ("apical",))
 
@@ -41,6 +43,10 @@ class Subject:
     def prepare(self, cell: Cell) -> Cell:
         """Return the cell as this subject's experiment has it."""
         return cell.scaled(_SODIUM_DECAY) if self.sodium_decays else cell
+
+    def noise(self, seed: int, scale: float = 1.0) -> Noise:
+        """Return its background current, with mean and s.d. times `scale`."""
+        return Noise(self.noise_mean_pa * scale, self.noise_sd_pa * scale, NOISE_TAU_MS, seed)
 
     def fractions(self, morphology: Morphology, count: int, spacing_um: float = SPACING_UM) -> np.ndarray:
         """Return the spines' places, proximal first. An overhanging row is shifted, or else squeezed."""

@@ -51,3 +51,8 @@ def save(snakemake: Any, figure: Figure, notes: Sequence[str] = ()) -> None:
     if given["subjects"]:
         figure.suptitle(_SHOWN[tuple(given["populations"])], x=0.995, ha="right", fontsize=6, color="0.35")
     style.save(figure, [snakemake.output.pdf, snakemake.output.png], notes)
+
+
+def save_named(snakemake: Any, name: str, figure: Figure, notes: Sequence[str]) -> None:
+    """Write one of the figures that `study_figures` named among a rule's outputs."""
+    style.save(figure, [snakemake.output[f"{name}_{suffix}"] for suffix in ("pdf", "png")], notes)

@@ -1,5 +1,6 @@
 """The frame around every rule's script."""
 
+import logging
 import os
 import resource
 import sys
@@ -13,7 +14,7 @@ import pandas as pd
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_table
 
-ERROR_PREFIX = "ca3lab error: "
+ERROR_PREFIX, WARNING_PREFIX = "ca3lab error: ", "ca3lab warning: "
 
 
 class _Tee:
@@ -43,6 +44,9 @@ def job() -> Iterator[Any]:
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
     log = open(snakemake.log[0], "w", encoding="utf-8", buffering=1)  # noqa: PTH123, SIM115 (a traceback comes later)
     sys.stderr = _Tee(sys.stderr, log)
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(f"{WARNING_PREFIX}%(message)s"))
+    logging.getLogger("ca3lab").addHandler(handler)
     try:
         yield snakemake
     except Ca3labError as error:

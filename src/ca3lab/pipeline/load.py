@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ca3lab.analysis.measures import keyed
 from ca3lab.files import read_result
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
@@ -70,5 +71,4 @@ def write_results(snakemake: Any, **tables: pd.DataFrame) -> None:
 
 def labelled(snakemake: Any, table: pd.DataFrame) -> pd.DataFrame:
     """Return a table with the job's population, cell and cell type as first columns."""
-    labels = names(snakemake)
-    return table.assign(**labels)[[*labels, *table.columns.drop(list(labels), errors="ignore")]]
+    return keyed(table, **names(snakemake))

@@ -2,14 +2,15 @@
 
 import platform
 import re
+from dataclasses import replace
 from importlib.metadata import requires, version
 from typing import Any
 
-from ca3lab.analysis.claims import POPULATIONS, Evidence
 from ca3lab.files import sha256
 from ca3lab.pipeline.expression import ExpressionPlan
 from ca3lab.pipeline.plan import Plan
 from ca3lab.pipeline.recordings import RecordingPlan
+from ca3lab.pipeline.study import Basis
 from ca3lab.settings import Settings
 
 Inputs = list[dict[str, Any]]
@@ -42,30 +43,15 @@ def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: Expressio
     return [dict(zip(("kind", "name", "data", "sha256"), entry, strict=True)) for entry in inputs]
 
 
-def evidence(inputs: Inputs, scale: str, all_accepted: bool) -> Evidence:
-    """Say where each kind of input came from, and why any cannot test a claim."""
-    data, obstacles = {}, {}
-    for kind in _WHY_STAND_IN:
+def main_bases(inputs: Inputs) -> dict[str, Basis]:
+    """Pool the inputs by kind. One stand-in, or one file of the user's, decides the origin of its kind."""
+    bases = {}
+    for kind, why in _WHY_STAND_IN.items():
         origins = {entry["data"] for entry in inputs if entry["kind"] == kind}
         origin = next(name for name in ("stand-in", "own", "published") if name in origins)
-        for population in POPULATIONS:
-            data[kind, population] = origin
-            if origin == "stand-in":
-                obstacles[kind, population] = _WHY_STAND_IN[kind]
-            elif kind == "models" and scale == "quick":
-                obstacles[kind, population] = "The quick scale's samples are too small for a verdict."
-    if not any(entry["kind"] == "individuals" for entry in inputs):
-        data["models", "published"] = "none"
-        obstacles["models", "published"] = "This run has no published individuals."
-    if not all_accepted:
-        obstacles.setdefault(
-            ("accepted models", "fitted"), "Too few individuals were accepted; the best others stood in."
-        )
-    for population in POPULATIONS:  # most claims need accepted models; those on acceptance itself do not
-        data["accepted models", population] = data["models", population]
-        if ("models", population) in obstacles:
-            obstacles["accepted models", population] = obstacles["models", population]
-    return Evidence(data, obstacles)
+        bases[kind] = Basis(kind, origin, why if origin == "stand-in" else "", simulated=kind == "models")
+    # Most claims need accepted models; those on acceptance itself do not.
+    return bases | {"accepted models": replace(bases["models"], accepted=True)}
 
 
 def record(title: str, inputs: Inputs, settings: Settings) -> dict[str, Any]:

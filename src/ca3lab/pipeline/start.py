@@ -1,5 +1,6 @@
 """The checks before any job starts."""
 
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from typing import Any
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
+from ca3lab.paths import build_cache
 from ca3lab.pipeline.expression import ExpressionPlan, plan_expression
 from ca3lab.pipeline.job import ERROR_PREFIX
 from ca3lab.pipeline.plan import Plan, make_plan
@@ -18,6 +20,8 @@ from ca3lab.simulate.toolchain import compiler
 
 def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan, ExpressionPlan]:
     """Check the settings, sheets, inputs and compiler, or end the run with one message."""
+    # The jobs inherit this. numba would otherwise keep its compiled code inside the installed packages.
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(build_cache() / "numba"))
     with one_message():
         settings = load_settings(with_project_file(config))
         compiler()

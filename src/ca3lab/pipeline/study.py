@@ -1,7 +1,8 @@
-"""What the shared rules need to know about a companion study."""
+"""What the shared rules need to know about a study."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from itertools import product
 from typing import Any
 
 from ca3lab.analysis.claims import Evidence
@@ -9,6 +10,7 @@ from ca3lab.sources import catalogue
 from ca3lab.sources.fetch import Source, wanted
 
 _QUICK = "The quick scale's samples are too small for a verdict."
+_UNACCEPTED = "Too few individuals were accepted; the best others stood in."
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Basis:
     obstacle: str = ""
     #: By URL or path.
     sha256: Mapping[str, str] = field(default_factory=dict)
+    #: False for data that is analysed whole at any scale, and belongs to no population.
+    simulated: bool = True
+    #: Whether its fitted individuals must all be accepted ones.
+    accepted: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,36 @@ class Study:
     outputs: Sequence[str]
     measures: Sequence[str]
     bases: Mapping[str, Basis]
-    population: str = "published"
+    populations: Sequence[str] = ("published",)
+    #: Those of `populations` that this run does not have.
+    absent: Sequence[str] = ()
+    #: Its inputs one by one, if the bases pool them.
+    listed: Sequence[dict[str, Any]] = ()
+
+    @property
+    def inputs(self) -> list[dict[str, Any]]:
+        """Each input's `name`, its origin as `data`, and its files' `sha256`."""
+        return list(self.listed or map(asdict, self.bases.values()))
+
+    def evidence(self, scale: str, all_accepted: bool) -> Evidence:
+        """Say where each basis came from, and why any cannot test a claim."""
+        data, obstacles = {}, {}
+        for (needs, basis), population in product(self.bases.items(), self.populations):
+            absent = basis.simulated and population in self.absent
+            reasons = (
+                absent and f"This run has no {population} individuals.",
+                basis.obstacle,
+                basis.simulated and scale == "quick" and _QUICK,
+                basis.accepted and population == "fitted" and not all_accepted and _UNACCEPTED,
+            )
+            data[needs, population] = "none" if absent else basis.data
+            obstacles[needs, population] = next((reason for reason in reasons if reason), "")
+        return Evidence(data, obstacles)
+
+
+def study_of(fields: Mapping[str, Any]) -> Study:
+    """Return the study that a rule passed on as a dictionary."""
+    return Study(**{**fields, "bases": {needs: Basis(**one) for needs, one in fields["bases"].items()}})
 
 
 def public_sources(prefix: str) -> list[Source]:
@@ -47,12 +82,3 @@ def public_basis(name: str, sources: Sequence[Source], data: str) -> Basis:
     if wanted(data, *sources):
         return Basis(name, "published", sha256={source.url: source.sha256 for source in sources})
     return Basis(name, "stand-in", f"Generated stand-ins took the place of the {name}.")
-
-
-def study_evidence(bases: Mapping[str, Mapping[str, Any]], population: str, scale: str) -> Evidence:
-    """Return the evidence of bases that a rule passed on as dictionaries."""
-    fallback = _QUICK if scale == "quick" else ""
-    return Evidence(
-        {(needs, population): basis["data"] for needs, basis in bases.items()},
-        {(needs, population): basis["obstacle"] or fallback for needs, basis in bases.items()},
-    )

@@ -4,11 +4,12 @@ import time
 from pathlib import Path
 
 from ca3lab.files import read_result
-from ca3lab.pipeline.job import ERROR_PREFIX
+from ca3lab.pipeline.job import ERROR_PREFIX, WARNING_PREFIX
 from ca3lab.pipeline.provenance import Inputs
 from ca3lab.progress import duration_text
 from ca3lab.settings import Settings
 
+_MOST_WARNINGS = 8
 _ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Generated stand-ins"}
 
 
@@ -26,6 +27,7 @@ def success(inputs: Inputs, settings: Settings, started: float) -> str:
     for path in _since(started, "results/populations/fitted", "*.csv"):
         if not (accepted := read_result(path)["accepted"]).all():
             lines.append(f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in.")
+    lines += _warnings(started)
     for path in _since(started, "results", "claims.tsv"):
         lines.append(f"  Claims, in {path}:")
         for (study, population), rows in read_result(path).groupby(["study", "population"], sort=False):
@@ -43,6 +45,20 @@ def failure(started: float) -> str:
         text[text.index(ERROR_PREFIX) :].strip() for text in texts if ERROR_PREFIX in text
     )
     return "\n".join(["", *messages, "Finished work is kept: run the same command again to go on."])
+
+
+def _warnings(started: float) -> list[str]:
+    """Repairs to the user's files would otherwise scroll away among the jobs."""
+    logs = {
+        line.removeprefix(WARNING_PREFIX): path
+        for path in _since(started, "logs", "*.log")
+        for line in path.read_text(encoding="utf-8", errors="replace").splitlines()
+        if line.startswith(WARNING_PREFIX)
+    }
+    lines = [f"  Warning: {text}" for text in list(logs)[:_MOST_WARNINGS]]
+    if rest := list(logs.values())[_MOST_WARNINGS:]:
+        lines.append(f"  {len(rest)} more warnings, from {rest[0]} on.")
+    return lines
 
 
 def _since(started: float, folder: str, pattern: str) -> list[Path]:

@@ -1,6 +1,6 @@
 """The cells that a figure shows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,6 +9,9 @@ from matplotlib.lines import Line2D
 
 from ca3lab.model.morphology import Morphology
 from ca3lab.plots.style import stand_in_mark
+
+Tables = Mapping[str, pd.DataFrame]
+_MARKERS = "o^DvPX<>"
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,20 @@ class Context:
         """The types that are shown."""
         return list(dict.fromkeys(cell.cell_type for cell in self.cells))
 
+    def marker(self, cell: ShownCell) -> str:
+        """Return the shape that tells a cell from the others of its colour."""
+        names = [one.name for one in self.cells if one.cell_type == cell.cell_type]
+        return _MARKERS[names.index(cell.name) % len(_MARKERS)]
+
+    def cell_handles(self) -> list[Line2D]:
+        """Return a legend entry per cell, or per type where that says as much or shapes have run out."""
+        if len(self.cells) == len(self.types) or len(self.cells) > len(_MARKERS):
+            return self.type_handles()
+        return [
+            key(cell.title, color=self.colours[cell.cell_type], marker=self.marker(cell))
+            for cell in self.cells
+        ]
+
     def mark(self, panels: Axes | Iterable[Axes], cell: ShownCell | None = None) -> None:
         """Label panels that show a stand-in: this cell, or else any."""
         if any(one.stand_in for one in ([cell] if cell else self.cells)):
@@ -67,9 +84,3 @@ def key(label: str, **look: object) -> Line2D:
     handle = Line2D([], [], label=label, color="0.35")
     handle.set(**look)
     return handle
-
-
-def letters() -> Iterator[str]:
-    """Yield panel letters: A to Z, then AA and on."""
-    for repeat in range(1, 10):
-        yield from (chr(code) * repeat for code in range(ord("A"), ord("Z") + 1))

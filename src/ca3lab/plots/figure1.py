@@ -1,10 +1,8 @@
 """Figure 1: how each type of cell fires and looks, and how the recorded cells differ."""
 
-import itertools
 import math
-import string
 import textwrap
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -16,7 +14,7 @@ from ca3lab.analysis.intrinsic import BURSTING, PROPERTIES, REGULAR
 from ca3lab.model.morphology import Morphology
 from ca3lab.plots.groups import type_legend, violin
 from ca3lab.plots.morphology import draw_cell
-from ca3lab.plots.style import letter, new_figure, scale_bars, stand_in_mark
+from ca3lab.plots.style import letter, letters, new_figure, scale_bars, stand_in_mark
 from ca3lab.plots.violins import stars
 
 STAND_IN_NOTE = "These are not recordings: they were simulated from the fitted models, and test no claim."
@@ -44,33 +42,28 @@ def figure1(
     """Draw the figure. `shapes` gives a type its reconstruction, by name; a type may have none."""
     types = [name for name in colours if name in set(tables.traces["cell_type"])]
     rows = math.ceil(len(types) / 2)
-    figure, letters = new_figure(rows * _ROW_IN + _SUMMARY_IN), _letters()
+    figure, names = new_figure(rows * _ROW_IN + _SUMMARY_IN), letters()
     top, bottom = figure.subfigures(2, height_ratios=[rows * _ROW_IN, _SUMMARY_IN], squeeze=False).flat
     recorded = []
     for name, place in zip(types, top.subfigures(rows, min(len(types), 2), squeeze=False).flat, strict=False):
         parts = place.subfigures(1, 2, width_ratios=[3, 2]) if name in shapes else [place]
-        recorded.append(_panel(parts[0], next(letters)))
+        recorded.append(_panel(parts[0], next(names)))
         _draw_traces(recorded[-1], tables.traces[tables.traces["cell_type"] == name], colours[name])
         if name in shapes:
             cell, morphology = shapes[name]
             _draw_shape(
-                _panel(parts[1], next(letters)), cell, morphology, colours[name], cell in stand_in_cells
+                _panel(parts[1], next(names)), cell, morphology, colours[name], cell in stand_in_cells
             )
     embedded = tables.embedding["umap_1"].notna().any()
     parts = bottom.subfigures(1, 2, width_ratios=[2.4, 1]) if embedded else [bottom]
-    recorded.append(_panel(parts[0], next(letters)))
+    recorded.append(_panel(parts[0], next(names)))
     _draw_properties(recorded[-1], tables, {name: colours[name] for name in types})
     if embedded:
-        recorded.append(_panel(parts[1], next(letters)))
+        recorded.append(_panel(parts[1], next(names)))
         _draw_embedding(recorded[-1], tables.embedding, colours)
     for axes in recorded if stand_in_traces else ():
         stand_in_mark(axes, "stand-in recordings")
     return figure
-
-
-def _letters() -> Iterator[str]:
-    for length in itertools.count(1):
-        yield from map("".join, itertools.product(string.ascii_uppercase, repeat=length))
 
 
 def _panel(place: SubFigure, name: str) -> Axes:

@@ -5,14 +5,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from ca3lab.plots.context import Context, ShownCell, key, letters
+from ca3lab.plots.context import Context, ShownCell, key
 from ca3lab.plots.morphology import draw_cell, same_scale
-from ca3lab.plots.style import bands, letter, new_figure, pale, scale_bars
+from ca3lab.plots.style import bands, letter, letters, new_figure, pale, plain_numbers, scale_bars
 
 _MEDIAN, _BEST, _RANGE = "#2c7bb6", "#e08214", "0.82"
 _CELLS_PER_ROW = 4
+_POPULATIONS: dict[str, dict] = {
+    "fitted": {},
+    "published": {"ls": "--", "mfc": "white", "mew": 0.6, "lw": 0.6},
+}
 
 
 def draw_figure2(
@@ -55,7 +58,7 @@ def draw_figure2(
         _curves(axes, context, curves, experiment[experiment["quantity"] == quantity], quantity)
         axes.set(xlabel="Current (pA)", ylabel=label, xlim=(0, None))
         letter(axes, next(names))
-    handles = [*context.type_handles(), *_curve_keys(curves)]
+    handles = [*context.cell_handles(), *_curve_keys(curves)]
     bottom.legend(handles=handles, loc="outside lower center", ncols=min(5, len(handles)))
     return figure
 
@@ -66,7 +69,10 @@ def _cells(part: SubFigure, context: Context, rows: int) -> None:
     for axes, cell in zip(panels, context.cells, strict=True):
         same_scale(axes, cell.morphology, [other.morphology for other in context.cells])
         draw_cell(axes, cell.morphology, context.colours[cell.cell_type])
-        axes.set_title(cell.title, color=context.colours[cell.cell_type])
+        axes.set_title(
+            cell.title.replace(" (", "\n(") if len(panels) > 2 else cell.title,
+            color=context.colours[cell.cell_type],
+        )
 
 
 def _fitness(axes: Axes, cell: ShownCell, history: pd.DataFrame, errors: pd.DataFrame) -> None:
@@ -81,8 +87,9 @@ def _fitness(axes: Axes, cell: ShownCell, history: pd.DataFrame, errors: pd.Data
     if len(published):
         axes.axhline(published.min(), color="0.35", ls="--", lw=0.6)
     axes.set(yscale="log", ylabel="Error sum\n(s.d.)", xlim=(0, None))
-    axes.yaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
-    axes.set_title(f"{cell.cell_type}, first of {history['run'].nunique()} runs")
+    plain_numbers(axes.yaxis)
+    runs = history["run"].nunique()
+    axes.set_title(cell.cell_type + f", first of {runs} runs" * (runs > 1))
 
 
 def _fitness_legend(part: SubFigure, published: bool) -> None:
@@ -122,26 +129,18 @@ def _curves(
         axes.errorbar(
             points["step_pA"], points["mean_Hz"], points["sd_Hz"], fmt="s", color=shade, ms=4.5, lw=1.5
         )
-    for (population, _, cell_type), rows in curves.groupby(["population", "cell", "cell_type"]):
-        look = (
-            {"fmt": "o-"} if population == "fitted" else {"fmt": "o--", "mfc": "white", "mew": 0.6, "lw": 0.6}
-        )
-        axes.errorbar(
-            rows["step_pA"],
-            rows[quantity],
-            rows[f"sem_{quantity}"],
-            color=context.colours[cell_type],
-            zorder=3,
-            **look,
-        )
+    for cell in context.cells:
+        look: dict = {"color": context.colours[cell.cell_type], "marker": context.marker(cell), "zorder": 3}
+        for population, rows in cell.rows(curves).groupby("population"):
+            errors = rows[f"sem_{quantity}"]
+            axes.errorbar(rows["step_pA"], rows[quantity], errors, **look, **_POPULATIONS[population])
     context.mark(axes)
 
 
 def _curve_keys(curves: pd.DataFrame) -> list:
-    looks = {"fitted": {}, "published": {"ls": "--", "mfc": "white"}}
     keys = [
         key(f"{name}, mean ± s.e.m.", marker="o", **look)
-        for name, look in looks.items()
+        for name, look in _POPULATIONS.items()
         if name in set(curves["population"])
     ]
     return [*keys, key("experiment, mean ± s.d.", marker="s", ls="", color="0.6", ms=4.5)]

@@ -11,7 +11,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ca3lab.analysis.parameters import CLASSES, OTHER
 from ca3lab.plots.context import Context, key
 from ca3lab.plots.expression import draw_channel_genes, draw_clusters
-from ca3lab.plots.style import bands, letter, new_figure, pale
+from ca3lab.plots.style import bands, lettered, new_figure, pale
 from ca3lab.plots.violins import violins
 
 _CAVEAT = (
@@ -39,8 +39,7 @@ def draw_figure3(
     draw_clusters(right.subplots(), clusters, stand_in_counts)
     _classes(middle, context, parameters, tests, list(CLASSES.values()))
     draw_channel_genes(bottom, expression, expression_tests, stand_in_counts)
-    for part, name in zip((left, right, middle, bottom), "ABCD", strict=True):
-        letter(part, name)
+    lettered((left, right, middle, bottom))
     return figure
 
 

@@ -5,12 +5,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ca3lab.analysis.dendrites import RATIO, RESISTANCE
-from ca3lab.plots.context import Context, ShownCell, letters
+from ca3lab.plots.context import Context, ShownCell
 from ca3lab.plots.morphology import paint_cell, same_scale
-from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, letters, new_figure, plain_numbers
 
 _LABELS = {RESISTANCE: "Input resistance (MΩ)", RATIO: "Amplitude ratio"}
 _STIMULI = {RESISTANCE: ("step", "−50 pA step"), RATIO: ("epsp", "EPSP in a spine")}
@@ -61,11 +61,9 @@ def _painted(
         shape, cell.morphology, own, quantity, LogNorm(*segments[quantity].agg(["min", "max"]))
     )
     part.colorbar(painted, bar, orientation="horizontal", label=_LABELS[quantity])
-    bar.xaxis.set(
-        major_locator=LogLocator(subs=(1, 3)),
-        major_formatter=StrMethodFormatter("{x:g}"),
-        minor_formatter=NullFormatter(),
-    )
+    plain_numbers(bar.xaxis, (1, 3))
+    if segments[quantity].max() < 10 * segments[quantity].min():  # matplotlib would crowd so short a range
+        bar.xaxis.set_major_locator(MaxNLocator(4))
     shape.set_title(cell.title, color=context.colours[cell.cell_type])
     for site, rows in traces[traces["stimulus"] == stimulus].groupby("site", sort=False):
         below.plot(rows["time_ms"], rows["deflection_mV"], color=_TRACE_COLOURS[site], label=site)

@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from ca3lab.plots.context import Context, ShownCell, key, letters
+from ca3lab.plots.context import Context, ShownCell, key
 from ca3lab.plots.morphology import draw_cell, same_scale
 from ca3lab.plots.schematics import SPINE_COLOUR, draw_spiny_branch, mark_spines
-from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure, pale
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, letters, new_figure, pale
 
 _NAMES = {"head": "Spine head", "dendrite": "Dendrite", "soma": "Soma"}
 
@@ -75,7 +75,7 @@ def _responses(
     panels[0, 0].legend(handles=handles, loc="upper right", bbox_to_anchor=(1, 0.93))
     panels[0, 0].set_title(f"{cell.cell_type}, one individual", color=colour)
     panels[0, 1].set_title(f"Peak ± s.e.m., n = {means['n'].max()}")
-    panels[0, 1].legend(loc="upper left")
+    panels[0, 1].legend(loc="best")
     panels[1, 0].set_xlabel("Time (ms)")
     panels[1, 1].set(xlabel="Inputs", xticks=np.arange(1, most + 1, 2))
     context.mark(panels.flat, cell)

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 
-from ca3lab.plots.context import Context, ShownCell, letters
+from ca3lab.plots.context import Context, ShownCell
 from ca3lab.plots.currentscape import Looks, draw_currentscape, legend_handles, looks_of
-from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, letters, new_figure
 
 _GRID_COLUMNS = 5
 

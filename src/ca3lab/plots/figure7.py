@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from ca3lab.analysis.transfer import WINDOW_MS
-from ca3lab.plots.context import Context, ShownCell, key, letters
+from ca3lab.plots.context import Context, ShownCell, key
 from ca3lab.plots.morphology import draw_cell
 from ca3lab.plots.schematics import SPINE_COLOUR, mark_spines, pipette
-from ca3lab.plots.style import SITE_COLOURS, bands, letter, new_figure, pale
+from ca3lab.plots.style import SITE_COLOURS, bands, letter, letters, new_figure, pale
 
 _SUMMARIES = {
     "entropy_bit_s": "Entropy (bit/s)",
@@ -46,7 +46,7 @@ def draw_figure7(
     for axes, column in zip(bottom.subplots(1, 3), _SUMMARIES, strict=True):
         _summary(axes, context, information, column)
         letter(axes, next(names))
-    handles = [*context.type_handles(), key("Poisson train of the same rate", ls="--")]
+    handles = [*context.cell_handles(), key("Poisson train of the same rate", ls="--")]
     bottom.legend(handles=handles, loc="outside lower center", ncols=min(5, len(handles)))
     return figure
 
@@ -108,7 +108,13 @@ def _aligned(
 def _summary(axes: Axes, context: Context, information: pd.DataFrame, column: str) -> None:
     for cell in context.cells:
         rows, colour = cell.rows(information).sort_values("within_burst_Hz"), context.colours[cell.cell_type]
-        axes.plot(rows["within_burst_Hz"], rows[column].clip(lower=0), "o-", color=colour, clip_on=False)
+        axes.plot(
+            rows["within_burst_Hz"],
+            rows[column].clip(lower=0),
+            marker=context.marker(cell),
+            color=colour,
+            clip_on=False,
+        )
         if column == "entropy_bit_s":
             axes.plot(rows["within_burst_Hz"], rows["poisson_entropy_bit_s"], "--", color=colour)
     if column == "normalised_entropy":

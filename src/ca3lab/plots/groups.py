@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy import stats
 
-from ca3lab.plots.style import pale
+from ca3lab.plots.style import pale, spread
 
 #: A density drawn from fewer values would show the kernel, not the data.
 MIN_VIOLIN_VALUES = 5
@@ -28,10 +28,8 @@ def violin(
         reach = np.interp(quartiles, heights, half)
         for height, side, style in zip(quartiles, reach, ":-:", strict=True):
             axes.plot([position - side, position + side], [height, height], style, color=colour, lw=0.6)
-    # Neighbours in value go to different places across the violin, the same ones every time.
-    offsets = (np.arange(len(dots)) * 0.618 + 0.5) % 1 - 0.5
     size = 2 if len(dots) >= MIN_VIOLIN_VALUES else 3
-    axes.plot(position + 0.45 * width * offsets, np.sort(dots), "o", color=colour, ms=size, mew=0)
+    axes.plot(position + 0.45 * width * spread(len(dots)), np.sort(dots), "o", color=colour, ms=size, mew=0)
 
 
 def type_legend(axes: Axes, labels: Mapping[str, str], colours: Mapping[str, str]) -> None:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
 
 from ca3lab.analysis.bursting import BURST, BY_SIZE, FIRST, SINGLE
 from ca3lab.analysis.locking import BANDS_HZ
+from ca3lab.plots.style import log_frequency, plain_numbers
 
 LOCKING_LABEL = "Locking (PLV$_u^2$)"
 CLASS_NAMES = {SINGLE: "single spikes", BURST: "burst spikes", FIRST: "first of a burst"} | dict(
@@ -23,9 +23,8 @@ def frequency_axis(axes: Axes) -> None:
         where = axes.get_xaxis_transform()
         axes.text((low * high) ** 0.5, 0.955, name, transform=where, ha="center", va="top", color="0.45")
     axes.axhline(0, color="0.7", lw=0.5, zorder=0.5)
-    axes.set(xscale="log", xlim=(2, 120), xlabel="Frequency (Hz)", ylabel=LOCKING_LABEL)
-    axes.set_xticks([3, 10, 30, 100], ["3", "10", "30", "100"])
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    log_frequency(axes, xlim=(2, 120), ylabel=LOCKING_LABEL)
+    plain_numbers(axes.xaxis, (1, 3))
 
 
 def class_label(name: str, rows: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ca3lab.analysis.replication import INFORMATION
 from ca3lab.plots.context import Context, key
-from ca3lab.plots.style import letter, new_figure, pale
+from ca3lab.plots.style import bands, lettered, new_figure, pale
 
 _PANELS = {
     "rate_Hz": "Firing rate (spikes/s)",
@@ -15,14 +15,14 @@ _PANELS = {
     "normalised_entropy": "Entropy / Poisson entropy",
     INFORMATION: "Information, shuffle-corrected (bit/s)",
 }
+_DIFFERENCE = "Difference in information (bit/s)"
 _RUN_MARKERS = "os^vDPX"
 
 
 def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.DataFrame) -> Figure:
     """Return the figure."""
-    figure = new_figure(2.8)
     differences = intervals[(intervals["quantity"] == INFORMATION) & ~intervals["group"].isin(context.types)]
-    panels = figure.subplots(1, len(_PANELS) + bool(len(differences)))
+    figure, panels = _layout(differences)
     for axes, (quantity, label) in zip(panels, _PANELS.items(), strict=False):
         rows = individuals[(individuals["within_burst_Hz"] > 0) == (quantity == INFORMATION)]
         means = intervals[
@@ -32,9 +32,8 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
         rate = rows["within_burst_Hz"].max()
         axes.set(ylabel=label, title=f"Bursts at {rate:g} Hz" if rate else "No bursts")
     if len(differences):
-        _differences(panels[-1], differences)
-    for axes, name in zip(panels, "ABCDE", strict=False):
-        letter(axes, name)
+        (_differences if differences["group"].nunique() == 1 else _many_differences)(panels[-1], differences)
+    lettered(panels)
     context.mark(panels)
     handles = [
         key("individual (one shape per run)", marker="o", ls="", color="0.6"),
@@ -42,6 +41,16 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
     ]
     figure.legend(handles=handles, loc="outside upper left", ncols=2)
     return figure
+
+
+def _layout(differences: pd.DataFrame) -> tuple[Figure, list[Axes]]:
+    """Several pairs of types need a row of their own, with room for their names."""
+    if differences["group"].nunique() <= 1:
+        figure = new_figure(2.8)
+        return figure, list(figure.subplots(1, len(_PANELS) + bool(len(differences))))
+    heights = [2.8, 0.7 + 0.17 * len(differences)]
+    top, bottom = bands(figure := new_figure(sum(heights)), heights)
+    return figure, [*top.subplots(1, len(_PANELS)), bottom.subplots()]
 
 
 def _dots(axes: Axes, context: Context, rows: pd.DataFrame, means: pd.DataFrame, quantity: str) -> None:
@@ -61,16 +70,22 @@ def _dots(axes: Axes, context: Context, rows: pd.DataFrame, means: pd.DataFrame,
 
 
 def _differences(axes: Axes, differences: pd.DataFrame) -> None:
-    one_pair = differences["group"].nunique() == 1
     for place, (_, row) in enumerate(differences.iterrows()):
         _interval(axes, place, row, "black")
-    labels = [
-        f"over\n{row.unit}s" if one_pair else f"{row.group} ({row.unit}s)" for row in differences.itertuples()
-    ]
-    axes.set_xticks(range(len(labels)), labels, rotation=0 if one_pair else 90)
+    axes.set_xticks(range(len(differences)), [f"over\n{unit}s" for unit in differences["unit"]])
     axes.axhline(0, color="0.6", lw=0.6)
-    title = differences["group"].iloc[0].replace(" minus ", " − ") if one_pair else ""
-    axes.set(xlim=(-0.5, len(labels) - 0.5), ylabel="Difference in information (bit/s)", title=title)
+    title = differences["group"].iloc[0].replace(" minus ", " − ")
+    axes.set(xlim=(-0.5, len(differences) - 0.5), ylabel=_DIFFERENCE, title=title)
+
+
+def _many_differences(axes: Axes, differences: pd.DataFrame) -> None:
+    places = np.arange(len(differences))
+    axes.hlines(places, differences["low"], differences["high"], color="black", lw=1)
+    axes.plot(differences["mean"], places, "|", color="black", ms=8, mew=1.3)
+    names = differences["group"].str.replace(" minus ", " − ") + ", over " + differences["unit"] + "s"
+    axes.set_yticks(places, names)
+    axes.axvline(0, color="0.6", lw=0.6)
+    axes.set(ylim=(len(places) - 0.5, -0.5), xlabel=_DIFFERENCE)
 
 
 def _interval(axes: Axes, place: float, row: pd.Series, colour: str) -> None:

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ca3lab.plots.context import Context, key
-from ca3lab.plots.style import letter, new_figure
+from ca3lab.plots.style import lettered, new_figure
 
 _CORRECTED, _INFORMATION = "corrected_information_bit_s", "Information (bit/s)"
 _METHODS: dict[str, dict] = {
-    "second-order": {"marker": "o"},
-    "backward-euler": {"marker": "s", "mfc": "white", "ls": ":"},
+    "second-order": {},
+    "backward-euler": {"mfc": "white", "ls": ":"},
 }
 
 
@@ -43,14 +43,13 @@ def draw_robustness(
     _by_step(panels[5], context, convergence, "spike_time_error_ms")
     panels[5].set(yscale="log", ylabel="Error of spike times (ms)", title="First two spikes of a step")
     handles = [
-        key("Crank-Nicolson", **_METHODS["second-order"]),
-        key("backward Euler", **_METHODS["backward-euler"]),
+        key("Crank-Nicolson", marker="o", **_METHODS["second-order"]),
+        key("backward Euler", marker="o", **_METHODS["backward-euler"]),
     ]
     panels[5].legend(handles=handles, loc="lower right")
-    for axes, name in zip(panels, "ABCDEF", strict=True):
-        letter(axes, name)
+    lettered(panels)
     context.mark(panels)
-    figure.legend(handles=context.type_handles(), loc="outside upper left", ncols=4)
+    figure.legend(handles=context.cell_handles(), loc="outside upper left", ncols=4)
     return figure
 
 
@@ -61,7 +60,7 @@ def _condition(table: pd.DataFrame) -> str:
 def _estimates(axes: Axes, context: Context, table: pd.DataFrame, varied: str) -> None:
     for cell in context.cells:
         rows, colour = cell.rows(table).sort_values(varied), context.colours[cell.cell_type]
-        axes.plot(rows[varied], rows[_CORRECTED], "o-", color=colour)
+        axes.plot(rows[varied], rows[_CORRECTED], marker=context.marker(cell), color=colour)
         axes.plot(rows[varied], rows["information_bit_s"], "--", color=colour)
     axes.set(ylabel=_INFORMATION, title=_condition(table))
 
@@ -78,7 +77,7 @@ def _bars(axes: Axes, context: Context, table: pd.DataFrame, column: str, label:
             0.92 * width,
             color=context.colours[cell.cell_type],
         )
-        axes.bar_label(bars, fmt="%.1f", fontsize=5.5, padding=1)
+        axes.bar_label(bars, fmt="%.1f", fontsize=5.5, padding=1, rotation=90 * (len(context.cells) > 2))
     axes.set_xticks(range(len(names)), names)
     axes.margins(y=0.15)
     axes.set(ylabel=label, title=_condition(table))
@@ -87,7 +86,11 @@ def _bars(axes: Axes, context: Context, table: pd.DataFrame, column: str, label:
 def _by_step(axes: Axes, context: Context, table: pd.DataFrame, column: str) -> None:
     for cell in context.cells:
         for method, rows in cell.rows(table).sort_values("dt_ms").groupby("method"):
-            axes.plot(rows["dt_ms"], rows[column], color=context.colours[cell.cell_type], **_METHODS[method])
+            look: dict = {
+                "color": context.colours[cell.cell_type],
+                "marker": context.marker(cell),
+            } | _METHODS[method]
+            axes.plot(rows["dt_ms"], rows[column], **look)
     _log_ticks(axes, table["dt_ms"])
     axes.set_xlabel("Time step (ms)")
 

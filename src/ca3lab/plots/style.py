@@ -1,13 +1,17 @@
 """The one style of every figure, and the marks that all of them share."""
 
+import string
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from matplotlib.transforms import offset_copy
 from matplotlib.typing import ColorType
 
@@ -72,6 +76,38 @@ def letter(panel: Axes | SubFigure, text: str) -> None:
     else:
         where = offset_copy(panel.transAxes, panel.get_figure(root=True), -24, 5, units="points")
         panel.text(0, 1, text, transform=where, fontsize=10, fontweight="bold")
+
+
+def letters() -> Iterator[str]:
+    """Yield panel letters: A to Z, then AA, BB and on."""
+    return (one * repeat for repeat in range(1, 100) for one in string.ascii_uppercase)
+
+
+def lettered(panels: Iterable[Axes | SubFigure], skip: int = 0) -> None:
+    """Letter these panels in order."""
+    for panel, text in zip(panels, islice(letters(), skip, None), strict=False):
+        letter(panel, text)
+
+
+def plain_numbers(axis: Axis, subs: Sequence[float] = (1,)) -> None:
+    """Label a logarithmic axis with 10 and 100 rather than powers, at these multiples of each."""
+    axis.set(
+        major_locator=LogLocator(subs=subs),
+        major_formatter=StrMethodFormatter("{x:g}"),
+        minor_formatter=NullFormatter(),
+    )
+
+
+def log_frequency(axes: Axes, **settings: object) -> None:
+    """Make x a logarithmic axis of frequency, and apply further settings."""
+    axes.set_xscale("log")
+    axes.set(xlabel="Frequency (Hz)", **settings)
+    plain_numbers(axes.xaxis)
+
+
+def spread(count: int) -> np.ndarray:
+    """Return offsets within ±0.5 that keep neighbouring dots apart, the same ones every time."""
+    return (np.arange(count) * 0.618 + 0.5) % 1 - 0.5
 
 
 def stand_in_mark(axes: Axes, text: str = "stand-in data") -> None:

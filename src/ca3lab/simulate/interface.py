@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
@@ -26,14 +27,25 @@ class Simulator:
     threads: int = 1
     label: str = ""
 
-    def run(self, cell: Cell, trials: Sequence[Trial], timing: Timing) -> list[Response]:
-        """Return a response per trial. None depends on the other trials or on `threads`."""
+    def run(
+        self, cell: Cell, trials: Sequence[Trial], timing: Timing, may_diverge: bool = False
+    ) -> list[Response]:
+        """Return a response per trial. None depends on the other trials or on `threads`.
+
+        A diverged trial's silence would pass for a result, so it is an error unless the caller looks for it.
+        """
         if not trials:
             return []
         every_s = 20 if self.label else float("inf")
         progress = Progress(self.label, len(trials) * timing.steps, every_s=every_s)
         backend = batch if self.backend_for(cell.biophysics) == "batch" else neuron
-        return backend.run(cell, trials, timing, self.threads, progress)
+        responses = backend.run(cell, trials, timing, self.threads, progress)
+        if not may_diverge and (count := sum(response.diverged for response in responses)):
+            problem = (
+                f"the voltage diverged in {count} of {len(trials)} trials of {self.label or 'a simulation'}"
+            )
+            raise Ca3labError(problem, f"Shorten its `dt_ms`, now {timing.dt_ms:g}, or weaken the stimulus.")
+        return responses
 
     def backend_for(self, biophysics: Biophysics) -> str:
         """Return the backend that runs a model: NEURON takes what the kernel cannot."""

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.sources import catalogue
 from ca3lab.studies.baker2011 import active as baker_active
 from ca3lab.studies.baker2011.cells import anatomies as baker_anatomies
@@ -29,22 +28,15 @@ BAKER_SHAPE = "results/baker2011/{ca3b}/cell.hoc"
 BAKER_RESULTS = {
     name: f"results/baker2011/{{ca3b}}/{name}.csv" for name in ("cell", "sites", "traces", "sampled")
 }
-# Each table, and the figure whose caption it shares.
+# Each figure's tables.
 BAKER_TABLES = {
-    "cells": "figure1",
-    "traces": "figure2",
-    "tables_3_to_5": "figure2",
-    "means": "figure2",
-    "cell_means": "figure2",
-    "distributions": "figure3",
-    "regressed_sites": "figures5_6",
-    "regressions": "figures5_6",
-    "selection": "figures5_6",
-    "selected_means": "figures5_6",
-    "resistivity": "figures7_8",
-    "beyond": "figures7_8",
-    "location": "figure9",
-    "variants": "figure10",
+    "figure1": ["cells"],
+    "figure2": ["traces", "tables_3_to_5", "means", "cell_means"],
+    "figure3": ["distributions"],
+    "figures5_6": ["regressed_sites", "regressions", "selection", "selected_means"],
+    "figures7_8": ["resistivity", "beyond"],
+    "figure9": ["location"],
+    "figure10": ["variants"],
 }
 
 
@@ -103,10 +95,7 @@ rule baker2011_tabulate:
         **{name: expand(path, ca3b=BAKER_SOURCES) for name, path in BAKER_RESULTS.items()},
         paper=BAKER_PAPER,
     output:
-        **{
-            name: reported(f"results/tables/baker2011/{name}.csv", f"baker2011/{figure}", BAKER_PART)
-            for name, figure in BAKER_TABLES.items()
-        },
+        **study_tables("baker2011", BAKER_PART, **BAKER_TABLES),
         measures="results/measures/baker2011.csv",
     log:
         "logs/baker2011/tabulate.log",
@@ -131,11 +120,7 @@ rule baker2011_plot:
         shapes=rules.baker2011_get_cells.output.cells,
         paper=BAKER_PAPER,
     output:
-        **{f"{name}_pdf": f"figures/baker2011/{name}.pdf" for name in BAKER_TABLES.values()},
-        **{
-            f"{name}_png": reported(f"figures/baker2011/{name}.png", f"baker2011/{name}", BAKER_PART)
-            for name in BAKER_TABLES.values()
-        },
+        **study_figures("baker2011", BAKER_PART, BAKER_TABLES),
     log:
         "logs/baker2011/plot.log",
     benchmark:
@@ -146,7 +131,7 @@ rule baker2011_plot:
         **measured(400, 1),
     params:
         code=code("baker2011/plot"),
-        tables=list(BAKER_TABLES),
+        tables=sum(BAKER_TABLES.values(), []),
         stand_in=BAKER_BASIS.data == "stand-in",
         notes=QUICK_NOTES,
     script:

@@ -1,7 +1,5 @@
 # The measures of Verbist 2020 and Lowet et al. 2023, on the fitted populations.
 
-from ca3lab.pipeline.fitted import fitted_basis
-from ca3lab.pipeline.provenance import describe_inputs
 
 CODING = "Coding in the fitted populations"
 
@@ -34,12 +32,12 @@ rule ca3_coding_simulate:
 rule ca3_coding_tabulate:
     input:
         trains=per_cell(rules.ca3_coding_simulate.output.trains, "fitted"),
-        populations=per_cell(POPULATION, "fitted"),
     output:
-        **{
-            name: reported(f"results/tables/ca3_coding/{name}.csv", "ca3_coding/tables", category=CODING)
-            for name in ("individuals", "intervals", "gains", "mean_gains", "spectra", "mean_spectra")
-        },
+        **study_tables(
+            "ca3_coding",
+            CODING,
+            tables=["individuals", "intervals", "gains", "mean_gains", "spectra", "mean_spectra"],
+        ),
         measures="results/measures/ca3_coding.csv",
     log:
         "logs/ca3_coding/tabulate.log",
@@ -78,12 +76,10 @@ rule ca3_coding_plot:
         "../../../scripts/ca3_coding/plot.py"
 
 
-STUDIES["ca3_coding"] = Study(
+STUDIES["ca3_coding"] = on_fitted_cells(
     title=f"{CODING}: bandwidth, and locking to theta and gamma",
     outputs=rules.ca3_coding_plot.output,
     measures=[rules.ca3_coding_tabulate.output.measures],
-    bases={"models": fitted_basis(describe_inputs(PLAN, RECORDINGS, EXPRESSION))},
-    population="fitted",
 )
 
 

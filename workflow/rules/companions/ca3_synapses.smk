@@ -1,9 +1,6 @@
 # The synapses of Baker et al. 2011 and the measure of Woo et al. 2022, on the fitted populations.
 
 from ca3lab.model.biophysics import Biophysics
-from ca3lab.pipeline.fitted import fitted_basis
-from ca3lab.pipeline.provenance import describe_inputs
-from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.studies.baker2011.synapses import with_synapses
 
 UNITARY = "Unitary synapses on the fitted populations"
@@ -41,12 +38,8 @@ rule ca3_synapses_tabulate:
     input:
         epsps=per_cell(rules.ca3_synapses_simulate.output.epsps, "fitted"),
         information=per_cell(rules.ca3_synapses_simulate.output.information, "fitted"),
-        populations=per_cell(POPULATION, "fitted"),
     output:
-        **{
-            name: reported(f"results/tables/ca3_synapses/{name}.csv", "ca3_synapses/figure", UNITARY)
-            for name in ("distance", "layers", "information", "signalling")
-        },
+        **study_tables("ca3_synapses", UNITARY, figure=["distance", "layers", "information", "signalling"]),
         measures="results/measures/ca3_synapses.csv",
     log:
         "logs/ca3_synapses/tabulate.log",
@@ -80,12 +73,10 @@ rule ca3_synapses_plot:
         "../../../scripts/ca3_synapses/plot.py"
 
 
-STUDIES["ca3_synapses"] = Study(
+STUDIES["ca3_synapses"] = on_fitted_cells(
     title=f"{UNITARY}: EPSPs, and information about a hidden state",
     outputs=rules.ca3_synapses_plot.output,
     measures=[rules.ca3_synapses_tabulate.output.measures],
-    bases={"models": fitted_basis(describe_inputs(PLAN, RECORDINGS, EXPRESSION))},
-    population="fitted",
 )
 
 

@@ -6,17 +6,11 @@ LOWET_PANELS = {
     "place_field": "field_spikes field_rates field_phases field_groups field_tests".split(),
     "h_current": "h_trace h_trace_spikes h_locking h_phases h_noiseless h_noiseless_spikes h_nmda".split(),
 }
-LOWET_TABLES = {
-    name: reported(f"results/tables/lowet2023/{name}.csv", "lowet2023/tables", category=LOWET)
-    for names in LOWET_PANELS.values()
-    for name in names
-}
-LOWET_FIGURES = ("figure7", "figureS7", "controls")
 
 
 rule lowet2023_rhythms:
     output:
-        **{name: LOWET_TABLES[name] for name in LOWET_PANELS["rhythms"]},
+        **study_tables("lowet2023", LOWET, tables=LOWET_PANELS["rhythms"]),
         measures="results/measures/lowet2023_rhythms.csv",
     log:
         "logs/lowet2023/rhythms.log",
@@ -38,7 +32,7 @@ rule lowet2023_rhythms:
 
 rule lowet2023_place_field:
     output:
-        **{name: LOWET_TABLES[name] for name in LOWET_PANELS["place_field"]},
+        **study_tables("lowet2023", LOWET, tables=LOWET_PANELS["place_field"]),
         measures="results/measures/lowet2023_place_field.csv",
     log:
         "logs/lowet2023/place_field.log",
@@ -62,7 +56,7 @@ rule lowet2023_h_current:
     input:
         reference=str(ROOT / "data" / "lowet2023" / "reference.csv"),
     output:
-        **{name: LOWET_TABLES[name] for name in LOWET_PANELS["h_current"]},
+        **study_tables("lowet2023", LOWET, tables=LOWET_PANELS["h_current"]),
         measures="results/measures/lowet2023_h_current.csv",
     log:
         "logs/lowet2023/h_current.log",
@@ -83,13 +77,9 @@ rule lowet2023_h_current:
 
 rule lowet2023_plot:
     input:
-        **{name: str(path) for name, path in LOWET_TABLES.items()},
+        **{name: f"results/tables/lowet2023/{name}.csv" for name in sum(LOWET_PANELS.values(), [])},
     output:
-        **{f"{name}_pdf": f"figures/lowet2023/{name}.pdf" for name in LOWET_FIGURES},
-        **{
-            f"{name}_png": reported(f"figures/lowet2023/{name}.png", f"lowet2023/{name}", category=LOWET)
-            for name in LOWET_FIGURES
-        },
+        **study_figures("lowet2023", LOWET, ["figure7", "figureS7", "controls"]),
     log:
         "logs/lowet2023/plot.log",
     conda:

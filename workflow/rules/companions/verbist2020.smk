@@ -1,7 +1,8 @@
 # Verbist 2020: the bandwidth of spike initiation. See docs/verbist2020.md.
 
+from functools import partial
+
 from ca3lab.seeds import derive
-from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.studies.verbist2020.cells import BALL_AND_STICK
 from ca3lab.studies.verbist2020.extra import liquid_obstacle
 
@@ -14,10 +15,7 @@ VERBIST_DATA = {
 }
 
 verbist_options = lambda *keys: {key: VERBIST[key] for key in keys}
-verbist_reported = lambda path, caption: reported(path, f"verbist2020/{caption}", category="Verbist 2020")
-verbist_tables = lambda caption, *names: {
-    name: verbist_reported(f"results/tables/verbist2020/{name}.csv", caption) for name in names
-}
+verbist_tables = partial(study_tables, "verbist2020", "Verbist 2020")
 
 with one_message():
     VERBIST_LIQUID_OBSTACLE = liquid_obstacle(VERBIST["liquid"])
@@ -25,7 +23,7 @@ with one_message():
 
 rule verbist2020_bandwidth:
     output:
-        **verbist_tables("initial_segment", "positions", "gains", "rates", "rate_gains"),
+        **verbist_tables(initial_segment=["positions", "gains", "rates", "rate_gains"]),
     log:
         "logs/verbist2020/bandwidth.log",
     benchmark:
@@ -48,7 +46,7 @@ rule verbist2020_sinusoids:
     input:
         positions=rules.verbist2020_bandwidth.output.positions,
     output:
-        **verbist_tables("initial_segment", "sinusoids"),
+        **verbist_tables(initial_segment=["sinusoids"]),
     log:
         "logs/verbist2020/sinusoids.log",
     benchmark:
@@ -71,9 +69,9 @@ rule verbist2020_spikes:
     input:
         positions=rules.verbist2020_bandwidth.output.positions,
     output:
-        **verbist_tables("initial_segment", "onsets", "upstrokes"),
-        **verbist_tables("reduction", "fits", "curves", "traces"),
-        **verbist_tables("numerics", "numerics"),
+        **verbist_tables(initial_segment=["onsets", "upstrokes"]),
+        **verbist_tables(reduction=["fits", "curves", "traces"]),
+        **verbist_tables(numerics=["numerics"]),
     log:
         "logs/verbist2020/spikes.log",
     benchmark:
@@ -94,7 +92,7 @@ rule verbist2020_spikes:
 rule verbist2020_dendrites:
     output:
         **verbist_tables(
-            "dendrites", "dendrite_onsets", "dendrite_upstrokes", "dendrite_cutoffs", "dendrite_gains"
+            dendrites=["dendrite_onsets", "dendrite_upstrokes", "dendrite_cutoffs", "dendrite_gains"]
         ),
     log:
         "logs/verbist2020/dendrites.log",
@@ -117,7 +115,7 @@ rule verbist2020_liquid:
     input:
         published_fits=VERBIST_DATA["published_fits"],
     output:
-        **verbist_tables("liquid", "liquid_accuracy", "liquid_raster"),
+        **verbist_tables(liquid=["liquid_accuracy", "liquid_raster"]),
     log:
         "logs/verbist2020/liquid.log",
     benchmark:
@@ -143,11 +141,7 @@ rule verbist2020_summarise:
         **rules.verbist2020_dendrites.output,
         **(rules.verbist2020_liquid.output if VERBIST["liquid"]["enabled"] else {}),
     output:
-        **{f"{name}_pdf": f"figures/verbist2020/{name}.pdf" for name in VERBIST_FIGURES},
-        **{
-            f"{name}_png": verbist_reported(f"figures/verbist2020/{name}.png", name)
-            for name in VERBIST_FIGURES
-        },
+        **study_figures("verbist2020", "Verbist 2020", VERBIST_FIGURES),
         measures="results/measures/verbist2020.csv",
     log:
         "logs/verbist2020/summarise.log",

@@ -1,7 +1,6 @@
 # Woo et al. 2022: dendritic structure, firing and information. See docs/woo2022.md.
 
 from ca3lab.pipeline.woo2022 import plan_woo2022
-from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.studies.woo2022.membrane import BIOPHYSICS as WOO_BIOPHYSICS
 
 with one_message():
@@ -9,25 +8,16 @@ with one_message():
 
 WOO_TITLE = "Woo et al. 2022"
 WOO_SHAPES = "results/woo2022/shapes.json"
-WOO_TABLES = {
-    name: reported(f"results/tables/woo2022/{name}.csv", f"woo2022/{caption}", category=WOO_TITLE)
-    for caption, names in {
-        "allen": ["allen_cells", "allen_correlations", "allen_partners"],
-        "structure": ["structure"],
-        "firing": ["curves", "portraits", "landmarks"],
-        "position": ["example"],
-        "runs": ["runs", "means"],
-        "numerics": ["numerics"],
-    }.items()
-    for name in names
-}
-WOO_FIGURES = {
-    name: {
-        f"{name}_pdf": f"figures/woo2022/{name}.pdf",
-        f"{name}_png": reported(f"figures/woo2022/{name}.png", f"woo2022/{name}", category=WOO_TITLE),
-    }
-    for name in ("allen", "firing", "alterations", "position", "pathways", "size")
-}
+WOO_TABLES = study_tables(
+    "woo2022",
+    WOO_TITLE,
+    allen=["allen_cells", "allen_correlations", "allen_partners"],
+    structure=["structure"],
+    firing=["curves", "portraits", "landmarks"],
+    position=["example"],
+    runs=["runs", "means"],
+    numerics=["numerics"],
+)
 
 
 rule woo2022_correlate:
@@ -146,7 +136,7 @@ rule woo2022_plot_allen:
     input:
         **rules.woo2022_correlate.output,
     output:
-        **WOO_FIGURES["allen"],
+        **study_figures("woo2022", WOO_TITLE, ["allen"]),
     log:
         "logs/woo2022/plot_allen.log",
     conda:
@@ -168,7 +158,7 @@ rule woo2022_plot_models:
         example=rules.woo2022_information.output.example,
         shapes=WOO_SHAPES,
     output:
-        **{key: path for files in without(WOO_FIGURES, "allen").values() for key, path in files.items()},
+        **study_figures("woo2022", WOO_TITLE, ["firing", "alterations", "position", "pathways", "size"]),
     log:
         "logs/woo2022/plot_models.log",
     conda:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.model.counts import Counts
 from ca3lab.model.genes import symbol_key
 
@@ -55,7 +56,7 @@ def expression_measures(clusters: np.ndarray, tests: pd.DataFrame) -> pd.DataFra
     for channel_class in ("K", "Ca", "Na"):
         p_values = tests.loc[tests["channel_class"] == channel_class, "p_value"].dropna()
         measures[f"expression_share_{channel_class.lower()}"] = (p_values < SIGNIFICANCE).mean()
-    return pd.DataFrame({"measure": list(measures), "value": list(measures.values())})
+    return measure_rows(measures)
 
 
 def _compare(values: pd.DataFrame) -> dict[str, float | str]:

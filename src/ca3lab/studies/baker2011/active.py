@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ca3lab.analysis.sites import evenly_by_length
-from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.model.cell import Cell, Painting
 from ca3lab.model.morphology import REGIONS
@@ -90,7 +89,9 @@ def survey(simulator: Simulator, layered: LayeredCell, count: int) -> pd.DataFra
     """Return a row per variant and site, for `count` sites a layer that stand for equal lengths."""
     tables = []
     for name, variant in variants(layered).items():
-        sites = pd.concat(_sample(layered.sites(layer), count) for layer in variant.condition.layers)
+        sites = pd.concat(
+            evenly_by_length(layered.sites(layer), "path_um", count) for layer in variant.condition.layers
+        )
         tables.append(probe(simulator, layered, variant, sites).assign(condition=name))
     return pd.concat(tables, ignore_index=True)
 
@@ -100,8 +101,6 @@ def probe(simulator: Simulator, layered: LayeredCell, variant: Variant, sites: p
     clamp = somatic_hold(layered, variant.condition)
     trials = [_trial(variant.condition, clamp, *site) for site in sites["layer"].items()]
     responses = simulator.run(variant.cell, trials, TIMING)
-    if any(response.diverged for response in responses):
-        raise Ca3labError(f"the voltage diverged in {layered.anatomy.name}", "Try `backend: neuron`.")
     local, soma = np.stack([response.traces for response in responses], axis=1)
     return measured(
         sites, variant.condition, TIMING.time_ms, local, (soma - soma[:, :1]) * clamp.conductance_ns
@@ -118,10 +117,6 @@ def _trial(condition: Condition, clamp: Hold, segment: int, layer: str) -> Trial
         synapses=(ampa(layer).synapse(site, np.zeros(1)),),
         holds=(clamp, *[Hold(site, condition.spine_k_ns, EK_MV)] * on_spine),
     )
-
-
-def _sample(sites: pd.DataFrame, count: int) -> pd.DataFrame:
-    return sites.iloc[evenly_by_length(sites["path_um"].to_numpy(), sites["length_um"].to_numpy(), count)]
 
 
 def _channels(densities_ms_cm2: Mapping[str, float], regions: tuple[str, ...]) -> list[Parameter]:

@@ -98,7 +98,6 @@ def layered(morphology: Morphology, anatomy: Anatomy) -> LayeredCell:
     bare = Cell(morphology, passive_membrane(), counts=counts)
     segments, electrode = bare.segments, _electrode(bare)
     depth = segments.xyz_um @ anatomy.axis
-    lengths = np.array([branch.length_um for branch in morphology.branches]) / counts
     table = pd.DataFrame(
         {
             "branch": segments.branch,
@@ -106,7 +105,7 @@ def layered(morphology: Morphology, anatomy: Anatomy) -> LayeredCell:
             "layer": _layers(segments, depth, anatomy),
             "depth_um": depth,
             "path_um": _path_from(bare, electrode),
-            "length_um": lengths[segments.branch],
+            "length_um": segments.length_um,
         }
     ).rename_axis("segment")
     factors = np.where(table["layer"].isin(SPINY_LAYERS), SPINE_FACTOR, 1.0)

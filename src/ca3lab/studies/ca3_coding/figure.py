@@ -1,21 +1,17 @@
 """The study's one figure."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, LogLocator, NullFormatter, StrMethodFormatter
 
 from ca3lab.analysis.bursting import FIRST, SINGLE
 from ca3lab.analysis.gain import CUTOFF_LEVEL
 from ca3lab.analysis.locking import BANDS_HZ, LEAST_SPIKES
-from ca3lab.plots.context import Context, key, letters
+from ca3lab.plots.context import Context, Tables, key
 from ca3lab.plots.locking import CLASS_COLOURS, CLASS_NAMES, LOCKING_LABEL, frequency_axis
-from ca3lab.plots.style import bands, letter, new_figure, pale
+from ca3lab.plots.style import bands, lettered, log_frequency, new_figure, pale, plain_numbers
 
-Tables = Mapping[str, pd.DataFrame]
 _SPECTRA_PER_ROW = 3
 _SHORT_NAMES = {SINGLE: "singles", FIRST: "bursts"}
 
@@ -41,8 +37,7 @@ def draw_coding(context: Context, tables: Tables) -> Figure:
     _by_type(pairs[1], context, tables, f"theta.{FIRST}-{SINGLE}", "Theta locking, bursts − singles")
     _by_type(pairs[3], context, tables, f"gamma.{SINGLE}-{FIRST}", "Gamma locking, singles − bursts")
     panels = [gains, relative, cutoffs, *spectra, shares, *pairs]
-    for axes, name in zip(panels, letters(), strict=False):
-        letter(axes, name)
+    lettered(panels)
     context.mark(panels)
     handles = [key("individual", marker="o", ls="", color="0.6"), key("mean, 95% interval", marker="_", ms=8)]
     figure.legend(handles=[*context.type_handles(), *handles], loc="outside upper left", ncols=4)
@@ -70,9 +65,9 @@ def _gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
         axes.plot(rows["frequency_Hz"], shown, color=pale(context.colours[cell_type], 0.6), lw=0.5)
     if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
         axes.set_yscale("log")
-        axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), **_plain_numbers())
+        plain_numbers(axes.yaxis, (1, 2, 5))
     axes.set(ylabel="Gain (spikes/s per pA)", title="Individuals, down to their surrogates")
-    _log_frequency(axes, table)
+    log_frequency(axes, xlim=(1, table["frequency_Hz"].max()))
 
 
 def _relative_gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
@@ -85,16 +80,7 @@ def _relative_gains(axes: Axes, context: Context, table: pd.DataFrame) -> None:
     axes.axhline(CUTOFF_LEVEL, color="0.4", lw=0.6, ls=":", label="level of the cut-off")
     axes.set(ylabel="Gain / that at 1 Hz", ylim=(0, 1.2 * axes.get_ylim()[1]))
     axes.legend(loc="upper right")
-    _log_frequency(axes, table)
-
-
-def _log_frequency(axes: Axes, table: pd.DataFrame) -> None:
-    axes.set(xlim=(1, table["frequency_Hz"].max()), xscale="log", xlabel="Frequency (Hz)")
-    axes.xaxis.set(**_plain_numbers())
-
-
-def _plain_numbers() -> dict[str, Formatter]:
-    return {"major_formatter": StrMethodFormatter("{x:g}"), "minor_formatter": NullFormatter()}
+    log_frequency(axes, xlim=(1, table["frequency_Hz"].max()))
 
 
 def _spectra(axes: Axes, context: Context, table: pd.DataFrame, cell_type: str) -> None:

@@ -6,10 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from ca3lab import seeds
-from ca3lab.errors import Ca3labError
-from ca3lab.experiments.bursts import NOISE_TAU_MS, TRIALS, BurstProtocol
+from ca3lab.experiments.bursts import TRIALS, BurstProtocol
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import Noise
 from ca3lab.model.subject import Subject
 from ca3lab.model.trains import Train
 from ca3lab.model.trial import Injection, Trial
@@ -22,18 +20,15 @@ def run_noise(
     """Return a train per trial, warm-up included. Its label `noise` is enough to draw the current again."""
     kept_ms = 1000 * protocol.duration_s / TRIALS
     timing = protocol.timing(kept_ms, sample_ms=kept_ms)
-    runs = [(one, _noise(one, protocol.seed, number)) for one in subjects for number in range(TRIALS)]
+    runs = [
+        (one, one.noise(seeds.derive(protocol.seed, one.individual, number)))
+        for one in subjects
+        for number in range(TRIALS)
+    ]
     trials = [Trial(one.values, (Injection(SOMA, noise),)) for one, noise in runs]
     responses = simulator.run(subjects[0].prepare(cell), trials, timing)
-    if any(response.diverged for response in responses):
-        raise Ca3labError("the voltage diverged under the noise", "Lower `long_numerics.dt_ms`.")
     labels = [{"individual": one.individual, "noise": asdict(noise)} for one, noise in runs]
     return [
         Train(label, timing.duration_ms, response.spikes_ms, np.empty((0, 0)))
         for label, response in zip(labels, responses, strict=True)
     ]
-
-
-def _noise(subject: Subject, seed: int, number: int) -> Noise:
-    own = seeds.derive(seed, subject.individual, number)
-    return Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, own)

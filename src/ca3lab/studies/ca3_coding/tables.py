@@ -49,16 +49,15 @@ def tables(trains: Sequence[Train], limit_ms: float, surrogates: int, seed: int)
     }
 
 
-def measures(intervals: pd.DataFrame, all_accepted: bool) -> pd.DataFrame:
+def measures(intervals: pd.DataFrame) -> pd.DataFrame:
     """Name the means and bounds over individuals, as in `cutoff_Hz.thorny.low`.
 
-    A claim without its bound is not tested. So bounds that are undefined are left out, and all of
-    them when individuals that were not accepted had to stand in.
+    Bounds that are undefined are left out, so that their claims are not tested.
     """
     found = {
         f"{row['quantity']}.{row['group'].replace(' ', '_')}.{key}": row[key]
         for _, row in intervals[intervals["unit"] == "individual"].iterrows()
-        for key in (("n", "mean", "low", "high") if all_accepted else ("n", "mean"))
+        for key in ("n", "mean", "low", "high")
     }
     return measure_table({"fitted": found}).dropna()
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ca3lab.plots.context import Context
-from ca3lab.plots.style import bands, letter, new_figure, pale
+from ca3lab.plots.style import bands, lettered, new_figure, pale
 from ca3lab.studies.ca3_synapses.protocols import PLACEMENTS, RADIATUM_UM
 from ca3lab.studies.ca3_synapses.tables import SIGNALLING, UNITARY
 
@@ -33,10 +33,10 @@ def draw_figure(
         _against_distance(axes, context, distance[distance["quantity"] == quantity])
     for axes, quantity in zip(lower, SIGNALLING, strict=True):
         _by_placement(axes, context, information, signalling[signalling["quantity"] == quantity], quantity)
-    for axes, quantity, text in zip([*upper, *lower], (*UNITARY, *SIGNALLING), "ABCDEFG", strict=True):
+    for axes, quantity in zip([*upper, *lower], (*UNITARY, *SIGNALLING), strict=True):
         axes.set_ylabel(_LABELS[quantity])
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
-        letter(axes, text)
+    lettered([*upper, *lower])
     figure.legend(handles=context.type_handles(), loc="outside upper center", ncols=len(context.types))
     context.mark([*upper, *lower])
     return figure

@@ -12,12 +12,10 @@ from ca3lab import seeds
 from ca3lab.analysis.hidden_state import Switching
 from ca3lab.analysis.peaks import peak_shapes
 from ca3lab.analysis.sites import evenly_by_length
-from ca3lab.errors import Ca3labError
-from ca3lab.experiments.bursts import NOISE_TAU_MS, SPINES, WARM_UP_MS
+from ca3lab.experiments.bursts import SPINES, WARM_UP_MS
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import Noise
 from ca3lab.model.subject import Subject
-from ca3lab.model.trial import Injection, Probe, Response, Timing, Trial
+from ca3lab.model.trial import Injection, Probe, Timing, Trial
 from ca3lab.simulate.interface import Simulator
 from ca3lab.studies.baker2011.synapses import unitary_synapses, with_synapses
 
@@ -47,15 +45,12 @@ def prepared(cell: Cell) -> Cell:
 def dendritic_sites(cell: Cell) -> pd.DataFrame:
     """Return the dendritic segments with their layers. Basal distances are negative."""
     segments = cell.segments
-    lengths = np.array([branch.length_um for branch in cell.morphology.branches]) / np.bincount(
-        segments.branch
-    )
     basal, path_um = segments.region == "basal", segments.path_um
     table = pd.DataFrame(
         {
             "layer": np.select([basal, *(path_um < edge for edge in RADIATUM_UM)], ["SO", "SL", "SR"], "SLM"),
             "signed_path_um": np.where(basal, -path_um, path_um),
-            "length_um": lengths[segments.branch],
+            "length_um": segments.length_um,
         }
     )
     return table[basal | (segments.region == "apical")].rename_axis("segment")
@@ -65,13 +60,16 @@ def unitary_epsps(
     simulator: Simulator, cell: Cell, subjects: Sequence[Subject], count: int, numerics: Mapping[str, Any]
 ) -> pd.DataFrame:
     """Return each individual's somatic EPSP from rest, at `count` sites that stand for equal lengths."""
-    sites, timing = _evenly(dendritic_sites(cell), count), Timing(EPSP_MS, **numerics)
+    sites, timing = (
+        evenly_by_length(dendritic_sites(cell), "signed_path_um", count),
+        Timing(EPSP_MS, **numerics),
+    )
     inputs = [unitary_synapses(segment, layer, np.zeros(1)) for segment, layer in sites["layer"].items()]
     tables = []
     for subject in subjects:
         trials = [Trial(subject.values, probes=(Probe(SOMA),), synapses=one) for one in [(), *inputs]]
         # A cell may still drift after its rest, so the baseline is a trial without input.
-        control, *responses = _checked(simulator.run(cell, trials, timing))
+        control, *responses = simulator.run(cell, trials, timing)
         shapes = peak_shapes(
             timing.time_ms, np.array([one.traces[0] for one in responses]) - control.traces[0]
         )
@@ -88,7 +86,7 @@ def input_segments(cell: Cell, subject: Subject, placement: str) -> list[int]:
         return [spine.segment for spine in subject.spines(cell, SPINES)]
     sites = dendritic_sites(cell)
     radiatum = sites[sites["layer"] == "SR"]
-    return _evenly(radiatum if len(radiatum) else sites, SPINES).index.tolist()
+    return evenly_by_length(radiatum if len(radiatum) else sites, "signed_path_um", SPINES).index.tolist()
 
 
 def hidden_state_information(
@@ -106,7 +104,7 @@ def hidden_state_information(
             shifted = [times - piece * piece_ms + WARM_UP_MS for times in events]
             trials.append(_trial(subject, segments, shifted, int(random.integers(2**63))))
     timing = Timing(WARM_UP_MS + piece_ms, sample_ms=piece_ms, method="second-order", **numerics)
-    spikes = (one.spikes_ms - WARM_UP_MS for one in _checked(simulator.run(cell, trials, timing)))
+    spikes = (one.spikes_ms - WARM_UP_MS for one in simulator.run(cell, trials, timing))
     rows = []
     for (subject, placement), state in zip(conditions, states, strict=True):
         parts = [
@@ -119,20 +117,7 @@ def hidden_state_information(
 
 
 def _trial(subject: Subject, segments: Sequence[int], events_ms: Sequence[np.ndarray], seed: int) -> Trial:
-    noise = Noise(subject.noise_mean_pa, subject.noise_sd_pa, NOISE_TAU_MS, seed)
     pairs = (
         unitary_synapses(at, "SR", times[times >= 0]) for at, times in zip(segments, events_ms, strict=True)
     )
-    return Trial(subject.values, (Injection(SOMA, noise),), synapses=sum(pairs, ()))
-
-
-def _evenly(sites: pd.DataFrame, count: int) -> pd.DataFrame:
-    return sites.iloc[
-        evenly_by_length(sites["signed_path_um"].to_numpy(), sites["length_um"].to_numpy(), count)
-    ]
-
-
-def _checked(responses: list[Response]) -> list[Response]:
-    if any(response.diverged for response in responses):
-        raise Ca3labError("the voltage diverged", "Lower `dt_ms` in `numerics` and `long_numerics`.")
-    return responses
+    return Trial(subject.values, (Injection(SOMA, subject.noise(seed)),), synapses=sum(pairs, ()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.measures import ATHORNY, THORNY
+from ca3lab.analysis.measures import ATHORNY, THORNY, measure_rows
 from ca3lab.analysis.replication import type_intervals
 
 BIN_UM = 100.0
@@ -31,19 +31,14 @@ def intervals(table: pd.DataFrame, by: str, quantities: Sequence[str]) -> pd.Dat
     return pd.concat(parts, names=[by]).reset_index(by).reset_index(drop=True)
 
 
-def measures(signalling: pd.DataFrame, all_accepted: bool) -> pd.DataFrame:
-    """Return each type's information, and the a-thorny type's extra.
-
-    Its interval is left out, and with it the verdict, if individuals that were not accepted had to stand in.
-    """
+def measures(signalling: pd.DataFrame) -> pd.DataFrame:
+    """Return each type's information, and the a-thorny type's extra."""
     values: dict[str, float] = {}
     for row in signalling[signalling["quantity"] == "information_bit"].to_dict("records"):
         if row["group"] == f"{ATHORNY} minus {THORNY}":
             name = f"extra_bit{'_over_runs' * (row['unit'] == 'run')}.{row['placement']}"
-            values |= {
-                f"{name}.{key}": row[key] for key in ("mean", "low", "high")[: 3 if all_accepted else 1]
-            }
+            values |= {f"{name}.{key}": row[key] for key in ("mean", "low", "high")}
         elif row["group"] in (THORNY, ATHORNY) and row["unit"] == "individual":
             values[f"information_bit.{row['placement']}.{row['group']}"] = row["mean"]
             values["individuals_per_type"] = min(row["n"], values.get("individuals_per_type", np.inf))
-    return pd.DataFrame(values.items(), columns=["measure", "value"])
+    return measure_rows(values)

@@ -1,6 +1,6 @@
 """The study's figures. Figure 7 keeps the paper's letters from B on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from ca3lab.analysis.bursting import BURST, BY_SIZE, FIRST, SINGLE
-from ca3lab.plots.context import key
+from ca3lab.plots.context import Tables, key
 from ca3lab.plots.locking import CLASS_COLOURS, CLASS_NAMES, LOCKING_LABEL, class_label, frequency_axis
-from ca3lab.plots.style import bands, letter, new_figure, scale_bars
+from ca3lab.plots.style import bands, lettered, new_figure, scale_bars, spread
 
-Tables = Mapping[str, pd.DataFrame]
 _MODELS = {"soma_alone": ("soma alone", "0.55"), "bursting": ("bursting model", "black")}
 _DIFFERENCES = {
     "information_bit_spike": "Information (bit/spike)",
@@ -47,7 +46,7 @@ def draw_figure7(tables: Tables) -> Figure:
     differences = right.subplots(1, 3)
     for axes, quantity in zip(differences, _DIFFERENCES, strict=True):
         _difference(axes, tables["field_groups"], tables["field_tests"], quantity)
-    _letters([doublets, trace, chirps, resonance, *spectra, field, *differences])
+    lettered([doublets, trace, chirps, resonance, *spectra, field, *differences])
     return figure
 
 
@@ -68,7 +67,7 @@ def draw_figure_s7(tables: Tables) -> Figure:
         nmda.errorbar(rows["events_Hz"], rows["rate_Hz"], rows["sem_rate_Hz"], fmt="o-", **_look(name))
     nmda.set(xlabel="NMDA events (1/s)", ylabel="Spikes/s, mean ± s.e.m.")
     _legend(nmda)
-    _letters([trace, noiseless, bars, theta, gamma, nmda])
+    lettered([trace, noiseless, bars, theta, gamma, nmda])
     return figure
 
 
@@ -89,7 +88,7 @@ def draw_controls(tables: Tables) -> Figure:
         )
         axes.set_ylim(min(0, table["plv_u2"].min()), 1.05 * axes.get_ylim()[1])
         _legend(axes)
-    _letters([phases, *panels])
+    lettered([phases, *panels])
     return figure
 
 
@@ -121,7 +120,11 @@ def _noiseless(axes: Axes, trace: pd.DataFrame, spikes: pd.DataFrame) -> None:
 def _voltage_axes(axes: Axes, title: str) -> None:
     axes.set(xlabel="Time (ms)", ylabel="Soma (mV)", xmargin=0.01)
     axes.set_title(title, loc="left")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handletextpad=0)
+    # The ticks' own shape in the legend would pass for more spikes.
+    keys = [key(str(line.get_label()), color=line.get_color(), lw=3) for line in axes.lines[1:]]
+    axes.legend(
+        handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handlelength=0.6
+    )
 
 
 def _chirps(axes: Axes, table: pd.DataFrame) -> None:
@@ -184,7 +187,7 @@ def _field(part: SubFigure, tables: Tables) -> Axes:
 def _difference(axes: Axes, groups: pd.DataFrame, tests: pd.DataFrame, quantity: str) -> None:
     pairs = groups.pivot(index="trial_group", columns="spike_class", values=quantity)
     test = tests.set_index("quantity").loc[quantity]
-    across = (np.arange(len(pairs)) * 0.618 + 0.5) % 1 - 0.5
+    across = spread(len(pairs))
     axes.plot(across, pairs[BURST] - pairs[SINGLE], "o", color="0.55", ms=2.5, mew=0)
     axes.plot([-0.7, 0.7], [test["difference"]] * 2, color="black", lw=1.3)
     axes.axhline(0, color="0.6", lw=0.6, ls=":")
@@ -227,8 +230,3 @@ def _legend(axes: Axes, handles: list | None = None) -> None:
     axes.legend(
         handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.3, labelspacing=0.2
     )
-
-
-def _letters(panels: Sequence[Axes]) -> None:
-    for axes, name in zip(panels, "ABCDEFGHIJKL", strict=False):
-        letter(axes, name)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ca3lab.analysis.gain import Cutoff, Transfer, jackknife_error
+from ca3lab.analysis.measures import keyed
 from ca3lab.experiments.bandwidth import Bench, Drive, noise_transfers, sine_transfer, working_point
 from ca3lab.simulate.interface import Simulator
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM, NEAR_UM, ball_and_stick, positions_with
@@ -87,11 +88,6 @@ def cutoff_row(cutoff: Cutoff, first: Cutoff) -> dict[str, float]:
         "change_percent": 100 * (cutoff.hz / first.hz - 1),
         "change_error_percent": 100 * float(jackknife_error(left_out)),
     }
-
-
-def keyed(table: pd.DataFrame, **keys: object) -> pd.DataFrame:
-    """Return a table with these constant columns first."""
-    return table.assign(**keys)[[*keys, *table.columns]]
 
 
 def _series(rows: list[dict], transfers: list[Transfer], key: str) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ca3lab.analysis.measures import keyed
 from ca3lab.analysis.onset import spike_onsets
 from ca3lab.errors import Ca3labError
 from ca3lab.experiments.bandwidth import Bench, noise_transfers, sine_transfer, working_point
 from ca3lab.model.stimuli import Step
 from ca3lab.simulate.interface import Simulator
-from ca3lab.studies.verbist2020.bandwidth import Options, Tables, cutoff_row, decades, keyed
+from ca3lab.studies.verbist2020.bandwidth import Options, Tables, cutoff_row, decades
 from ca3lab.studies.verbist2020.cells import with_dendrite
 from ca3lab.studies.verbist2020.spikes import first_upstroke
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import ranksums
 
+from ca3lab.analysis.measures import measure_rows
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM, NEAR_UM
 
 Measures = dict[str, float]
@@ -22,7 +23,7 @@ def study_measures(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         **_dendrites(tables["dendrite_onsets"], tables["dendrite_cutoffs"]),
         **(liquid_measures(tables["liquid_accuracy"]) if "liquid_accuracy" in tables else {}),
     }
-    return pd.DataFrame({"measure": list(measures), "value": [float(one) for one in measures.values()]})
+    return measure_rows(measures)
 
 
 def both_methods(gains: pd.DataFrame, sinusoids: pd.DataFrame) -> np.ndarray:

@@ -13,12 +13,13 @@ from ca3lab.analysis.integrate_and_fire import (
     fitted_part,
     nearest_offsets_ms,
 )
+from ca3lab.analysis.measures import keyed
 from ca3lab.analysis.onset import mean_spike, phase_plane, spike_onsets, upward_crossings
 from ca3lab.experiments.bandwidth import Bench
 from ca3lab.model.stimuli import Noise, Step
 from ca3lab.model.trial import Response
 from ca3lab.simulate.interface import Simulator
-from ca3lab.studies.verbist2020.bandwidth import Options, Tables, drive_at, keyed
+from ca3lab.studies.verbist2020.bandwidth import Options, Tables, drive_at
 from ca3lab.studies.verbist2020.cells import CAPACITANCE_PF, MIDDLE_UM, ball_and_stick
 
 DT_MS = 0.005

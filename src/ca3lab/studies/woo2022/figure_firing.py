@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ca3lab.plots.context import key, letters
+from ca3lab.plots.context import key
 from ca3lab.plots.morphology import draw_cell, same_scale
-from ca3lab.plots.style import letter, new_figure
+from ca3lab.plots.style import letter, letters, new_figure
 from ca3lab.studies.woo2022.features import STRUCTURE
 from ca3lab.studies.woo2022.panels import COLOURS, Shown
 from ca3lab.studies.woo2022.protocols import STRONG_NA, WEAK_NA

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 
-from ca3lab.plots.context import key, letters
+from ca3lab.plots.context import key
 from ca3lab.plots.morphology import draw_cell
-from ca3lab.plots.style import bands, letter, new_figure
+from ca3lab.plots.style import bands, letter, lettered, new_figure
 from ca3lab.studies.woo2022.features import PRIMARY, STRUCTURE
 from ca3lab.studies.woo2022.panels import COLOURS, Shown
 from ca3lab.studies.woo2022.protocols import ACTIVE_HZ, IDLE_HZ, SITE_HZ, SYNAPSES
@@ -49,8 +49,7 @@ def draw_position(shown: Shown, means: pd.DataFrame, example: pd.DataFrame) -> F
     bits.set(xlabel=_RATE_AXIS, ylabel=_BITS_AXIS)
     _by_site(by_site, rows[rows["on_Hz"] == SITE_HZ])
     shown.mark([shape, *_example(right, example), rate, bits, by_site], "CA1")
-    for panel, name in zip((left, right, rate, bits, by_site), letters(), strict=False):
-        letter(panel, name)
+    lettered((left, right, rate, bits, by_site))
     return figure
 
 
@@ -75,8 +74,7 @@ def draw_pathways(shown: Shown, means: pd.DataFrame, synapses_um: Mapping[str, f
     for first in (by_rate[0], by_site[0]):
         first.set_ylabel(_BITS_AXIS)
     bottom.legend(handles=_keys(means), loc="outside lower center", ncols=3)
-    for axes, name in zip([sketch, features, *by_rate, *by_site], letters(), strict=False):
-        letter(axes, name)
+    lettered([sketch, features, *by_rate, *by_site])
     shown.mark([features, *by_rate, *by_site])
     return figure
 

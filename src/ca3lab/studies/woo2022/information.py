@@ -10,7 +10,7 @@ import pandas as pd
 from ca3lab import seeds
 from ca3lab.analysis.hidden_state import HiddenState, Switching
 from ca3lab.experiments.circuits import Circuit, Contact, Neuron, run_circuits
-from ca3lab.experiments.rate_curves import checked, is_blocked
+from ca3lab.experiments.rate_curves import is_blocked
 from ca3lab.model.cell import SOMA, Cell
 from ca3lab.model.morphology import Morphology
 from ca3lab.model.reshaping import lineage, scaled_dendrites
@@ -85,9 +85,7 @@ class Bench:
 
     def run(self, circuits: Sequence[Circuit], timing: Timing) -> list[dict[str, Response]]:
         """Return each circuit's responses by cell."""
-        results = run_circuits(self.simulator, circuits, timing)
-        checked([response for responses in results for response in responses.values()])
-        return results
+        return run_circuits(self.simulator, circuits, timing)
 
 
 def measure(bench: Bench, conditions: Sequence[Condition]) -> pd.DataFrame:

@@ -1,14 +1,9 @@
 """What the study's figures share."""
 
-from collections.abc import Iterable, Mapping
-
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ca3lab.plots.context import letters
-from ca3lab.plots.style import letter
-
-Tables = Mapping[str, pd.DataFrame]
+from ca3lab.plots.context import Tables
 
 LAYER_COLOURS = {"SO": "#1a9641", "SL": "#999999", "SR": "#2c7bb6", "SLM": "#d7191c"}
 LABELS = {
@@ -17,12 +12,6 @@ LABELS = {
     "time_to_peak_ms": "Time to peak (ms)",
     "half_width_ms": "Half-height width (ms)",
 }
-
-
-def lettered(panels: Iterable[Axes]) -> None:
-    """Letter these panels in order."""
-    for axes, text in zip(panels, letters(), strict=False):
-        letter(axes, text)
 
 
 def recorded(tables: Tables, condition: str, layer: str) -> pd.Series:

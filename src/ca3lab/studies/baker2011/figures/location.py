@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ca3lab.model.morphology import Morphology
-from ca3lab.plots.context import key
+from ca3lab.plots.context import Tables, key
 from ca3lab.plots.morphology import line_width
-from ca3lab.plots.style import letter, new_figure, pale, scale_bars
+from ca3lab.plots.style import letter, lettered, new_figure, pale, scale_bars
 from ca3lab.studies.baker2011.cells import Anatomy
-from ca3lab.studies.baker2011.figures.common import LAYER_COLOURS, Tables
+from ca3lab.studies.baker2011.figures.common import LAYER_COLOURS
 from ca3lab.studies.baker2011.tables import RECEPTORS
 
 _ACROSS = 6
@@ -58,8 +58,7 @@ def draw_location(tables: Tables, anatomy: Anatomy, shape: Morphology) -> Figure
         column[0].set_title(f"{receptor.upper()} synapses")
         column[1].set_ylim(0, 105)
         column[2].set_ylim(-3, 105)
-    for axes, text in zip(grid.ravel(), "BCDEFG", strict=True):
-        letter(axes, text)
+    lettered(grid.ravel(), skip=1)
     handles = [key(name, color=colour, marker="o", linestyle="") for name, colour in LAYER_COLOURS.items()]
     left.legend(handles=handles, loc="lower center", ncols=2)
     return figure

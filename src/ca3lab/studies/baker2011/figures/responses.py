@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ca3lab.plots.context import key
-from ca3lab.plots.style import bands, new_figure, pale
-from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS, Tables, lettered, site_title
+from ca3lab.plots.context import Tables, key
+from ca3lab.plots.style import bands, lettered, new_figure, pale
+from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS, site_title
 from ca3lab.studies.baker2011.tables import DIFFERENCE, PATHWAYS, SHAPE
 
 _NAMES = {"ampa": "AMPA", "nmda": "NMDA", "both": "Both", "vc": "EPSC", "cc": "EPSP"}

@@ -4,10 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ca3lab.plots.context import key
-from ca3lab.plots.style import new_figure
+from ca3lab.plots.context import Tables, key
+from ca3lab.plots.style import lettered, new_figure
 from ca3lab.studies.baker2011.figures import common
-from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS, Tables
+from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS
 from ca3lab.studies.baker2011.tables import PATHWAYS, RECEPTORS, SHAPE, of
 
 
@@ -27,7 +27,7 @@ def draw_sensitivity(tables: Tables) -> Figure:
     handles = [key(f"model, {layer}", color=LAYER_COLOURS[layer], marker="o") for layer in PATHWAYS]
     band = key("paper's recordings, mean ± s.e.m.", alpha=0.25, linewidth=6)
     figure.legend(handles=[*handles, band], loc="outside upper center", ncols=3)
-    common.lettered([*grid[:2, 0], *grid[2]])
+    lettered([*grid[:2, 0], *grid[2]])
     return figure
 
 

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ca3lab.plots.style import bands, new_figure, pale
-from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS, Tables, lettered
+from ca3lab.plots.context import Tables
+from ca3lab.plots.style import bands, lettered, new_figure, pale
+from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS
 from ca3lab.studies.baker2011.tables import of
 
 _COLOUR = LAYER_COLOURS["SR"]

@@ -4,9 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ca3lab.plots.style import new_figure, pale
+from ca3lab.plots.context import Tables
+from ca3lab.plots.style import lettered, new_figure, pale
 from ca3lab.studies.baker2011.figures import common
-from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS, Tables
+from ca3lab.studies.baker2011.figures.common import LABELS, LAYER_COLOURS
 from ca3lab.studies.baker2011.tables import PATHWAYS
 
 _RECORDED = {"ampa_vc_active": "(1) Paper's recordings, active", "ampa_vc": "(2) Paper's recordings, passive"}
@@ -29,7 +30,7 @@ def draw_variants(tables: Tables) -> Figure:
     for (bars, traces), layer, panel in zip(grid.T, PATHWAYS, ("10c", "10d"), strict=True):
         _peaks(bars, tables, layer)
         _traces(traces, tables["traces"][tables["traces"]["panel"] == panel], layer)
-    common.lettered(grid.ravel())
+    lettered(grid.ravel())
     return figure
 
 

@@ -1,4 +1,4 @@
-"""A web server on loopback that can ignore ranges, break connections and be busy."""
+"""A web server on loopback that can ignore ranges, stall, break connections and be busy."""
 
 import gc
 import hashlib
@@ -19,7 +19,9 @@ class _Handler(BaseHTTPRequestHandler):
         body = body[: server.cut_after(server.gets)]
         server.sent += len(body)
         with suppress(ConnectionError):  # a client may hang up once it has seen the headers
-            self.wfile.write(body)
+            self.wfile.write(body[: len(body) // 2])
+            server.midway()
+            self.wfile.write(body[len(body) // 2 :])
 
     def _start(self, busy=False):
         if busy or self.path not in self.server.files:
@@ -45,11 +47,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(files, ranges=True, cut_after=lambda request: None, is_busy=lambda request: False):
+def serving(
+    files, ranges=True, cut_after=lambda request: None, is_busy=lambda request: False, midway=lambda: None
+):
     """Serve `files`, by path. `cut_after` gives the bytes that the n-th GET delivers before it breaks."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         vars(server).update(files=files, ranges=ranges, cut_after=cut_after, is_busy=is_busy, gets=0, sent=0)
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.midway, server.url = midway, f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         gc.disable()  # collecting an h5py object in the server's thread would wait for the reader's lock
         try:

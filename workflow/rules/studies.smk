@@ -1,0 +1,84 @@
+# The register of studies, and the functions that their rules share.
+
+from dataclasses import asdict
+
+from ca3lab.pipeline.start import one_message
+from ca3lab.pipeline.study import Basis, Study, public_basis
+from ca3lab.simulate.library import mechanisms_digest
+
+STUDIES = {}
+MAIN_STUDY = "linaro2022"
+VERDICTS = "results/claims/{study}.tsv"
+
+
+def study_figures(study, category, names):
+    """Outputs for ca3lab.pipeline.drawing.save_named. Each figure has the caption of its name."""
+    outputs = {}
+    for name in names:
+        outputs[f"{name}_pdf"] = f"figures/{study}/{name}.pdf"
+        outputs[f"{name}_png"] = reported(f"figures/{study}/{name}.png", f"{study}/{name}", category)
+    return outputs
+
+
+def study_tables(study, category, **by_caption):
+    """Outputs for ca3lab.pipeline.job.write_tables, from the names of the tables under each caption."""
+    return {
+        name: reported(f"results/tables/{study}/{name}.csv", f"{study}/{caption}", category)
+        for caption, names in by_caption.items()
+        for name in names
+    }
+
+
+def on_fitted_cells(title, outputs, measures):
+    """A study of the main study's fitted populations."""
+    cells = [one for one in STUDIES[MAIN_STUDY].inputs if one["kind"] == "models"]
+    return Study(title, outputs, measures, STUDIES[MAIN_STUDY].bases, ["fitted"], listed=cells)
+
+
+def study_files(name):
+    """What the target of a study asks for."""
+    return [*STUDIES[name].outputs, "results/claims.tsv"]
+
+
+def companions():
+    return [name for name in STUDIES if name != MAIN_STUDY]
+
+
+def asked_companions():
+    return [name for name in companions() if {name, "companions"} & set(workflow.dag_settings.targets)]
+
+
+def asked_inputs():
+    """The inputs of this call's targets."""
+    targets, asked = set(workflow.dag_settings.targets), asked_companions()
+    main = not targets or bool(targets - {*asked, "companions"})
+    return [one for name in [MAIN_STUDY] * main + asked for one in STUDIES[name].inputs]
+
+
+def asked_verdicts(wildcards):
+    """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
+    targets = set(workflow.dag_settings.targets)
+    main = not targets or bool(targets & {"all", "claims", "results/claims.tsv"})
+    return expand(VERDICTS, study=[MAIN_STUDY] * main + asked_companions())
+
+
+def all_verdicts(wildcards):
+    return expand(VERDICTS, study=STUDIES)
+
+
+def study_measures(wildcards):
+    return STUDIES[wildcards.study].measures
+
+
+def study_individuals(wildcards):
+    return per_cell(POPULATION, "fitted") * ("fitted" in STUDIES[wildcards.study].populations)
+
+
+def study_fields(wildcards):
+    fields = vars(STUDIES[wildcards.study])
+    bases = {needs: asdict(basis) for needs, basis in fields["bases"].items()}
+    return fields | {"outputs": [], "measures": [], "bases": bases}
+
+
+def study_settings(wildcards):
+    return without(SETTINGS, *(set(STUDIES) - {wildcards.study}))
