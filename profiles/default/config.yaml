@@ -7,3 +7,5 @@ __definitions__:
 # Rules carry a fingerprint of their code as a parameter, so touching a script reruns nothing.
 rerun-triggers: [mtime, params, input, software-env]
 rerun-incomplete: true
+# The default solves an integer programme at every turn, which takes time from the jobs.
+scheduler: greedy

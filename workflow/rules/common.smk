@@ -6,8 +6,7 @@ import sys
 import time
 
 from ca3lab.paths import ROOT
-from ca3lab.pipeline import summary
-from ca3lab.pipeline.fingerprint import code
+from ca3lab.pipeline import fingerprint, summary
 from ca3lab.pipeline.start import preflight
 
 STARTED = time.time()
@@ -31,6 +30,11 @@ wildcard_constraints:
     run=r"\d+",
 
 
+def code(script):
+    """A script's fingerprint, which is worked out only if a job needs it."""
+    return lambda wildcards: fingerprint.code(script)
+
+
 def measured(mem_mb, minutes):
     """A job's needs, from its benchmark at full scale: twice the memory, three times the time.
 
@@ -40,6 +44,18 @@ def measured(mem_mb, minutes):
         "mem_mb": lambda wildcards, attempt: mem_mb * 2**attempt,
         "runtime": lambda wildcards, attempt: (3 * minutes + 2) * 2 ** (attempt - 1),
     }
+
+
+def shared(most):
+    """The threads of a job for one cell. On one machine the cells share the cores.
+
+    A job that took them all would leave some idle while it starts, and while it waits for a job of one thread.
+    """
+    return lambda wildcards: (
+        min(most, max(1, workflow.cores // len(PLAN.cells)))
+        if workflow.is_main_process and workflow.local_exec
+        else most
+    )
 
 
 def figure_files(name):

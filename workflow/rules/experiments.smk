@@ -9,6 +9,7 @@ rule published_subjects:
         subjects="results/published/{cell}/subjects.csv",
     log:
         "logs/published_subjects/{cell}.log",
+    priority: 40
     conda:
         ENV
     resources:
@@ -32,9 +33,10 @@ rule calibrate_subjects:
         "logs/calibrate_subjects/{cell}.log",
     benchmark:
         "results/benchmarks/calibrate_subjects/{cell}.tsv"
+    priority: 40
     conda:
         ENV
-    threads: 4
+    threads: shared(4)
     resources:
         **measured(350, 1),
     params:
@@ -62,7 +64,7 @@ rule survey_dendrites:
         "results/benchmarks/survey_dendrites/{population}/{cell}.tsv"
     conda:
         ENV
-    threads: 8
+    threads: shared(8)
     resources:
         **measured(250, 1),
     params:
@@ -86,7 +88,7 @@ rule cooperativity:
         "results/benchmarks/cooperativity/{population}/{cell}.tsv"
     conda:
         ENV
-    threads: 4
+    threads: shared(4)
     resources:
         **measured(250, 1),
     params:
@@ -112,7 +114,7 @@ rule active_volleys:
         "results/benchmarks/active_volleys/{population}/{cell}.tsv"
     conda:
         ENV
-    threads: 16
+    threads: shared(16)
     resources:
         **measured(250, 1),
     params:
@@ -137,9 +139,10 @@ rule bursts:
         "logs/bursts/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/bursts/{population}/{cell}.tsv"
+    priority: 30
     conda:
         ENV
-    threads: 6
+    threads: shared(6)
     resources:
         **measured(300, 4),
     params:
@@ -162,9 +165,10 @@ rule replicate:
         "logs/replicate/{cell}.log",
     benchmark:
         "results/benchmarks/replicate/{cell}.tsv"
+    priority: 25
     conda:
         ENV
-    threads: 16
+    threads: shared(16)
     resources:
         **measured(300, 2),
     params:

@@ -41,6 +41,7 @@ rule select_individuals:
         population="results/populations/fitted/{cell}.csv",
     log:
         "logs/select_individuals/{cell}.log",
+    priority: 50
     conda:
         ENV
     resources:
@@ -69,9 +70,10 @@ rule characterise:
         "logs/characterise/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/characterise/{population}/{cell}.tsv"
+    priority: 20
     conda:
         ENV
-    threads: 8
+    threads: shared(8)
     resources:
         **measured(300, 1),
     params:
@@ -97,7 +99,7 @@ rule validate:
         "results/benchmarks/validate/{cell}.tsv"
     conda:
         ENV
-    threads: 8
+    threads: shared(8)
     resources:
         **measured(400, 1),
     params:

@@ -24,6 +24,7 @@ _PLUMBING = {
 }
 
 
+@cache
 def code(script: str) -> str:
     """Return the fingerprint of `scripts/<script>.py`."""
     return _closure_digest(ROOT / "scripts" / f"{script}.py")

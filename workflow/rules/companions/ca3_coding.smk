@@ -16,7 +16,7 @@ rule ca3_coding_simulate:
         "results/benchmarks/ca3_coding/simulate/{cell}.tsv"
     conda:
         ENV
-    threads: 8
+    threads: shared(8)
     resources:
         **measured(180, 1),
     params:

@@ -19,7 +19,7 @@ rule ca3_synapses_simulate:
         "results/benchmarks/ca3_synapses/simulate/{cell}.tsv"
     conda:
         ENV
-    threads: 2
+    threads: shared(2)
     resources:
         **measured(200, 1),
     params:
