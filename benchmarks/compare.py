@@ -20,6 +20,7 @@ PEERS = {
     "bluepyopt": ("with_bluepyopt", "BluePyOpt"),
     "neuron": ("with_neuron", "TunedNeuron"),
     "coreneuron": ("with_neuron", "CoreNeuron"),
+    "arbor": ("with_arbor", "Arbor"),
     "jaxley": ("with_jaxley", "Jaxley"),
 }
 

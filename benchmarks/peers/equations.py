@@ -1,4 +1,4 @@
-"""A region's whole membrane as equations, for a peer that cannot read NEURON's NMODL."""
+"""A region's whole membrane as equations, for peers that cannot read NEURON's NMODL."""
 
 from dataclasses import dataclass
 
