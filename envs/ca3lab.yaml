@@ -1,7 +1,6 @@
 # The environment of every rule. Snakemake hands its jobs the ca3lab that it runs with.
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge # without `nodefaults`, which conda 26.7 looks up as a channel and a mirror lacks
 dependencies:
   - python=3.11
   - cxx-compiler

@@ -1,5 +1,8 @@
 """Fits of a small cell to targets made from a known individual."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -122,6 +125,16 @@ def test_selection_drops_the_rejected_and_near_duplicates_and_fills_up():
         ("c", True),
         ("d", False),
     ]
+
+
+def test_a_target_out_of_reach_is_named(scorer, tmp_path):
+    targets = scorer.targets.copy()
+    planted = (targets["feature"] == "voltage_base") & (targets["step_pA"] == 400)
+    targets.loc[planted, ["mean", "sd"]] = [100, 1]
+    brief = merge(FIT, {"cmaes": {"most_screened": 3, "generations": 4}})
+    candidates = Run(replace(scorer, targets=targets), brief, 1, tmp_path / "run.npz").finish()
+    said = population.shortfall(candidates, 6)
+    assert re.search(r"is 1[5-8]\d\.\d s\.d\. from the target voltage_base at 400 pA", said)
 
 
 def test_a_sample_starts_with_the_best_and_takes_the_runs_in_turn():

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ca3lab.fit.scoring import MISSING
 from ca3lab.fit.space import Space, distinct, spread
 
 
@@ -16,6 +17,17 @@ def usable(candidates: pd.DataFrame, chosen: pd.DataFrame, space: Space, needed:
     others = _distinct(candidates[~candidates["individual"].isin(chosen["individual"])], space, 1e-9)
     filling = others.head(max(0, needed - len(chosen)))
     return pd.concat([chosen.assign(accepted=True), filling.assign(accepted=False)], ignore_index=True)
+
+
+def shortfall(candidates: pd.DataFrame, below: float) -> str:
+    """Say what keeps the nearest candidate from being accepted, and what may help."""
+    nearest = candidates.iloc[candidates["error_max"].to_numpy().argmin()]
+    miss = "lacks" if nearest["error_max"] >= MISSING else f"is {nearest['error_max']:.1f} s.d. from"
+    return (
+        f"No individual was accepted, so the figures show the best found. The nearest {miss} the target "
+        f"{nearest['worst_target']}, and the limit is {below:g} s.d. Check that target, change the model's "
+        "bounds or channels, or raise fit.accept_below."
+    )
 
 
 def sample(population: pd.DataFrame, count: int, random: np.random.Generator) -> pd.DataFrame:

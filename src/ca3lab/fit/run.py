@@ -53,6 +53,8 @@ class Run:
         confirmed = self._generation("confirm", self._candidates)
         table = pd.DataFrame(self.space.values(confirmed.points))
         table["error_sum"], table["error_max"] = confirmed.errors.sum(axis=1), confirmed.errors.max(axis=1)
+        worst = self._scorers["confirm"].targets.iloc[confirmed.errors.argmax(axis=1)]
+        table["worst_target"] = [f"{row.feature} at {row.step_pA:g} pA" for row in worst.itertuples()]
         return table.sort_values("error_sum", kind="stable", ignore_index=True)
 
     def history(self) -> pd.DataFrame:

@@ -53,7 +53,7 @@ def draw_figure2(
             cell.rows(sweeps),
             None if recorded is None else cell.rows(recorded),
         )
-    quantities = {"rate_Hz": "Firing rate (spikes/s)", "initial_rate_Hz": "Initial firing rate (spikes/s)"}
+    quantities = {"rate_Hz": "Firing rate (spikes/s)", "initial_rate_Hz": "Initial rate (spikes/s)"}
     for axes, (quantity, label) in zip(bottom.subplots(1, 2), quantities.items(), strict=True):
         _curves(axes, context, curves, experiment[experiment["quantity"] == quantity], quantity)
         axes.set(xlabel="Current (pA)", ylabel=label, xlim=(0, None))

@@ -28,9 +28,7 @@ def draw_robustness(
         _estimates(axes, context, estimator[estimator["varied"] == varied], varied)
         axes.set_xlabel(label)
     _log_ticks(panels[1], estimator["bin_ms"])
-    panels[0].legend(
-        handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="lower right"
-    )
+    panels[0].legend(handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="best")
     models = variants[variants["variant"] != "time step"]
     _bars(panels[2], context, models, _CORRECTED, "Information, corrected (bit/s)")
     _bars(panels[3], context, models, "rate_Hz", "Firing rate (spikes/s)")
