@@ -24,9 +24,8 @@ def shortfall(candidates: pd.DataFrame, below: float) -> str:
     nearest = candidates.iloc[candidates["error_max"].to_numpy().argmin()]
     miss = "lacks" if nearest["error_max"] >= MISSING else f"is {nearest['error_max']:.1f} s.d. from"
     return (
-        f"No individual was accepted, so the figures show the best found. The nearest {miss} the target "
-        f"{nearest['worst_target']}, and the limit is {below:g} s.d. Check that target, change the model's "
-        "bounds or channels, or raise fit.accept_below."
+        f"the fit nearest to acceptance {miss} the target {nearest['worst_target']}; the limit is {below:g} "
+        "s.d. Check that target, change the model's bounds or channels, or raise fit.accept_below."
     )
 
 
