@@ -27,6 +27,10 @@ def test_the_environment_pins_what_the_package_needs_at_the_constraints_versions
     assert pinned.items() <= pins((ROOT / "constraints.txt").read_text().splitlines()).items()
 
 
+def test_the_environment_names_only_a_real_channel():
+    assert read_yaml(ROOT / "envs" / "ca3lab.yaml")["channels"] == ["conda-forge"]
+
+
 def test_every_rule_with_a_script_names_its_environment_and_resources():
     texts = (path.read_text() for path in (ROOT / "workflow" / "rules").rglob("*.smk"))
     rules = [rule for text in texts for rule in re.split(r"^ *rule ", text, flags=re.M) if " script:" in rule]
