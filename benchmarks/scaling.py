@@ -50,7 +50,8 @@ def main() -> None:
         print(
             f"{name} steps {numerics}: {1e9 * score(16, numerics) / steps:.2f} ns per compartment and dt_ms"
         )
-    print(f"two threads: {score(64) / score(64, threads=2):.2f} times one")
+    least, median, most = np.percentile([score(64) / score(64, threads=2) for _ in range(5)], [0, 50, 100])
+    print(f"two threads: {median:.2f} times one, from {least:.2f} to {most:.2f} in five tries")
     base = score(16)
     print(f"10 times the individuals: {score(160) / base:.1f} times the time")
     print(f"10 times the compartments: {score(16, pieces=10) / base:.1f} times the time")

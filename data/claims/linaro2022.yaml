@@ -164,7 +164,12 @@ linaro2022:
     figure: "7H"
     paper: Information rises with the rate within bursts, in both types
     needs: accepted models
-    accept: [information_rate_spearman.thorny > 0.8, information_rate_spearman.a-thorny > 0.8]
+    accept:
+      - information_rate_spearman.thorny > 0.8
+      - information_rate_spearman.a-thorny > 0.8
+      - information_rise_bit_s.thorny > 0.5
+      - information_rise_bit_s.a-thorny > 0.5
+    note: The rise must exceed the estimator's bias, since estimates of no information can fall in order by chance.
   athorny_more_information:
     figure: "7H"
     paper: The a-thorny cell passes on more information

@@ -94,6 +94,7 @@ def test_information_trends_and_differences():
     ).assign(population="published", normalised_entropy=1)
     found = values_of(transfer.measures(table))
     assert found["cv.a-thorny"] == 1.2 and found["extra_bit_s.150Hz"] == 4
+    assert (found["information_rise_bit_s.thorny"], found["information_rise_bit_s.a-thorny"]) == (-2, 5)
     assert list(
         found[["information_rate_spearman.thorny", "information_rate_spearman.a-thorny"]]
     ) == pytest.approx([-1, 1])

@@ -12,7 +12,7 @@ rule compile_mechanisms:
     conda:
         ENV
     resources:
-        **measured(250, 1),
+        **measured(340, 1),
     params:
         code=code("compile_mechanisms"),
         backend=SETTINGS["backend"],

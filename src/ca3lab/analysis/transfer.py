@@ -53,6 +53,8 @@ def measures(information: pd.DataFrame) -> pd.DataFrame:
         )
     bits = means["information_bit_s"].unstack().drop(0, errors="ignore")
     found |= by_type("information_rate_spearman", bits.rank().corrwith(bits.index.to_series().rank()))
+    if len(bits):
+        found |= by_type("information_rise_bit_s", bits.iloc[-1] - bits.iloc[0])
     if has_both(bits.columns):
         found |= {f"extra_bit_s.{rate:g}Hz": extra for rate, extra in (bits[ATHORNY] - bits[THORNY]).items()}
     return measure_table({information["population"].iloc[0]: found})

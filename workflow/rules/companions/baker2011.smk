@@ -76,7 +76,7 @@ rule baker2011_responses:
         ENV
     threads: 1
     resources:
-        **measured(300, 1),
+        **measured(370, 1),
     params:
         code=code("baker2011/responses"),
         nmodl=BAKER_NMODL,

@@ -18,7 +18,7 @@ rule ca3_coding_simulate:
         ENV
     threads: shared(8)
     resources:
-        **measured(180, 1),
+        **measured(240, 1),
     params:
         code=code("ca3_coding/simulate"),
         setup=setup,

@@ -21,7 +21,7 @@ rule ca3_synapses_simulate:
         ENV
     threads: shared(2)
     resources:
-        **measured(200, 1),
+        **measured(420, 1),
     params:
         code=code("ca3_synapses/simulate"),
         setup=setup,

@@ -32,7 +32,7 @@ rule verbist2020_bandwidth:
         ENV
     threads: 2
     resources:
-        **measured(550, 4),
+        **measured(800, 4),
     params:
         code=code("verbist2020/bandwidth"),
         setup=VERBIST_SETUP,
@@ -55,7 +55,7 @@ rule verbist2020_sinusoids:
         ENV
     threads: 4
     resources:
-        **measured(210, 3),
+        **measured(340, 3),
     params:
         code=code("verbist2020/sinusoids"),
         setup=VERBIST_SETUP,
@@ -79,7 +79,7 @@ rule verbist2020_spikes:
     conda:
         ENV
     resources:
-        **measured(650, 1),
+        **measured(950, 1),
     params:
         code=code("verbist2020/spikes"),
         setup=VERBIST_SETUP,
@@ -101,7 +101,7 @@ rule verbist2020_dendrites:
     conda:
         ENV
     resources:
-        **measured(320, 2),
+        **measured(520, 2),
     params:
         code=code("verbist2020/dendrites"),
         setup=VERBIST_SETUP,

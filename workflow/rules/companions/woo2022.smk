@@ -74,7 +74,7 @@ rule woo2022_steps:
     conda:
         ENV
     resources:
-        **measured(130, 3),
+        **measured(350, 3),
     params:
         code=code("woo2022/steps"),
         settings=SETTINGS["woo2022"]["steps"],
@@ -99,7 +99,7 @@ rule woo2022_information:
         ENV
     threads: 4
     resources:
-        **measured(180, 6),
+        **measured(280, 6),
     params:
         code=code("woo2022/information"),
         settings=SETTINGS["woo2022"]["information"],

@@ -121,9 +121,8 @@ def _column(axes: Axes, place: int, tables: Tables, quantity: str, cell_type: st
     values = individuals.loc[individuals["cell_type"] == cell_type, quantity].dropna()
     if values.empty:
         where = axes.get_xaxis_transform()
-        axes.text(
-            place, 0.5, "undefined", transform=where, rotation=90, ha="center", va="center", color=colour
-        )
+        label = axes.text(place, 0.5, "undefined", transform=where, rotation=90, ha="center", va="center")
+        label.set(color=colour, backgroundcolor="white")  # it may lie across the zero line
         return
     axes.plot(place + np.linspace(-0.28, 0.02, len(values)), values, "o", color=pale(colour, 0.55), mew=0)
     row = intervals.set_index(["quantity", "unit", "group"]).loc[quantity, "individual", cell_type]
