@@ -62,6 +62,13 @@ def test_a_stand_in_is_replaced_when_the_real_input_arrives(snakemake, mirror, t
     assert "stand-in" not in (tmp_path / target).read_text()
 
 
+def test_the_last_lines_name_the_inputs_behind_the_target_and_no_others(snakemake):
+    only_counts = "Generated stand-ins: read counts\n"
+    assert only_counts in snakemake("results/expression/counts.h5ad")[1]
+    # The counts are not made again, but the clusters rest on them.
+    assert only_counts in snakemake("results/tables/figure3_clusters.csv")[1]
+
+
 def test_a_download_is_made_once(snakemake, tmp_path):
     with serving({"/a.swc": SWC}) as server:
         arguments = with_cell(tmp_path, f"{server.url}/a.swc")

@@ -9,6 +9,13 @@ from ca3lab.simulate.library import mechanisms_digest
 STUDIES = {}
 MAIN_STUDY = "linaro2022"
 VERDICTS = "results/claims/{study}.tsv"
+# The rules through which each kind of the main study's inputs comes in.
+READ_BY = {
+    "models": {"get_morphology", "select_targets"},
+    "individuals": {"get_individuals"},
+    "recordings": {"measure_recordings", "simulate_recordings", "measure_epsps"},
+    "counts": {"get_counts"},
+}
 
 
 def study_figures(study, category, names):
@@ -49,10 +56,10 @@ def asked_companions():
 
 
 def asked_inputs():
-    """The inputs of this call's targets."""
-    targets, asked = set(workflow.dag_settings.targets), asked_companions()
-    main = not targets or bool(targets - {*asked, "companions"})
-    return [one for name in [MAIN_STUDY] * main + asked for one in STUDIES[name].inputs]
+    """The inputs that this call's targets rest on."""
+    needed = {job.name for job in workflow.dag.jobs}
+    main = [one for one in STUDIES[MAIN_STUDY].inputs if needed & READ_BY[one["kind"]]]
+    return main + [one for name in asked_companions() for one in STUDIES[name].inputs]
 
 
 def asked_verdicts(wildcards):
