@@ -12,8 +12,8 @@ import pandas as pd
 
 from ca3lab.analysis.expression.differential import size_factor_method
 from ca3lab.files import read_result
-from ca3lab.model.counts import load_counts
 from ca3lab.settings import load_settings
+from ca3lab.sources.stored_counts import load_counts
 
 R_PROGRAM = """
 suppressMessages(library(DESeq2))

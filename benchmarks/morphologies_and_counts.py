@@ -18,11 +18,11 @@ import scipy.io
 
 from ca3lab.analysis.expression.clusters import cluster_cells
 from ca3lab.analysis.expression.differential import differential_expression
-from ca3lab.model.counts import save_counts
 from ca3lab.readers.counts import read_counts
 from ca3lab.readers.morphology import read_morphology
 from ca3lab.settings import load_settings
 from ca3lab.sources.standin_counts import generate_counts
+from ca3lab.sources.stored_counts import save_counts
 
 POINTS, POINTS_PER_BRANCH = 8000, 50
 CELLS, GENES, TESTED_GENES = 314, 5000, 300

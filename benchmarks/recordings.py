@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from pyabf.abfWriter import writeABF1
 
-from ca3lab.analysis.embedding import embed
-from ca3lab.analysis.epsps import detect_epsps
-from ca3lab.analysis.sweeps import feature_table
+from ca3lab.analysis.ephys.epsps import detect_epsps
+from ca3lab.analysis.ephys.sweeps import feature_table
+from ca3lab.analysis.stats.embedding import embed
 from ca3lab.readers.recordings.load import read_sweeps
 from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.tables import read_table

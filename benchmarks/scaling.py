@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from workload import SWEEP_MS, Workload
 
-from ca3lab.analysis.information import entropy_per_bin
+from ca3lab.analysis.coding.information import entropy_per_bin
 from ca3lab.experiments.bursts import BurstProtocol, run_bursts
 from ca3lab.experiments.steps import StepProtocol
 from ca3lab.fit.scoring import Scorer

@@ -6,15 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.features import sweep_features
-from ca3lab.model.subject import deposited_subjects
+from ca3lab.analysis.ephys.features import sweep_features
 from ca3lab.paths import ROOT
-from ca3lab.pipeline.load import cell_from
-from ca3lab.readers.individuals import read_deposited
+from ca3lab.readers.loading import cell_from
 from ca3lab.readers.targets import read_targets
 from ca3lab.settings import load_settings
 from ca3lab.sources import catalogue
 from ca3lab.sources.fetch import fetch
+from ca3lab.studies.linaro2022.deposit import deposited_subjects, deposits, individual_sources, read_deposited
 
 THORNY = "modeldb-267307/morphologies/DH070813C1.swc"
 REST_MS, STEP_MS, SAMPLE_MS = 1000.0, 500.0, 0.1
@@ -40,11 +39,11 @@ class Workload:
         self.settings = load_settings()
         self.morphology = fetch(catalogue.sources()[THORNY])
         self.cell = cell_from(self.morphology, "stub", self.settings["model"])
-        sources = catalogue.individual_sources(THORNY)
+        sources = individual_sources(THORNY)
         self.published = {name: read_deposited(fetch(source)) for name, source in sources.items()}
         self.targets = read_targets(ROOT / "data" / "targets.csv").query("cell_type == 'thorny'")
         self.amplitudes_pa = sorted(set(self.targets["step_pA"]))
-        deposit = catalogue.deposits()[THORNY]
+        deposit = deposits()[THORNY]
         (self.subject,) = deposited_subjects(self.cell.morphology, self.published, deposit, "information")
 
     def individuals(self, count: int) -> list[dict[str, float]]:

@@ -7,11 +7,12 @@ from ca3lab.files import read_result
 from ca3lab.fit.scoring import Scorer
 from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
+from ca3lab.readers.individuals import individuals_of
 
 with job() as snakemake:
     cell, simulator, params = load.cell(snakemake), load.simulator(snakemake), snakemake.params
     population, targets = read_result(snakemake.input.population), read_result(snakemake.input.targets)
-    individuals = load.individuals(population, cell.biophysics)
+    individuals = individuals_of(population, cell.biophysics)
     values = list(individuals.values())
     if "error_sum" not in population:
         errors = Scorer(simulator, cell, targets, StepProtocol(**params.numerics)).errors(values)

@@ -8,10 +8,11 @@ from ca3lab.fit.scoring import Scorer
 from ca3lab.fit.validation import agreement
 from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
+from ca3lab.readers.individuals import individuals_of
 
 with job() as snakemake:
     cell, targets, params = load.cell(snakemake), read_result(snakemake.input.targets), snakemake.params
     random = seeds.generator(params.seed, "check", snakemake.wildcards.cell)
     chosen = sample(read_result(snakemake.input.population), params.individuals, random)
     scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**params.numerics))
-    load.write_results(snakemake, agreement=agreement(scorer, load.individuals(chosen, cell.biophysics)))
+    load.write_results(snakemake, agreement=agreement(scorer, individuals_of(chosen, cell.biophysics)))

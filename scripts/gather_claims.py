@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ca3lab.claims.front_page import front_page
 from ca3lab.files import read_json, read_result, write_json, write_table, write_text
-from ca3lab.pipeline.front_page import front_page
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:

@@ -1,10 +1,10 @@
 """Judge a study's claims, and record what the verdicts rest on."""
 
-from ca3lab.analysis.claims import judge, read_claims
+from ca3lab.claims import provenance
+from ca3lab.claims.study import study_of
+from ca3lab.claims.verdicts import judge, read_claims
 from ca3lab.files import read_result, write_json, write_table
-from ca3lab.pipeline import provenance
 from ca3lab.pipeline.job import job
-from ca3lab.pipeline.study import study_of
 
 with job() as snakemake:
     study, settings = study_of(snakemake.params.study), snakemake.params.settings

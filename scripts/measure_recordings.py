@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from ca3lab.analysis.ephys.step_tables import StepTables
 from ca3lab.files import write_table
 from ca3lab.pipeline.job import job
-from ca3lab.pipeline.recorded_steps import StepTables, load_recording
+from ca3lab.readers.recordings.entries import load_recording
 from ca3lab.readers.recordings.sheet import STEPS, read_sheet
 
 with job() as snakemake:

@@ -1,6 +1,6 @@
 """Take the targets of a cell's type."""
 
-from ca3lab.analysis.features import check_features
+from ca3lab.analysis.ephys.features import check_features
 from ca3lab.files import write_table
 from ca3lab.pipeline.job import job
 from ca3lab.readers.targets import read_targets

@@ -6,9 +6,10 @@ from ca3lab.fit.scoring import Scorer
 from ca3lab.fit.validation import validate
 from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
+from ca3lab.readers.individuals import individuals_of
 
 with job() as snakemake:
     cell, targets = load.cell(snakemake), read_result(snakemake.input.targets)
     scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**snakemake.params.long_numerics))
-    individuals = load.individuals(read_result(snakemake.input.population), cell.biophysics)
+    individuals = individuals_of(read_result(snakemake.input.population), cell.biophysics)
     load.write_results(snakemake, validation=validate(scorer, individuals))

@@ -5,8 +5,8 @@ from ca3lab.errors import Ca3labError
 from ca3lab.files import atomic, read_result, write_table
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.pipeline import fingerprint
-from ca3lab.pipeline.plan import make_plan
 from ca3lab.settings import load_settings
+from ca3lab.studies.linaro2022.plan import make_plan
 
 
 def test_the_user_overrides_the_scale_which_overrides_the_defaults():

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.measures import keyed
+from ca3lab.analysis.stats.measures import keyed
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.simulate.interface import Simulator
 from ca3lab.studies.baker2011 import active, passive

@@ -2,9 +2,9 @@
 
 from ca3lab import seeds
 from ca3lab.experiments.bursts import BurstProtocol
-from ca3lab.model.trains import write_trains
 from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
+from ca3lab.readers.trains import write_trains
 from ca3lab.studies.ca3_coding.protocol import run_noise
 
 with job() as snakemake:

@@ -1,6 +1,6 @@
 """Drive the model with an h-current: by rhythms, without noise, and by NMDA events."""
 
-from ca3lab.analysis.measures import measure_rows
+from ca3lab.analysis.stats.measures import measure_rows
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.lowet2023 import h_protocols

@@ -1,6 +1,6 @@
 """Run the minimal model through a place field."""
 
-from ca3lab.analysis.measures import measure_rows
+from ca3lab.analysis.stats.measures import measure_rows
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.lowet2023 import place_field
 from ca3lab.studies.lowet2023.minimal import MinimalModel

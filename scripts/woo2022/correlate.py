@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ca3lab.analysis.measures import measure_rows
+from ca3lab.analysis.stats.measures import measure_rows
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.sources.fetch import Source, fetch
 from ca3lab.studies.woo2022 import allen

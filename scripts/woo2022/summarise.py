@@ -1,6 +1,6 @@
 """Measure the cells' shapes, and summarise their firing and information."""
 
-from ca3lab.analysis.measures import measure_rows
+from ca3lab.analysis.stats.measures import measure_rows
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.woo2022 import tables

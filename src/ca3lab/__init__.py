@@ -1,1 +1,5 @@
-"""Fit, simulate and compare detailed models of hippocampal CA3 pyramidal cells."""
+"""Fit, simulate and compare detailed models of neurons."""
+
+from ca3lab import _moved
+
+_moved.install()

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from small_cells import MODEL, SETTINGS, VALUES, forked_cell
 
-from ca3lab.analysis.features import sweep_features
+from ca3lab.analysis.ephys.features import sweep_features
 from ca3lab.errors import Ca3labError
 from ca3lab.experiments.bursts import BurstProtocol, run_bursts
 from ca3lab.experiments.calibration import with_background_rate, with_head_epsp

@@ -11,13 +11,11 @@ from small_cells import SETTINGS
 from ca3lab.experiments import dendrites, volleys
 from ca3lab.experiments.steps import StepProtocol, run_steps
 from ca3lab.fit.scoring import Scorer
-from ca3lab.model.subject import deposited_subjects
 from ca3lab.paths import ROOT
-from ca3lab.pipeline.load import cell_from
-from ca3lab.readers.individuals import read_deposited
+from ca3lab.readers.loading import cell_from
 from ca3lab.readers.targets import read_targets
 from ca3lab.simulate.interface import Simulator
-from ca3lab.sources import catalogue
+from ca3lab.studies.linaro2022.deposit import deposited_subjects, deposits, individual_sources, read_deposited
 
 THORNY, ATHORNY = "DH070813C1", "DH070213C3"
 PROTOCOL = StepProtocol(**SETTINGS["numerics"])
@@ -34,13 +32,11 @@ def deposit(mirror):
     found = {}
     for name, axon in ((THORNY, "stub"), (ATHORNY, "keep")):
         path = f"modeldb-267307/morphologies/{name}.swc"
-        individuals = {
-            k: read_deposited(mirror / one.path) for k, one in catalogue.individual_sources(path).items()
-        }
+        individuals = {k: read_deposited(mirror / one.path) for k, one in individual_sources(path).items()}
         found[name] = (
             cell_from(mirror / path, axon, SETTINGS["model"]),
             individuals,
-            catalogue.deposits()[path],
+            deposits()[path],
         )
     return found
 

@@ -1,22 +1,5 @@
 # The verdict on each claim of data/claims/.
 
-from ca3lab.pipeline.provenance import describe_inputs, main_bases
-
-INPUTS = describe_inputs(PLAN, RECORDINGS, EXPRESSION)
-STUDIES[MAIN_STUDY] = Study(
-    "Linaro, Levy and Hunt 2022",
-    outputs=[],
-    measures=expand(
-        "results/measures/{name}.csv",
-        name=["recordings", "expression", "figure2", "figure3", "replication"],
-    )
-    + expand("results/measures/{view}figure{number}.csv", view=VIEWS, number=range(4, 8)),
-    bases=main_bases(INPUTS),
-    populations=["published", "fitted"],
-    absent=["published"] * ("published" not in PLAN.populations),
-    listed=INPUTS,
-)
-
 
 rule judge_claims:
     input:
@@ -59,3 +42,8 @@ rule gather_claims:
         files=all_verdicts,
     script:
         "../../scripts/gather_claims.py"
+
+
+rule claims:
+    input:
+        rules.gather_claims.output.claims,

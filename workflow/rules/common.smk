@@ -19,6 +19,7 @@ QUICK_NOTES = (
 
 # Figures 4-7 show the first population; the fitted one is drawn again in folders named "fitted".
 VIEWS = {"": PLAN.populations[0]} | {f"{name}/": name for name in PLAN.populations[1:]}
+POPULATION = "results/populations/{population}/{cell}.csv"
 MORPHOLOGY = "results/cells/{cell}/morphology.swc"
 SIMULATED = {"morphology": MORPHOLOGY, "mechanisms": "results/mechanisms.json"}
 
@@ -82,18 +83,8 @@ def stand_in_statistics(wildcards):
     return str(ROOT / "data" / "cell_statistics.csv") if wildcards.cell in PLAN.stand_in_cells else []
 
 
-def individual_sources(wildcards):
-    return {number: vars(source) for number, source in PLAN.cells[wildcards.cell].individuals.items()}
-
-
 def targets_source(wildcards):
     return PLAN.targets_of(wildcards.cell)
-
-
-def type_settings(wildcards):
-    return SETTINGS["cell_types"]["default"] | SETTINGS["cell_types"].get(
-        PLAN.cells[wildcards.cell].cell_type, {}
-    )
 
 
 def without(settings, *keys):
@@ -107,11 +98,6 @@ def per_cell(pattern, *populations):
         for population in populations or PLAN.populations
         for cell in PLAN.names(population)
     ]
-
-
-def in_view(pattern):
-    """The files of every cell, for the population that a figure's folder shows."""
-    return lambda wildcards: per_cell(pattern, VIEWS[wildcards.view])
 
 
 def view_population(wildcards):
@@ -132,25 +118,9 @@ def context(*populations, subjects=False):
     }
 
 
-def view_context(wildcards):
-    return context(VIEWS[wildcards.view], subjects=True)
-
-
 def reported(path, name, category=None):
     """Put a file in the report with the caption of a name, and by default under that name."""
     caption = str(ROOT / "workflow" / "report" / f"{name}.rst")
-    category = category or re.sub(r"(figure|table)", r"\1 ", name).title()
+    category = category or re.sub(r"(figure|table)", r"\1 ", name.rpartition("/")[2]).title()
     subcategory = view_population if "{view}" in path else None
     return report(path, caption=caption, category=category, subcategory=subcategory)
-
-
-def panel_tables(name, *panels, view=""):
-    return {panel: reported(f"results/tables/{view}{name}_{panel}.csv", name) for panel in panels}
-
-
-def drawn(name, view=""):
-    return {"pdf": f"figures/{view}{name}.pdf", "png": reported(f"figures/{view}{name}.png", name)}
-
-
-def in_views(*numbers):
-    return [file for view in VIEWS for number in numbers for file in figure_files(f"{view}figure{number}")]

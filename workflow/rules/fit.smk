@@ -57,7 +57,7 @@ rule select_individuals:
 
 
 rule characterise:
-    """Responses to steps, for Figure 2."""
+    """A population's errors, rheobases and responses to steps."""
     input:
         **SIMULATED,
         targets=rules.select_targets.output.targets,
@@ -135,3 +135,31 @@ rule check_in_neuron:
         seed=SETTINGS["seed"],
     script:
         "../../scripts/check_in_neuron.py"
+
+
+rule tabulate_fits:
+    input:
+        accepted=per_cell("results/fits/{cell}/population.csv", "fitted"),
+        validation=per_cell("results/fits/{cell}/validation.csv", "fitted"),
+        agreement=per_cell("results/fits/{cell}/neuron_agreement.csv", "fitted"),
+    output:
+        summary=reported("results/tables/fits_summary.csv", "fits"),
+        validation=reported("results/tables/fits_validation.csv", "fits"),
+        neuron_agreement=reported("results/tables/fits_neuron_agreement.csv", "fits"),
+    log:
+        "logs/tabulate_fits.log",
+    conda:
+        ENV
+    resources:
+        **measured(200, 1),
+    params:
+        code=code("tabulate_fits"),
+        model=SETTINGS["model"],
+        cells=PLAN.names("fitted"),
+    script:
+        "../../scripts/tabulate_fits.py"
+
+
+rule fits:
+    input:
+        per_cell(rules.select_individuals.output.accepted, "fitted"),

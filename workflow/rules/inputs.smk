@@ -44,24 +44,6 @@ rule get_morphology:
         "../../scripts/get_morphology.py"
 
 
-rule get_individuals:
-    output:
-        population="results/populations/published/{cell}.csv",
-    log:
-        "logs/get_individuals/{cell}.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
-    resources:
-        **measured(150, 1),
-    params:
-        code=code("get_individuals"),
-        sources=individual_sources,
-    script:
-        "../../scripts/get_individuals.py"
-
-
 rule select_targets:
     input:
         targets=targets_source,

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from ca3lab.pipeline.start import one_message
-from ca3lab.pipeline.study import Basis, Study, public_basis
+from ca3lab.claims.study import Basis, Study, public_basis
 from ca3lab.simulate.library import mechanisms_digest
 
 STUDIES = {}

@@ -48,14 +48,14 @@ def add_population(parser: argparse.ArgumentParser) -> None:
 
 def read_population(args: argparse.Namespace) -> tuple["Settings", "Cell", dict[str, dict[str, float]]]:
     """Return the settings, the cell, and each individual's values."""
-    from ca3lab.pipeline import load
-    from ca3lab.readers.individuals import read_individuals
+    from ca3lab.readers.individuals import individuals_of, read_individuals
+    from ca3lab.readers.loading import cell_from
     from ca3lab.settings import load_settings, read_yaml, with_project_file
 
     settings = load_settings(with_project_file(read_yaml(args.configfile) if args.configfile else {}))
-    cell = load.cell_from(args.morphology, args.axon, settings["model"])
+    cell = cell_from(args.morphology, args.axon, settings["model"])
     return (
         settings,
         cell,
-        load.individuals(read_individuals(args.parameters, cell.biophysics), cell.biophysics),
+        individuals_of(read_individuals(args.parameters, cell.biophysics), cell.biophysics),
     )

@@ -69,8 +69,8 @@ def _paths(names: list[str]) -> list[Path]:
 def _features(paths: list[Path], overrides: Overrides, whole_cell: bool) -> Any:
     import pandas as pd
 
-    from ca3lab.analysis.intrinsic import cell_properties
-    from ca3lab.analysis.sweeps import feature_table
+    from ca3lab.analysis.ephys.intrinsic import cell_properties
+    from ca3lab.analysis.ephys.sweeps import feature_table
     from ca3lab.readers.recordings.load import read_sweeps, require_amplitudes
 
     sweeps = read_sweeps(paths, overrides)
@@ -84,7 +84,7 @@ def _features(paths: list[Path], overrides: Overrides, whole_cell: bool) -> Any:
 def _epsps(paths: list[Path], overrides: Overrides) -> Any:
     import pandas as pd
 
-    from ca3lab.analysis.epsps import MEASURES, detect_epsps
+    from ca3lab.analysis.ephys.epsps import MEASURES, detect_epsps
     from ca3lab.readers.recordings.load import read_traces
 
     settings = _settings()["epsps"]

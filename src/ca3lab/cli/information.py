@@ -28,7 +28,7 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     """Print the estimates; null where the trains do not define one."""
     from ca3lab import seeds
-    from ca3lab.analysis.information import Estimator
+    from ca3lab.analysis.coding.information import Estimator
     from ca3lab.readers.spike_times import read_spike_times
 
     duration_ms = 1000 * args.duration_s

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ca3lab import seeds
-from ca3lab.analysis.gain import NoiseTrial, Sums, Transfer, sine_sums
-from ca3lab.analysis.onset import between_spikes
+from ca3lab.analysis.coding.gain import NoiseTrial, Sums, Transfer, sine_sums
+from ca3lab.analysis.ephys.onset import between_spikes
 from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import SOMA, Cell
 from ca3lab.model.stimuli import Noise, Sine, Step, Waveform

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.features import sweep_features
+from ca3lab.analysis.ephys.features import sweep_features
 from ca3lab.experiments.steps import StepProtocol, Values, run_steps
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response

@@ -79,3 +79,7 @@ def epsp_shape(time_ms: np.ndarray, rise_ms: float, decay_ms: float) -> np.ndarr
     elapsed = np.maximum(time_ms, 0)
     height = math.exp(-peak_ms / decay_ms) - math.exp(-peak_ms / rise_ms)
     return (np.exp(-elapsed / decay_ms) - np.exp(-elapsed / rise_ms)) / height
+
+
+#: A cell's name, its type, and one stretch of its voltage.
+Stretch = tuple[str, str, Trace]

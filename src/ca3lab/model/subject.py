@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,6 @@ from ca3lab.model.morphology import Morphology
 from ca3lab.model.stimuli import Noise
 from ca3lab.model.trial import Head, Spine, SpineShape, Synapse
 
-EXPERIMENTS = ("cooperativity", "volleys", "information")
 DELAY_MS = 1.0
 SPACING_UM = 5.0
 NOISE_TAU_MS = 20.0
@@ -89,18 +87,6 @@ def subjects_of(table: pd.DataFrame, parameters: Sequence[str]) -> list[Subject]
         Subject(values={name: row[name] for name in parameters}, **{name: row[name] for name in _COLUMNS})
         for row in table.to_dict("records")
     ]
-
-
-def deposited_subjects(
-    morphology: Morphology,
-    individuals: Mapping[str, Mapping[str, float]],
-    deposit: Mapping[str, Any],
-    experiment: str,
-) -> list[Subject]:
-    """Return the subjects of one experiment in an entry of data/published.yaml."""
-    settings = deposit["spine"] | deposit["experiments"][experiment]
-    names, branch = map(str, settings.pop("individuals")), branch_ending_at(morphology, deposit["tip_um"])
-    return [Subject(name, individuals[name], branch, **settings) for name in names]
 
 
 def branch_ending_at(morphology: Morphology, tip_um: Sequence[float]) -> int:

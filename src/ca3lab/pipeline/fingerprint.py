@@ -15,6 +15,7 @@ from ca3lab.paths import ROOT
 _SOURCE = Path(ca3lab.__file__).parents[1]
 #: These carry results about without shaping them.
 _PLUMBING = {
+    "ca3lab",
     "ca3lab.errors",
     "ca3lab.progress",
     "ca3lab.paths",

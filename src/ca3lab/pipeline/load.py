@@ -3,26 +3,18 @@
 Such a rule has the input `morphology`, and the parameter `setup`: see `setup` in common.smk.
 """
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ca3lab.analysis.measures import keyed
+from ca3lab.analysis.stats.measures import keyed
 from ca3lab.files import read_result
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import with_axon_stub
 from ca3lab.model.subject import Subject, subjects_of
 from ca3lab.pipeline.job import write_tables
-from ca3lab.readers.morphology import read_morphology
+from ca3lab.readers.loading import cell_from
 from ca3lab.simulate.interface import Simulator
-
-
-def cell_from(morphology: str | Path, axon: str, model: dict[str, Any]) -> Cell:
-    """Return the cell of a reconstruction, its `axon` (`stub` or `keep`) and the settings' `model`."""
-    shape = read_morphology(morphology)
-    return Cell(with_axon_stub(shape) if axon == "stub" else shape, Biophysics.from_settings(model))
 
 
 def cell(snakemake: Any) -> Cell:
@@ -40,11 +32,6 @@ def simulator(snakemake: Any) -> Simulator:
 def label(snakemake: Any) -> str:
     """Return the job's name for people."""
     return " ".join([snakemake.rule, *snakemake.wildcards])
-
-
-def individuals(table: pd.DataFrame, biophysics: Biophysics) -> dict[str, dict[str, float]]:
-    """Return a population's parameter values by individual."""
-    return dict(zip(table["individual"], table[biophysics.names].to_dict("records"), strict=True))
 
 
 def subjects(snakemake: Any, experiment: str) -> list[Subject]:

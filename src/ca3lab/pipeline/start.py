@@ -9,13 +9,13 @@ from typing import Any
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.paths import build_cache
-from ca3lab.pipeline.expression import ExpressionPlan, plan_expression
 from ca3lab.pipeline.job import ERROR_PREFIX
-from ca3lab.pipeline.plan import Plan, make_plan
-from ca3lab.pipeline.recordings import RecordingPlan, plan_recordings
+from ca3lab.readers.recordings.plan import RecordingPlan, plan_recordings
 from ca3lab.settings import Settings, load_settings, with_project_file
 from ca3lab.simulate.library import mechanisms_digest
 from ca3lab.simulate.toolchain import compiler
+from ca3lab.studies.linaro2022.counts_plan import ExpressionPlan, plan_expression
+from ca3lab.studies.linaro2022.plan import Plan, make_plan
 
 
 def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan, ExpressionPlan]:

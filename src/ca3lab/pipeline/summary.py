@@ -3,9 +3,9 @@
 import time
 from pathlib import Path
 
+from ca3lab.claims.provenance import Inputs
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import ERROR_PREFIX, WARNING_PREFIX
-from ca3lab.pipeline.provenance import Inputs
 from ca3lab.progress import duration_text
 from ca3lab.settings import Settings
 

@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ca3lab.analysis.bursting import BURST, BY_SIZE, FIRST, SINGLE
-from ca3lab.analysis.locking import BANDS_HZ
+from ca3lab.analysis.coding.bursting import BURST, BY_SIZE, FIRST, SINGLE
+from ca3lab.analysis.coding.locking import BANDS_HZ
 from ca3lab.plots.style import log_frequency, plain_numbers
 
 LOCKING_LABEL = "Locking (PLV$_u^2$)"

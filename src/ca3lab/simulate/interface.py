@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 
 from ca3lab.errors import Ca3labError
+from ca3lab.mechanisms import has_current, has_range_current
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate.batch import backend as batch
 from ca3lab.simulate.batch.kernel import load_kernel
-from ca3lab.simulate.library import Unsupported, has_current, has_range_current, mechanism_files
+from ca3lab.simulate.library import Unsupported, mechanism_files
 from ca3lab.simulate.neuron import backend as neuron
 
 

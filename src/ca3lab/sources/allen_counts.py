@@ -11,11 +11,12 @@ import pandas as pd
 from scipy import sparse
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.counts import MIN_CELLS, Counts, canonical, load_counts, save_counts
+from ca3lab.model.counts import MIN_CELLS, Counts, canonical
 from ca3lab.progress import Progress
 from ca3lab.sources.allen_locations import FOLDER, extract_source, first_server
 from ca3lab.sources.fetch import Source, cached_path, local_copy
 from ca3lab.sources.ranges import RangesUnsupported, RemoteFile, download
+from ca3lab.sources.stored_counts import load_counts, save_counts
 
 _COLUMNS = ["sample_name", "subclass_label", "cluster_label"]
 _CHUNK_CACHE_BYTES = 64 << 20

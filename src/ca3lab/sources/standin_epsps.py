@@ -1,10 +1,13 @@
 """Stand-in spontaneous activity: EPSPs planted in noise, with the truth about them."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import signal
 
-from ca3lab.model.recording import Trace, epsp_shape
+from ca3lab.model.recording import Stretch, Trace, epsp_shape
+from ca3lab.seeds import generator
 
 DT_MS = 0.2
 _RESTING_MV = -65.0
@@ -41,3 +44,14 @@ def recording_noise(random: np.random.Generator, samples: int, dt_ms: float) -> 
     kept = np.exp(-dt_ms / _SLOW_NOISE_MS)
     slow = signal.lfilter([np.sqrt(1 - kept**2)], [1, -kept], random.normal(0, _SLOW_NOISE_MV, samples))
     return np.asarray(slow + random.normal(0, _WHITE_NOISE_MV, samples))
+
+
+def stand_in_stretches(
+    cell_types: Sequence[str], cells: int, duration_s: float, seed: int
+) -> Iterator[Stretch]:
+    """Plant events in noise. Every second type decays more slowly, to give the figure a difference."""
+    for position, cell_type in enumerate(cell_types):
+        for number in range(1, cells + 1):
+            random = generator(seed, "stand-in EPSPs", cell_type, number)
+            medians = np.array([0.8, 2.0, 45.0 if position % 2 else 25.0]) * random.lognormal(0, 0.1, 3)
+            yield f"stand-in {cell_type} {number}", cell_type, planted_epsps(random, duration_s, *medians)[0]

@@ -1,6 +1,6 @@
 # Woo et al. 2022: dendritic structure, firing and information. See docs/woo2022.md.
 
-from ca3lab.pipeline.woo2022 import plan_woo2022
+from ca3lab.studies.woo2022.plan import plan_woo2022
 from ca3lab.studies.woo2022.membrane import BIOPHYSICS as WOO_BIOPHYSICS
 
 with one_message():

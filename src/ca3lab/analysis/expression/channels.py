@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ca3lab.analysis.measures import measure_rows
 from ca3lab.model.counts import Counts
 from ca3lab.model.genes import symbol_key
 
@@ -44,19 +43,6 @@ def channel_tests(expression: pd.DataFrame, panel: Mapping[str, Sequence[str]], 
     if (tested := table["p_value"].notna()).any():
         table.loc[tested, "p_adjusted"] = stats.false_discovery_control(table.loc[tested, "p_value"])
     return table.assign(data=data)
-
-
-def expression_measures(clusters: np.ndarray, tests: pd.DataFrame) -> pd.DataFrame:
-    """Return the numbers that the paper's claims are judged by; blank where there is nothing to measure."""
-    sizes = np.bincount(clusters)[1:]
-    measures = {
-        "expression_clusters": len(sizes),
-        "expression_minor_share": sizes[1] / sizes.sum() if len(sizes) > 1 else np.nan,
-    }
-    for channel_class in ("K", "Ca", "Na"):
-        p_values = tests.loc[tests["channel_class"] == channel_class, "p_value"].dropna()
-        measures[f"expression_share_{channel_class.lower()}"] = (p_values < SIGNIFICANCE).mean()
-    return measure_rows(measures)
 
 
 def _compare(values: pd.DataFrame) -> dict[str, float | str]:

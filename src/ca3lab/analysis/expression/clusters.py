@@ -11,7 +11,7 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
-from ca3lab.analysis.embedding import fuzzy_graph, lay_out
+from ca3lab.analysis.stats.embedding import fuzzy_graph, lay_out
 from ca3lab.errors import Ca3labError
 from ca3lab.model.counts import MIN_CELLS, MIN_GENES, Counts
 from ca3lab.model.genes import channel_family

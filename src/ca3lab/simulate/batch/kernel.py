@@ -9,11 +9,12 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest, read_json, sha256, write_json
+from ca3lab.mechanisms import source_of
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.batch.structs import aligned_copy
 from ca3lab.simulate.batch.tables import table_for
-from ca3lab.simulate.library import mechanism_files, source_of
+from ca3lab.simulate.library import mechanism_files
 
 _HERE = Path(__file__).parent
 _CPP = sorted(path.name for path in _HERE.glob("*.[ch]pp"))

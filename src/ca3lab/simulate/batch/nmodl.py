@@ -12,7 +12,8 @@ from typing import Any
 import sympy as sp
 
 from ca3lab.errors import Ca3labError
-from ca3lab.simulate.library import Unsupported, source_of, without_comments
+from ca3lab.mechanisms import source_of, without_comments
+from ca3lab.simulate.library import Unsupported
 
 os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
 from neuron import nmodl

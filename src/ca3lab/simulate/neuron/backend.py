@@ -14,12 +14,13 @@ from loky import get_reusable_executor
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest
+from ca3lab.mechanisms import BUILT_IN, neuron_folder, source_of
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
-from ca3lab.simulate.library import BUILT_IN, mechanism_files, neuron_folder, source_of
+from ca3lab.simulate.library import mechanism_files
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"

@@ -10,8 +10,9 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_json
+from ca3lab.mechanisms import BUILT_IN
 from ca3lab.model.cell import Cell
-from ca3lab.simulate.library import BUILT_IN, mechanism_files
+from ca3lab.simulate.library import mechanism_files
 
 _README = """# A model exported from ca3lab
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.sites import evenly_by_length
+from ca3lab.analysis.stats.sites import evenly_by_length
 from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.model.cell import Cell, Painting
 from ca3lab.model.morphology import REGIONS

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.peaks import peak_shapes
+from ca3lab.analysis.ephys.peaks import peak_shapes
 from ca3lab.model.trial import Hold, SpineShape
 from ca3lab.simulate.linear import Ports, ports_of
 from ca3lab.studies.baker2011.cells import PASSIVE, SPINY_LAYERS, SYNAPTIC_LAYERS, LayeredCell

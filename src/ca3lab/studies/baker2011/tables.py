@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.optimize import isotonic_regression
 
 from ca3lab import seeds
-from ca3lab.analysis.measures import mean_and_error
-from ca3lab.analysis.unitary_selection import simulate_selection
+from ca3lab.analysis.stats.measures import mean_and_error
 from ca3lab.studies.baker2011.cells import PASSIVE
 from ca3lab.studies.baker2011.passive import EXAMPLES
+from ca3lab.studies.baker2011.unitary_selection import simulate_selection
 
 SHAPE = ["peak", "time_to_peak_ms", "half_width_ms"]
 PATHWAYS = ("SR", "SLM")

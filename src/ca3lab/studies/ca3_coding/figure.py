@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ca3lab.analysis.bursting import FIRST, SINGLE
-from ca3lab.analysis.gain import CUTOFF_LEVEL
-from ca3lab.analysis.locking import BANDS_HZ, LEAST_SPIKES
+from ca3lab.analysis.coding.bursting import FIRST, SINGLE
+from ca3lab.analysis.coding.gain import CUTOFF_LEVEL
+from ca3lab.analysis.coding.locking import BANDS_HZ, LEAST_SPIKES
 from ca3lab.plots.context import Context, Tables, key
 from ca3lab.plots.locking import CLASS_COLOURS, CLASS_NAMES, LOCKING_LABEL, frequency_axis
 from ca3lab.plots.style import bands, lettered, log_frequency, new_figure, pale, plain_numbers

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis import bursting, gain, locking
-from ca3lab.analysis.bursting import BURST, FIRST, SINGLE
-from ca3lab.analysis.measures import measure_table
-from ca3lab.analysis.replication import mean_interval, type_intervals
-from ca3lab.analysis.signals import Signal, wavelet_phases
+from ca3lab.analysis.coding import bursting, gain, locking
+from ca3lab.analysis.coding.bursting import BURST, FIRST, SINGLE
+from ca3lab.analysis.ephys.signals import Signal, wavelet_phases
+from ca3lab.analysis.stats.intervals import mean_interval
+from ca3lab.analysis.stats.measures import measure_table
 from ca3lab.experiments.bursts import WARM_UP_MS
 from ca3lab.model.stimuli import Noise
 from ca3lab.model.trains import Train
+from ca3lab.studies.linaro2022.tables.replication import type_intervals
 
 CLASSES = (SINGLE, FIRST, BURST)
 #: Within an individual; Lowet et al. lead one to expect both to be positive.

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.hidden_state import Switching
-from ca3lab.analysis.peaks import peak_shapes
-from ca3lab.analysis.sites import evenly_by_length
+from ca3lab.analysis.coding.hidden_state import Switching
+from ca3lab.analysis.ephys.peaks import peak_shapes
+from ca3lab.analysis.stats.sites import evenly_by_length
 from ca3lab.experiments.bursts import SPINES, WARM_UP_MS
 from ca3lab.model.cell import SOMA, Cell
 from ca3lab.model.subject import Subject

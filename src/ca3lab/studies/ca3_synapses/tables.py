@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.measures import ATHORNY, THORNY, measure_rows
-from ca3lab.analysis.replication import type_intervals
+from ca3lab.analysis.stats.measures import measure_rows
+from ca3lab.studies.linaro2022.cell_types import ATHORNY, THORNY
+from ca3lab.studies.linaro2022.tables.replication import type_intervals
 
 BIN_UM = 100.0
 UNITARY = ("peak_mV", "time_to_peak_ms", "half_width_ms", "fired_percent")

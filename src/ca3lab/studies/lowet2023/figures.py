@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from ca3lab.analysis.bursting import BURST, BY_SIZE, FIRST, SINGLE
+from ca3lab.analysis.coding.bursting import BURST, BY_SIZE, FIRST, SINGLE
 from ca3lab.plots.context import Tables, key
 from ca3lab.plots.locking import CLASS_COLOURS, CLASS_NAMES, LOCKING_LABEL, class_label, frequency_axis
 from ca3lab.plots.style import bands, lettered, new_figure, scale_bars, spread

@@ -8,7 +8,7 @@ from math import exp
 import numpy as np
 from numba import njit
 
-from ca3lab.analysis.signals import Signal
+from ca3lab.analysis.ephys.signals import Signal
 from ca3lab.errors import Ca3labError
 
 DT_MS = 0.1

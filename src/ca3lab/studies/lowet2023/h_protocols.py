@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis import bursting, locking
-from ca3lab.analysis.bursting import BURST, FIRST, IMAGING_LIMIT_MS, SINGLE
-from ca3lab.analysis.signals import wrapped
+from ca3lab.analysis.coding import bursting, locking
+from ca3lab.analysis.coding.bursting import BURST, FIRST, IMAGING_LIMIT_MS, SINGLE
+from ca3lab.analysis.ephys.signals import wrapped
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 from ca3lab.studies.lowet2023 import h_current
 from ca3lab.studies.lowet2023.h_current import GAMMA_HZ, THETA_HZ

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from scipy.ndimage import uniform_filter1d
 
-from ca3lab.analysis.signals import Signal, band_passed
+from ca3lab.analysis.ephys.signals import Signal, band_passed
 from ca3lab.errors import Ca3labError
 
 DT_MS = 0.01

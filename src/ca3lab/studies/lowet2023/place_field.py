@@ -6,9 +6,9 @@ from scipy import stats
 from scipy.ndimage import uniform_filter1d
 
 from ca3lab import seeds
-from ca3lab.analysis import bursting, place
-from ca3lab.analysis.bursting import BURST, SINGLE
-from ca3lab.analysis.signals import wrapped
+from ca3lab.analysis.coding import bursting, place
+from ca3lab.analysis.coding.bursting import BURST, SINGLE
+from ca3lab.analysis.ephys.signals import wrapped
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 from ca3lab.studies.lowet2023 import minimal
 from ca3lab.studies.lowet2023.minimal import MinimalModel

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis import bursting, locking
-from ca3lab.analysis.bursting import BURST, BY_SIZE, FIRST, SINGLE
-from ca3lab.analysis.locking import FREQUENCIES_HZ
-from ca3lab.analysis.signals import Signal, wavelet_phases, wrapped
+from ca3lab.analysis.coding import bursting, locking
+from ca3lab.analysis.coding.bursting import BURST, BY_SIZE, FIRST, SINGLE
+from ca3lab.analysis.coding.locking import FREQUENCIES_HZ
+from ca3lab.analysis.ephys.signals import Signal, wavelet_phases, wrapped
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 from ca3lab.studies.lowet2023 import minimal
 from ca3lab.studies.lowet2023.minimal import DT_MS, MinimalModel

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import chirp
 
-from ca3lab.analysis.resonance import sine_amplitude
-from ca3lab.analysis.signals import Signal
+from ca3lab.analysis.ephys.resonance import sine_amplitude
+from ca3lab.analysis.ephys.signals import Signal
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 from ca3lab.studies.lowet2023.minimal import CODE_SODIUM, DT_MS, PAPER_SODIUM, MinimalModel, steps_ms
 

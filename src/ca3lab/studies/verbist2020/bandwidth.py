@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.gain import Cutoff, Transfer, jackknife_error
-from ca3lab.analysis.measures import keyed
+from ca3lab.analysis.coding.gain import Cutoff, Transfer, jackknife_error
+from ca3lab.analysis.stats.measures import keyed
 from ca3lab.experiments.bandwidth import Bench, Drive, noise_transfers, sine_transfer, working_point
 from ca3lab.simulate.interface import Simulator
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM, NEAR_UM, ball_and_stick, positions_with

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.measures import keyed
-from ca3lab.analysis.onset import spike_onsets
+from ca3lab.analysis.ephys.onset import spike_onsets
+from ca3lab.analysis.stats.measures import keyed
 from ca3lab.errors import Ca3labError
 from ca3lab.experiments.bandwidth import Bench, noise_transfers, sine_transfer, working_point
 from ca3lab.model.stimuli import Step

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.integrate_and_fire import IntegrateAndFire
+from ca3lab.analysis.ephys.integrate_and_fire import IntegrateAndFire
 from ca3lab.progress import Progress
 from ca3lab.studies.verbist2020 import liquid
 from ca3lab.studies.verbist2020.cells import CAPACITANCE_PF, MIDDLE_UM, positions_with

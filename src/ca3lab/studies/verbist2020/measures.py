@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import ranksums
 
-from ca3lab.analysis.measures import measure_rows
+from ca3lab.analysis.stats.measures import measure_rows
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM, NEAR_UM
 
 Measures = dict[str, float]

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.integrate_and_fire import (
+from ca3lab.analysis.ephys.integrate_and_fire import (
     IntegrateAndFire,
     dynamic_iv,
     fit_curve,
     fitted_part,
     nearest_offsets_ms,
 )
-from ca3lab.analysis.measures import keyed
-from ca3lab.analysis.onset import mean_spike, phase_plane, spike_onsets, upward_crossings
+from ca3lab.analysis.ephys.onset import mean_spike, phase_plane, spike_onsets, upward_crossings
+from ca3lab.analysis.stats.measures import keyed
 from ca3lab.experiments.bandwidth import Bench
 from ca3lab.model.stimuli import Noise, Step
 from ca3lab.model.trial import Response

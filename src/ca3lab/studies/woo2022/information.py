@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ca3lab import seeds
-from ca3lab.analysis.hidden_state import HiddenState, Switching
+from ca3lab.analysis.coding.hidden_state import HiddenState, Switching
 from ca3lab.experiments.circuits import Circuit, Contact, Neuron, run_circuits
 from ca3lab.experiments.rate_curves import is_blocked
 from ca3lab.model.cell import SOMA, Cell

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.morphometrics import morphometrics
 from ca3lab.experiments.rate_curves import landmarks
 from ca3lab.model.morphology import Morphology
 from ca3lab.studies.woo2022.features import STRUCTURE
+from ca3lab.studies.woo2022.morphometrics import morphometrics
 from ca3lab.studies.woo2022.protocols import COHERENCE, SITE_HZ, STRONG_NA, WEAK_NA
 
 #: Where the paper's two pathways cross, and from where on it finds the CA1 cell silent.

@@ -1,0 +1,23 @@
+"""Set the published individuals up as their authors did."""
+
+import pandas as pd
+
+from ca3lab.files import read_result, write_table
+from ca3lab.model.subject import subject_table
+from ca3lab.pipeline import load
+from ca3lab.pipeline.job import job
+from ca3lab.readers.individuals import individuals_of
+from ca3lab.studies.linaro2022.deposit import deposited_subjects
+
+with job() as snakemake:
+    cell, deposit = load.cell(snakemake), snakemake.params.deposit
+    individuals = individuals_of(read_result(snakemake.input.population), cell.biophysics)
+    tables = [
+        subject_table(deposited_subjects(cell.morphology, individuals, deposit, name)).assign(experiment=name)
+        for name in deposit["experiments"]
+    ]
+    write_table(
+        snakemake.output.subjects,
+        load.labelled(snakemake, pd.concat(tables)).assign(population="published"),
+        digits=None,
+    )

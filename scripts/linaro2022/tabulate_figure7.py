@@ -1,0 +1,26 @@
+"""Estimate entropy and information, and align the spikes to the bursts."""
+
+import pandas as pd
+
+from ca3lab.analysis.coding import transfer
+from ca3lab.analysis.coding.information import Estimator
+from ca3lab.files import read_result
+from ca3lab.pipeline.job import job, write_tables
+from ca3lab.readers.trains import read_trains
+from ca3lab.studies.linaro2022.tables.information import measures as information_measures
+
+with job() as snakemake:
+    trains, examples = read_trains(*snakemake.input.trains), read_result(*snakemake.input.burst_examples)
+    information = transfer.information_table(
+        trains, Estimator(**snakemake.params.estimator), snakemake.params.seed
+    )
+    shown = [train for train in trains if train.labels["within_burst_Hz"] in set(examples["within_burst_Hz"])]
+    write_tables(
+        snakemake,
+        information=information,
+        spines=read_result(*snakemake.input.burst_spines),
+        examples=examples,
+        rasters=pd.concat(map(transfer.raster, shown)),
+        histograms=pd.concat(map(transfer.histogram, shown)),
+        measures=information_measures(information),
+    )

@@ -1,9 +1,0 @@
-"""Draw Figure 5."""
-
-from ca3lab.pipeline import drawing
-from ca3lab.pipeline.job import job
-from ca3lab.plots.figure5 import draw_figure5
-
-with job() as snakemake:
-    figure = draw_figure5(drawing.context(snakemake), *drawing.tables(snakemake, "spines", "traces", "means"))
-    drawing.save(snakemake, figure)

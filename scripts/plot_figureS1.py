@@ -1,9 +1,0 @@
-"""Draw Figure S1."""
-
-from ca3lab.pipeline import drawing
-from ca3lab.pipeline.job import job
-from ca3lab.plots.figure3 import draw_figures1
-
-with job() as snakemake:
-    figure = draw_figures1(drawing.context(snakemake), *drawing.tables(snakemake, "parameters", "tests"))
-    drawing.save(snakemake, figure)

@@ -1,0 +1,1 @@
+"""What spike trains say about their inputs."""

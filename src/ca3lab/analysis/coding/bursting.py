@@ -1,0 +1,60 @@
+"""Telling the spikes of bursts from single spikes, after Lowet et al. 2023."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ca3lab.analysis.ephys.signals import Signal
+from ca3lab.errors import Ca3labError
+
+#: The longest interval within a burst lies below these.
+TETRODE_LIMIT_MS, IMAGING_LIMIT_MS = 10.0, 14.0
+SINGLE, BURST, FIRST = "single", "burst", "first"
+BY_SIZE = ("first_of_2", "first_of_3", "first_of_more")
+_PLATEAU_MS = (5.0, 25.0)
+
+
+def classify(spikes_ms: ArrayLike, limit_ms: float = TETRODE_LIMIT_MS) -> pd.DataFrame:
+    """Return a row per spike: its time, the `size` of its burst (1 if single), and whether it is `first`.
+
+    A burst is a maximal run of intervals below `limit_ms`.
+    """
+    times = np.asarray(spikes_ms, float)
+    if times.ndim != 1 or not np.isfinite(times).all() or (np.diff(times) < 0).any():
+        raise Ca3labError("spike times must be finite and rising", "Pass one sorted train at a time.")
+    # Rounded, so that on a sampling grid an interval equal to the limit is never below it.
+    first = np.diff(times, prepend=-np.inf).round(6) >= limit_ms
+    event = np.cumsum(first) - 1
+    return pd.DataFrame({"time_ms": times, "size": np.bincount(event)[event], "first": first})
+
+
+def classes(spikes: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Return masks of classified spikes: single, in a burst, first in a burst, and the latter by size."""
+    size, first = spikes["size"].to_numpy(), spikes["first"].to_numpy()
+    by_size = {name: first & (np.minimum(size, 4) == count) for count, name in enumerate(BY_SIZE, 2)}
+    return {SINGLE: size == 1, BURST: size > 1, FIRST: first & (size > 1)} | by_size
+
+
+def after_depolarisation(voltage: Signal, spikes_ms: ArrayLike) -> np.ndarray:
+    """Return the mean voltage 5-25 ms after each spike less that 5-25 ms before; NaN near the ends."""
+    lags = np.arange(_PLATEAU_MS[0], _PLATEAU_MS[1] + voltage.sample_ms / 2, voltage.sample_ms)
+    after, before = (
+        np.interp(np.add.outer(spikes_ms, side * lags), voltage.time_ms, voltage.values, np.nan, np.nan)
+        for side in (1, -1)
+    )
+    return (after - before).mean(axis=1)
+
+
+def classify_imaged(
+    spikes_ms: ArrayLike,
+    voltage: Signal,
+    spike_height: float,
+    limit_ms: float = IMAGING_LIMIT_MS,
+    least_share: float = 0.15,
+) -> pd.DataFrame:
+    """As `classify`, but a burst also needs an after-depolarisation above a share of the spike height."""
+    spikes = classify(spikes_ms, limit_ms)
+    starts = spikes.loc[spikes["first"], "time_ms"].to_numpy()
+    raised = after_depolarisation(voltage, starts) > least_share * spike_height
+    kept = raised[spikes["first"].to_numpy().cumsum() - 1]
+    return spikes.assign(size=spikes["size"].where(kept, 1), first=spikes["first"] | ~kept)

@@ -1,0 +1,1 @@
+"""Features of voltage traces, recorded or simulated."""

@@ -1,0 +1,1 @@
+"""Summaries, tests and embeddings of any table."""

@@ -1,0 +1,84 @@
+"""What the shared rules need to know about a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import product
+from typing import Any
+
+from ca3lab.claims.verdicts import Evidence
+from ca3lab.sources import catalogue
+from ca3lab.sources.fetch import Source, wanted
+
+_QUICK = "The quick scale's samples are too small for a verdict."
+_UNACCEPTED = "Too few individuals were accepted; the best others stood in."
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What some claims rest on; a claim names it in `needs`.
+
+    `data` is "published", "own", "stand-in", or "model" for equations that need no file.
+    With an `obstacle`, those claims are not tested.
+    """
+
+    name: str
+    data: str
+    obstacle: str = ""
+    #: By URL or path.
+    sha256: Mapping[str, str] = field(default_factory=dict)
+    #: False for data that is analysed whole at any scale, and belongs to no population.
+    simulated: bool = True
+    #: Whether its fitted individuals must all be accepted ones.
+    accepted: bool = False
+
+
+@dataclass(frozen=True)
+class Study:
+    """`outputs` are its figures and tables, and `measures` its tables of `measure` and `value`."""
+
+    title: str
+    outputs: Sequence[str]
+    measures: Sequence[str]
+    bases: Mapping[str, Basis]
+    populations: Sequence[str] = ("published",)
+    #: Those of `populations` that this run does not have.
+    absent: Sequence[str] = ()
+    #: Its inputs one by one, if the bases pool them.
+    listed: Sequence[dict[str, Any]] = ()
+
+    @property
+    def inputs(self) -> list[dict[str, Any]]:
+        """Each input's `name`, its origin as `data`, and its files' `sha256`."""
+        return list(self.listed or map(asdict, self.bases.values()))
+
+    def evidence(self, scale: str, all_accepted: bool) -> Evidence:
+        """Say where each basis came from, and why any cannot test a claim."""
+        data, obstacles = {}, {}
+        for (needs, basis), population in product(self.bases.items(), self.populations):
+            absent = basis.simulated and population in self.absent
+            reasons = (
+                absent and f"This run has no {population} individuals.",
+                basis.obstacle,
+                basis.simulated and scale == "quick" and _QUICK,
+                basis.accepted and population == "fitted" and not all_accepted and _UNACCEPTED,
+            )
+            data[needs, population] = "none" if absent else basis.data
+            obstacles[needs, population] = next((reason for reason in reasons if reason), "")
+        return Evidence(data, obstacles)
+
+
+def study_of(fields: Mapping[str, Any]) -> Study:
+    """Return the study that a rule passed on as a dictionary."""
+    return Study(**{**fields, "bases": {needs: Basis(**one) for needs, one in fields["bases"].items()}})
+
+
+def public_sources(prefix: str) -> list[Source]:
+    """Return the catalogued files whose path starts so."""
+    return [source for path, source in catalogue.sources().items() if path.startswith(prefix)]
+
+
+def public_basis(name: str, sources: Sequence[Source], data: str) -> Basis:
+    """Return these files as a basis, or stand-ins if the setting `data` and the network say so."""
+    if wanted(data, *sources):
+        return Basis(name, "published", sha256={source.url: source.sha256 for source in sources})
+    return Basis(name, "stand-in", f"Generated stand-ins took the place of the {name}.")

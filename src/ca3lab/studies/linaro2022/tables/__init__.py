@@ -1,0 +1,1 @@
+"""The numbers behind the study's figures and claims."""
