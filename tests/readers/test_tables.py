@@ -173,3 +173,17 @@ def test_faulty_targets_are_refused(tmp_path, rows, message):
     (tmp_path / "t.csv").write_text(f"cell_type,step_pA,step_ms,feature,mean,sd\n{rows}\n")
     with pytest.raises(Ca3labError, match=message):
         read_targets(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"Cells of May, by hand\n\nCell;;Step (pA);notes\na;;1,5;good\n",
+        workbook(notes=[["read me"]], cells=[["Cells of May"], ["Cell", None, "Step (pA)", "notes"]]),
+    ],
+    ids=["text", "workbook"],
+)
+def test_headings_are_found_below_a_title_and_keep_their_spelling(tmp_path, content):
+    path = tmp_path / "cells.csv"
+    path.write_bytes(content)
+    assert tables.headings(path, ["step_pA", "absent"]) == ["Cell", "", "Step (pA)", "notes"]

@@ -54,6 +54,22 @@ def read_table(
     return table
 
 
+def headings(path: str | Path, wanted: Sequence[str]) -> list[str]:
+    """Return the cells of a table's header, as `read_table` finds it.
+
+    Args:
+        path: Delimited text or a workbook.
+        wanted: Column names that tell the header from titles and notes: it is the first row with
+            the most of them. None of them has to be there.
+
+    Returns:
+        The headings in the file's order and spelling, with "" for a blank one. Compare them by `column_key`.
+    """
+    rows, _ = _find_table(path, wanted)
+    _, cells = rows[0]
+    return cells
+
+
 def column_key(heading: str) -> str:
     """Return what a heading is compared by, so that `Step (pA)` is `step_pA`."""
     return re.sub(r"[\W_]+", "", heading.casefold())
@@ -115,10 +131,10 @@ def _header(rows: Iterator[Row], wanted: Sequence[str]) -> tuple[int, int]:
 def _locate_columns(
     path: str | Path, header: Row, wanted: Sequence[str], optional: Sequence[str]
 ) -> dict[str, int]:
-    line, headings = header
-    keys = [column_key(heading) for heading in headings]
+    line, cells = header
+    keys = [column_key(heading) for heading in cells]
     known = {column_key(name) for name in wanted}
-    others = {key: heading for key, heading in zip(keys, headings, strict=True) if key not in known}
+    others = {key: heading for key, heading in zip(keys, cells, strict=True) if key not in known}
     for name in wanted:
         count = keys.count(column_key(name))
         if count > 1:
@@ -129,7 +145,7 @@ def _locate_columns(
             cure = f"If `{others[close[0]]}` is meant, rename it (and mind the unit); if not, add `{name}`."
             raise Ca3labError(f"has no column `{name}`", cure, path, f"line {line}")
         if not count and name not in optional:
-            cure = f"Add it to the header, which now has: {', '.join(filter(None, headings))[:200]}."
+            cure = f"Add it to the header, which now has: {', '.join(filter(None, cells))[:200]}."
             raise Ca3labError(f"has no column `{name}`", cure, path, f"line {line}")
     return {name: keys.index(column_key(name)) for name in wanted if column_key(name) in keys}
 
