@@ -11,11 +11,26 @@ from ca3lab.model.morphology import REGIONS
 
 #: The cable's own properties, which belong to no mechanism and are uniform in a region.
 CABLE = ("Ra", "cm")
+_DEFAULT_UNIT = "S/cm2"
 
 
 @dataclass(frozen=True)
 class DistanceRule:
-    """How a value depends on the path distance from the soma."""
+    """How a value p depends on the path distance d from the soma's centre, in um.
+
+    Args:
+        rule: One of
+            `uniform`: p height;
+            `linear`: p (1 + per_um d);
+            `shift`: p + per_um d;
+            `sigmoid`: p height / (1 + exp((half_um - d) / width_um));
+            `decay`: p (floor + (1 - floor) exp(-d / width_um)).
+        per_um: The slope: a share of p for `linear`, and in p's own unit for `shift`.
+        height: The factor everywhere for `uniform`, and on the plateau for `sigmoid`.
+        half_um: Where the sigmoid has half its height.
+        width_um: The length constant. A negative one makes a sigmoid fall with distance.
+        floor: The factor that `decay` tends to.
+    """
 
     rule: str = "uniform"
     per_um: float = 0.0
@@ -25,30 +40,43 @@ class DistanceRule:
     floor: float = 0.0
 
     def scale(self, path_um: np.ndarray) -> np.ndarray:
-        """Return the factor on the value."""
+        """Return the factor on the value at each distance."""
         if self.rule == "linear":
             return 1 + self.per_um * path_um
         if self.rule == "sigmoid":
-            return self.height * (1 + np.tanh((path_um - self.half_um) / self.width_um / 2)) / 2
+            widths = (path_um - self.half_um) / self.width_um
+            return self.height * (1 + np.tanh(widths / 2)) / 2  # the logistic function, without overflow
         if self.rule == "decay":
             return self.floor + (1 - self.floor) * np.exp(-path_um / self.width_um)
         return np.full_like(path_um, self.height)
 
     def offset(self, path_um: np.ndarray) -> np.ndarray:
-        """Return what is added to the scaled value."""
-        return self.per_um * path_um if self.rule == "shift" else np.zeros_like(path_um)
+        """Return what is added to the scaled value at each distance."""
+        if self.rule == "shift":
+            return self.per_um * path_um
+        return np.zeros_like(path_um)
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number that sets `mechanism.variable`, `Ra` or `cm`. It is fitted unless it has a `value`."""
+    """A number that sets one variable of the membrane in some regions.
+
+    Args:
+        name: Its key in `Trial.values`, and its column in a table of individuals.
+        sets: `mechanism.variable`, `Ra` (Ohm cm) or `cm` (uF/cm2).
+        regions: Any of `soma`, `axon`, `basal` and `apical`.
+        bounds: The lowest and the highest value that a fit may give it.
+        value: Fixes it for all individuals. Without one it is free.
+        unit: A label for tables. The number is always in the unit of the mechanism's NMODL.
+        distance: How the variable changes along the cell.
+    """
 
     name: str
     sets: str
     regions: tuple[str, ...]
     bounds: tuple[float, float] = (0.0, 0.0)
     value: float | None = None
-    unit: str = "S/cm2"
+    unit: str = _DEFAULT_UNIT
     distance: DistanceRule = DistanceRule()
 
     @property
@@ -63,7 +91,18 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Biophysics:
-    """The `model` section of the settings."""
+    """A membrane model: the `model` section of the settings.
+
+    Args:
+        parameters: A mechanism is inserted wherever one of these sets one of its variables.
+        ions: Pairs of a name and a reversal potential in mV (`ena`) or a concentration in mM (`cao`).
+        celsius: The temperature.
+        initial_mv: The voltage at which the rest starts, with every gate at its steady state.
+        segment_um: A branch of length L has 1 + 2 floor(L / segment_um) segments.
+        ttx_blocks: The variables that `Cell.with_ttx` sets to zero.
+        slow: The mechanisms that the batch backend updates less often than the voltage.
+        mechanism_folder: Where more NMODL files are. Several folders are separated as in PATH.
+    """
 
     parameters: tuple[Parameter, ...]
     ions: tuple[tuple[str, float], ...]
@@ -76,16 +115,17 @@ class Biophysics:
 
     @classmethod
     def from_settings(cls, model: Mapping[str, Any]) -> "Biophysics":
-        """Build and check a model."""
+        """Build and check a model from the `model` section of loaded settings."""
+        parameters = [_parameter(name, entry) for name, entry in model["parameters"].items()]
         biophysics = cls(
-            tuple(_parameter(name, entry) for name, entry in model["parameters"].items()),
-            tuple(sorted(model["ions"].items())),
-            model["celsius"],
-            model["initial_mV"],
-            model["segment_um"],
-            tuple(model["ttx_blocks"]),
-            tuple(model["slow"]),
-            model["mechanism_folder"],
+            parameters=tuple(parameters),
+            ions=tuple(sorted(model["ions"].items())),
+            celsius=model["celsius"],
+            initial_mv=model["initial_mV"],
+            segment_um=model["segment_um"],
+            ttx_blocks=tuple(model["ttx_blocks"]),
+            slow=tuple(model["slow"]),
+            mechanism_folder=model["mechanism_folder"],
         )
         for region in REGIONS:
             _check_region(biophysics, region)
@@ -107,30 +147,40 @@ class Biophysics:
 
     def mechanisms(self, *regions: str) -> list[str]:
         """Return the mechanisms of these regions, or of all."""
-        used = (p for region in regions or REGIONS for p in self.in_region(region).values())
-        return sorted({parameter.mechanism for parameter in used} - {""})
+        names: set[str] = set()
+        for region in regions or REGIONS:
+            names.update(parameter.mechanism for parameter in self.in_region(region).values())
+        return sorted(names - {""})
 
 
 def _parameter(name: str, entry: Mapping[str, Any]) -> Parameter:
     place = f"key `model.parameters.{name}`"
     low, high = entry.get("bounds", (0, 0))
     if "value" not in entry and not low < high:
-        raise Ca3labError(
-            "has no range to fit in", "Give `bounds: [low, high]` or a `value`.", "config", place
-        )
+        cure = "Give `bounds: [low, high]` or a `value`."
+        raise Ca3labError("has no range to fit in", cure, "config", place)
+
     rule = DistanceRule(**entry.get("distance", {}))
-    if entry["sets"] in CABLE and (rule != DistanceRule() or entry.get("value", low) <= 0):
-        cure = "Make it positive and remove any `distance`."
-        raise Ca3labError(f"{entry['sets']} must be positive and uniform in a region", cure, "config", place)
-    regions = tuple(entry["regions"])
+    lowest = entry.get("value", low)
+    if entry["sets"] in CABLE and (rule != DistanceRule() or lowest <= 0):
+        problem = f"{entry['sets']} must be positive and uniform in a region"
+        raise Ca3labError(problem, "Make it positive and remove any `distance`.", "config", place)
+
     return Parameter(
-        name, entry["sets"], regions, (low, high), entry.get("value"), entry.get("unit", "S/cm2"), rule
+        name=name,
+        sets=entry["sets"],
+        regions=tuple(entry["regions"]),
+        bounds=(low, high),
+        value=entry.get("value"),
+        unit=entry.get("unit", _DEFAULT_UNIT),
+        distance=rule,
     )
 
 
 def _check_region(biophysics: Biophysics, region: str) -> None:
-    targets = [parameter.sets for parameter in biophysics.parameters if region in parameter.regions]
-    for target in dict.fromkeys([*CABLE, *targets]):
-        if targets.count(target) != 1:
-            problem = f"{targets.count(target)} parameters set `{target}` in the {region} region"
+    variables = [parameter.sets for parameter in biophysics.parameters if region in parameter.regions]
+    for variable in dict.fromkeys([*CABLE, *variables]):
+        count = variables.count(variable)
+        if count != 1:
+            problem = f"{count} parameters set `{variable}` in the {region} region"
             raise Ca3labError(problem, "Exactly one must.", "config", "key `model.parameters`")

@@ -33,17 +33,28 @@ def canonical(counts: Counts, min_genes: int = 0) -> Counts:
 
     Clustering depends on the order of cells, which must not depend on how a file was saved.
     """
-    genes, columns = np.unique(counts.genes, return_inverse=True)
-    if repeats := len(counts.genes) - len(genes):
+    genes, column_of_gene = np.unique(counts.genes, return_inverse=True)
+    repeats = len(counts.genes) - len(genes)
+    if repeats:
         counts = counts.noting(f"{repeats} gene name(s) were repeats; their counts were added up.")
-    kept = (counts.matrix > 0).getnnz(axis=1) >= max(min_genes, 1)
+
+    genes_detected = (counts.matrix > 0).getnnz(axis=1)
+    kept = genes_detected >= max(min_genes, 1)
     if not kept.all():
         reason = f"with under {min_genes} genes" if min_genes > 1 else "without any counts"
         counts = counts.noting(f"{np.sum(~kept)} cell(s) {reason} were left out.")
+
     order = np.argsort(counts.cells, kind="stable")
     order = order[kept[order]]
     rows = counts.matrix[order].astype(np.float32)
-    matrix = sparse.csr_matrix((rows.data, columns[rows.indices], rows.indptr), (len(order), len(genes)))
+    columns = column_of_gene[rows.indices]
+    matrix = sparse.csr_matrix((rows.data, columns, rows.indptr), shape=(len(order), len(genes)))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    return replace(counts, matrix=matrix, cells=counts.cells[order], genes=genes, labels=counts.labels[order])
+    return replace(
+        counts,
+        matrix=matrix,
+        cells=counts.cells[order],
+        genes=genes,
+        labels=counts.labels[order],
+    )

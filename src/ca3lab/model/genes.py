@@ -24,10 +24,14 @@ _PATTERNS = {family: re.compile(pattern) for family, pattern in FAMILIES.items()
 
 def symbol_key(symbol: str) -> str:
     """Return what symbols are compared by, so that SCN2A and the older Scn2a1 are both Scn2a."""
-    return _OLDER_SYMBOLS.get(symbol.casefold(), symbol.casefold())
+    folded = symbol.casefold()
+    return _OLDER_SYMBOLS.get(folded, folded)
 
 
 def channel_family(symbol: str) -> str:
     """Return the family of an ion-channel gene, and "" for any other gene."""
     key = symbol_key(symbol)
-    return next((family for family, pattern in _PATTERNS.items() if pattern.fullmatch(key)), "")
+    for family, pattern in _PATTERNS.items():
+        if pattern.fullmatch(key):
+            return family
+    return ""

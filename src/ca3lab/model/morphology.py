@@ -7,13 +7,19 @@ import numpy as np
 
 REGIONS = ("soma", "axon", "basal", "apical")
 STUB_LENGTH_UM = 30.0
+#: Of the stub of a cell that was traced without an axon.
+_STUB_DIAMETER_UM = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """An unbranched stretch. `points` has rows of x, y, z and diameter, in um.
+    """An unbranched stretch of a neuron.
 
-    It hangs on the fraction `attach` of branch `parent`. The soma has parent -1.
+    Args:
+        region: `soma`, `axon`, `basal` or `apical`.
+        points: Rows of x, y, z and diameter in um, from the end that hangs on the parent.
+        parent: The number of the branch that it hangs on; -1 for the soma.
+        attach: The fraction of the parent's length at which it hangs.
     """
 
     region: str
@@ -34,31 +40,41 @@ class Branch:
 
     def at(self, fraction: float) -> np.ndarray:
         """Return x, y, z and diameter at a fraction of the length."""
-        return np.array([np.interp(fraction * self.length_um, self.arc_um, row) for row in self.points.T])
+        distance_um = fraction * self.length_um
+        return np.array([np.interp(distance_um, self.arc_um, column) for column in self.points.T])
 
     def segment_count(self, segment_um: float = 40.0) -> int:
         """Return the odd number of segments that the branch is cut into; the soma is one."""
-        return 1 if self.parent < 0 else 1 + 2 * int(self.length_um / segment_um)
+        if self.parent < 0:
+            return 1
+        return 1 + 2 * int(self.length_um / segment_um)
 
     def piece(self, start: float, stop: float) -> "Branch":
         """Return the part between two fractions of the length."""
-        inside = (self.arc_um >= start * self.length_um) & (self.arc_um < stop * self.length_um)
-        points = self.points[inside | ((stop == 1) & (self.arc_um == self.length_um))]
+        start_um = start * self.length_um
+        stop_um = stop * self.length_um
+        inside = (self.arc_um >= start_um) & (self.arc_um < stop_um)
+        if stop == 1:
+            inside |= self.arc_um == self.length_um
+
         first = [] if start == 0 else [self.at(start)]
-        return replace(self, points=np.vstack([*first, points, self.at(stop)]))
+        points = np.vstack([*first, self.points[inside], self.at(stop)])
+        return replace(self, points=points)
 
     @property
     def area_um2(self) -> float:
         """Lateral area of the truncated cones between the points."""
         radius = self.points[:, 3] / 2
         slant = np.hypot(np.diff(self.arc_um), np.diff(radius))
-        return float(np.pi * np.sum((radius[:-1] + radius[1:]) * slant))
+        radius_sums = radius[:-1] + radius[1:]
+        return float(np.pi * np.sum(radius_sums * slant))
 
     @property
     def resistance_per_um(self) -> float:
         """End-to-end resistance for unit resistivity: the integral of 1 / cross-section."""
         diameter = self.points[:, 3]
-        return float(4 / np.pi * np.sum(np.diff(self.arc_um) / (diameter[:-1] * diameter[1:])))
+        diameter_products = diameter[:-1] * diameter[1:]
+        return float(4 / np.pi * np.sum(np.diff(self.arc_um) / diameter_products))
 
     @property
     def mean_diameter_um(self) -> float:
@@ -77,49 +93,75 @@ class Morphology:
         """Path distance of each branch's first point from the soma's centre."""
         starts = np.zeros(len(self.branches))
         for index, branch in enumerate(self.branches[1:], 1):
-            along = abs(branch.attach - 0.5) if branch.parent == 0 else branch.attach
-            starts[index] = starts[branch.parent] + along * self.branches[branch.parent].length_um
+            starts[index] = starts[branch.parent] + self._along_um(branch.parent, branch.attach)
         return starts
 
     def path_um(self, branch: int, fraction: float) -> float:
         """Return the path distance of a place from the soma's centre."""
-        along = abs(fraction - 0.5) if branch == 0 else fraction
-        return float(self.start_um[branch] + along * self.branches[branch].length_um)
+        return float(self.start_um[branch] + self._along_um(branch, fraction))
 
     def tips(self, *regions: str) -> list[int]:
         """Return the branches of these regions that have no children."""
         parents = {branch.parent for branch in self.branches}
-        return [i for i, branch in enumerate(self.branches) if branch.region in regions and i not in parents]
+        return [
+            index
+            for index, branch in enumerate(self.branches)
+            if branch.region in regions and index not in parents
+        ]
+
+    def _along_um(self, branch: int, fraction: float) -> float:
+        """Return how far a place is from the start of its branch, or on the soma from its centre."""
+        share = abs(fraction - 0.5) if branch == 0 else fraction
+        return share * self.branches[branch].length_um
 
 
 def soma_cylinder(centre: np.ndarray, diameter_um: float) -> Branch:
     """Return a soma as long as it is wide, which has the area of a sphere of that diameter."""
     offset = np.array([diameter_um / 2, 0, 0])
-    return Branch("soma", np.array([[*(centre + side * offset), diameter_um] for side in (-1, 1)]), -1)
+    points = _cylinder(centre - offset, centre + offset, diameter_um)
+    return Branch("soma", points, parent=-1)
 
 
 def with_axon_stub(morphology: Morphology) -> Morphology:
     """Replace the axon by two 30 um compartments on the soma's far end."""
+    branches = _without_axon(morphology)
+
+    start = branches[0].points[-1, :3]
+    parent = 0
+    for diameter_um in _stub_diameters(morphology):
+        end = start + np.array([STUB_LENGTH_UM, 0, 0])
+        branches.append(Branch("axon", _cylinder(start, end, diameter_um), parent))
+        start = end
+        parent = len(branches) - 1
+    return Morphology(tuple(branches))
+
+
+def _cylinder(start: np.ndarray, end: np.ndarray, diameter_um: float) -> np.ndarray:
+    return np.array([[*start, diameter_um], [*end, diameter_um]])
+
+
+def _without_axon(morphology: Morphology) -> list[Branch]:
+    """Return the branches that neither are the axon nor hang on it, renumbered."""
     renumbered = {-1: -1}
     kept: list[Branch] = []
     for index, branch in enumerate(morphology.branches):
         if branch.region != "axon" and branch.parent in renumbered:
             renumbered[index] = len(kept)
             kept.append(replace(branch, parent=renumbered[branch.parent]))
-    start, parent = kept[0].points[-1, :3], 0
-    for diameter in _stub_diameters(morphology):
-        end = start + np.array([STUB_LENGTH_UM, 0, 0])
-        kept.append(Branch("axon", np.array([[*start, diameter], [*end, diameter]]), parent))
-        start, parent = end, len(kept) - 1
-    return Morphology(tuple(kept))
+    return kept
 
 
 def _stub_diameters(morphology: Morphology) -> tuple[float, float]:
-    axon = [i for i, branch in enumerate(morphology.branches) if branch.region == "axon"]
+    """Return the diameters of the first axon branch, and of the first whose middle lies beyond the stub."""
+    branches = morphology.branches
+    axon = [index for index, branch in enumerate(branches) if branch.region == "axon"]
     if not axon:
-        return 1.0, 1.0
-    far = next((i for i in axon if morphology.path_um(i, 0.5) > 2 * STUB_LENGTH_UM), axon[0])
-    return _middle_diameter(morphology.branches[axon[0]]), _middle_diameter(morphology.branches[far])
+        return _STUB_DIAMETER_UM, _STUB_DIAMETER_UM
+
+    near = axon[0]
+    beyond = (index for index in axon if morphology.path_um(index, 0.5) > 2 * STUB_LENGTH_UM)
+    far = next(beyond, near)
+    return _middle_diameter(branches[near]), _middle_diameter(branches[far])
 
 
 def _middle_diameter(branch: Branch) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 
 #: A cut sweep runs on this long, so that a spike which peaks just inside the step is whole.
 _CUT_MARGIN_MS = 5.0
+#: With equal time constants, a difference of exponentials would be 0 / 0.
+_LEAST_DECAY_TO_RISE = 1 + 1e-6
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class Trace:
 
     def between(self, start_ms: float, stop_ms: float) -> np.ndarray:
         """Return the samples from one time up to another."""
-        return self.voltage_mv[max(round(start_ms / self.dt_ms), 0) : max(round(stop_ms / self.dt_ms), 0)]
+        start = max(round(start_ms / self.dt_ms), 0)
+        stop = max(round(stop_ms / self.dt_ms), 0)
+        return self.voltage_mv[start:stop]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +78,11 @@ class Recording:
 def epsp_shape(time_ms: np.ndarray, rise_ms: float, decay_ms: float) -> np.ndarray:
     """Return a difference of exponentials that starts at time 0 and peaks at 1."""
     rise_ms, decay_ms = sorted((rise_ms, decay_ms))
-    decay_ms = max(decay_ms, rise_ms * (1 + 1e-6))
+    decay_ms = max(decay_ms, rise_ms * _LEAST_DECAY_TO_RISE)
     peak_ms = math.log(decay_ms / rise_ms) / (1 / rise_ms - 1 / decay_ms)
-    elapsed = np.maximum(time_ms, 0)
     height = math.exp(-peak_ms / decay_ms) - math.exp(-peak_ms / rise_ms)
+
+    elapsed = np.maximum(time_ms, 0)
     return (np.exp(-elapsed / decay_ms) - np.exp(-elapsed / rise_ms)) / height
 
 

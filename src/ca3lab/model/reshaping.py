@@ -9,6 +9,8 @@ import numpy as np
 from ca3lab.model.morphology import Branch, Morphology
 
 DENDRITES = ("basal", "apical")
+#: How far before a fork a side branch leaves, if the parent is long enough.
+_BEFORE_FORK_UM = 1.0
 
 
 def children_of(morphology: Morphology) -> list[list[int]]:
@@ -26,27 +28,51 @@ def dendritic_length_um(morphology: Morphology) -> float:
 
 def forks(morphology: Morphology) -> list[int]:
     """Return the dendritic branches that end in two or more."""
-    pairs = enumerate(zip(morphology.branches, children_of(morphology), strict=True))
-    return [index for index, (branch, own) in pairs if branch.region in DENDRITES and len(own) > 1]
+    children = children_of(morphology)
+    return [
+        index
+        for index, branch in enumerate(morphology.branches)
+        if branch.region in DENDRITES and len(children[index]) > 1
+    ]
 
 
 def split(morphology: Morphology, cuts: Mapping[int, Collection[float]]) -> tuple[Morphology, list[int]]:
-    """Cut branches at these fractions. Also return where each branch's first piece is; the rest follow it."""
-    bounds = [sorted({0.0, 1.0, *cuts.get(index, ())}) for index in range(len(morphology.branches))]
-    firsts: list[int] = []
+    """Cut branches into pieces.
+
+    Args:
+        morphology: The shape.
+        cuts: The fractions at which to cut, by branch.
+
+    Returns:
+        The new shape, and the number in it of each old branch's first piece. The other pieces follow that.
+    """
+    edges_of: list[list[float]] = []
+    first_pieces: list[int] = []
     pieces: list[Branch] = []
-    for branch, own in zip(morphology.branches, bounds, strict=True):
-        parent, attach = branch.parent, branch.attach
+    for index, branch in enumerate(morphology.branches):
+        edges = sorted({0.0, 1.0, *cuts.get(index, ())})
+        edges_of.append(edges)
+        first_pieces.append(len(pieces))
+
+        parent = branch.parent
+        attach = branch.attach
         if parent >= 0:
-            edges = bounds[parent]
-            k = max(int(np.searchsorted(edges, attach)) - 1, 0)
-            parent, attach = firsts[parent] + k, (attach - edges[k]) / (edges[k + 1] - edges[k])
-        firsts.append(len(pieces))
-        for start, stop in pairwise(own):
-            piece = branch.piece(start, stop) if len(own) > 2 else branch
+            position, attach = _place_among_pieces(edges_of[parent], attach)
+            parent = first_pieces[parent] + position
+
+        for start, stop in pairwise(edges):
+            piece = branch.piece(start, stop) if len(edges) > 2 else branch
             pieces.append(replace(piece, parent=parent, attach=attach))
-            parent, attach = len(pieces) - 1, 1.0
-    return Morphology(tuple(pieces)), firsts
+            parent = len(pieces) - 1
+            attach = 1.0
+    return Morphology(tuple(pieces)), first_pieces
+
+
+def _place_among_pieces(edges: Sequence[float], fraction: float) -> tuple[int, float]:
+    """Return which piece of a branch holds a fraction of its length, and at what fraction of its own."""
+    position = max(int(np.searchsorted(edges, fraction)) - 1, 0)
+    start, stop = edges[position : position + 2]
+    return position, (fraction - start) / (stop - start)
 
 
 def joined_at_ends(morphology: Morphology, but: int = 0) -> tuple[Morphology, list[int]]:
@@ -56,7 +82,8 @@ def joined_at_ends(morphology: Morphology, but: int = 0) -> tuple[Morphology, li
     for index, branch in enumerate(branches[1:], 1):
         if branch.attach == 0 and branch.parent > 0:  # the start of a branch is a place on its parent
             parent = branches[branch.parent]
-            branch = branches[index] = replace(branch, parent=parent.parent, attach=parent.attach)
+            branch = replace(branch, parent=parent.parent, attach=parent.attach)
+            branches[index] = branch
         if branch.parent != but:
             cuts.setdefault(branch.parent, []).append(branch.attach)
     return split(Morphology(tuple(branches)), cuts)
@@ -64,38 +91,64 @@ def joined_at_ends(morphology: Morphology, but: int = 0) -> tuple[Morphology, li
 
 def rooted_at(morphology: Morphology, branch: int, start: float, stop: float) -> Morphology:
     """Return the same cable with the stretch between two fractions of a branch as branch 0."""
-    morphology, firsts = joined_at_ends(morphology, but=branch)
-    morphology, again = split(morphology, {firsts[branch]: (start, stop)})
-    morphology, last = joined_at_ends(morphology, but=(root := again[firsts[branch]] + (start > 0)))
-    branches, index = list(morphology.branches), last[root]
-    parent, attach, flipped = -1, 1.0, False
-    while index >= 0:  # climb to the old root, and turn each link around
+    morphology, first_pieces = joined_at_ends(morphology, but=branch)
+    root = first_pieces[branch]
+
+    morphology, first_pieces = split(morphology, {root: (start, stop)})
+    root = first_pieces[root]
+    if start > 0:
+        root += 1
+
+    morphology, first_pieces = joined_at_ends(morphology, but=root)
+    root = first_pieces[root]
+
+    turned = _depth_first(_turned_towards(morphology, root), root)
+    return joined_at_ends(turned)[0]
+
+
+def _turned_towards(morphology: Morphology, root: int) -> list[Branch]:
+    """Climb from a new root to the old one, and turn each link around. Branches keep their numbers."""
+    branches = list(morphology.branches)
+    children = children_of(morphology)
+    parent = -1
+    attach = 1.0
+    flipped = False
+    for index in reversed(lineage(morphology, root)):
         old = morphology.branches[index]
+        points = old.points
         if flipped:
-            for child in children_of(morphology)[index]:
-                if child != parent:
-                    branches[child] = replace(branches[child], attach=1 - branches[child].attach)
-        branches[index] = Branch(old.region, old.points[::-1] if flipped else old.points, parent, attach)
-        index, parent, attach, flipped = old.parent, index, float(flipped), old.attach == 1
-    return joined_at_ends(_depth_first(branches, last[root]))[0]
+            points = points[::-1]
+            for child in set(children[index]) - {parent}:
+                branches[child] = replace(branches[child], attach=1 - branches[child].attach)
+        branches[index] = Branch(old.region, points, parent, attach)
+
+        # The old parent will hang on what was this branch's start, and is flipped if they met at its end.
+        parent = index
+        attach = float(flipped)
+        flipped = old.attach == 1
+    return branches
 
 
 def without(morphology: Morphology, unwanted: Collection[int]) -> Morphology:
     """Drop these branches and whatever hangs on them."""
-    loose = [replace(one, parent=-1) if k in unwanted else one for k, one in enumerate(morphology.branches)]
-    return _depth_first(loose, 0)
+    branches = [
+        replace(branch, parent=-1) if index in unwanted else branch
+        for index, branch in enumerate(morphology.branches)
+    ]
+    return _depth_first(branches, 0)
 
 
 def scaled_dendrites(morphology: Morphology, length: float = 1.0, diameter: float = 1.0) -> Morphology:
     """Multiply the dendrites' lengths and diameters. Branches keep their numbers."""
     branches = [morphology.branches[0]]
     for branch in morphology.branches[1:]:
+        old_joint = morphology.branches[branch.parent].at(branch.attach)
+        new_joint = branches[branch.parent].at(branch.attach)
+        shift = np.append((new_joint - old_joint)[:3], 0)
+
         start = np.append(branch.points[0, :3], 0)
-        moved = branches[branch.parent].at(branch.attach) - morphology.branches[branch.parent].at(
-            branch.attach
-        )
         factors = [length, length, length, diameter] if branch.region in DENDRITES else 1
-        points = (branch.points - start) * factors + start + np.append(moved[:3], 0)
+        points = (branch.points - start) * factors + start + shift
         branches.append(replace(branch, points=points))
     return Morphology(tuple(branches))
 
@@ -104,15 +157,21 @@ def with_side_branches(
     morphology: Morphology, length_um: float, diameter_um: float, random: np.random.Generator
 ) -> Morphology:
     """Add a straight branch for each fork, up to 1 um before it, so that it is a bifurcation of its own."""
-    cuts = {k: [max(0.5, 1 - 1 / morphology.branches[k].length_um)] for k in forks(morphology)}
-    morphology, firsts = split(morphology, cuts)
-    added = []
-    for parent in (firsts[index] for index in cuts):
-        start, heading = morphology.branches[parent].points[-1, :3], random.normal(size=3)
+    cuts = {}
+    for fork in forks(morphology):
+        fraction = 1 - _BEFORE_FORK_UM / morphology.branches[fork].length_um
+        cuts[fork] = [max(0.5, fraction)]
+    morphology, first_pieces = split(morphology, cuts)
+
+    branches = list(morphology.branches)
+    for fork in cuts:
+        parent = first_pieces[fork]
+        start = branches[parent].points[-1, :3]
+        heading = random.normal(size=3)
         end = start + length_um * heading / np.linalg.norm(heading)
         points = np.array([[*start, diameter_um], [*end, diameter_um]])
-        added.append(Branch(morphology.branches[parent].region, points, parent))
-    return Morphology((*morphology.branches, *added))
+        branches.append(Branch(branches[parent].region, points, parent))
+    return Morphology(tuple(branches))
 
 
 def thinned(morphology: Morphology, share: float, random: np.random.Generator) -> Morphology:
@@ -120,18 +179,28 @@ def thinned(morphology: Morphology, share: float, random: np.random.Generator) -
 
     A removal that would end farther from that share than it began is passed over.
     """
-    branches, children = morphology.branches, children_of(morphology)
-    carried = np.array([branch.length_um * (branch.region in DENDRITES) for branch in branches])
-    for index in range(len(branches) - 1, 0, -1):
-        carried[branches[index].parent] += carried[index]
-    goal = share * carried[0]
+    children = children_of(morphology)
+    subtree_um = _subtree_lengths_um(morphology)
+    goal_um = share * subtree_um[0]
+
     removed: set[int] = set()
     for fork in random.permutation(forks(morphology)).tolist():
-        shorter, above = min(children[fork], key=carried.item), lineage(morphology, fork)
-        if removed.isdisjoint(above) and carried[shorter] < 2 * (carried[0] - goal):
-            carried[above] -= carried[shorter]
+        shorter = min(children[fork], key=subtree_um.item)
+        ancestors = lineage(morphology, fork)
+        excess_um = subtree_um[0] - goal_um
+        if removed.isdisjoint(ancestors) and subtree_um[shorter] < 2 * excess_um:
+            subtree_um[ancestors] -= subtree_um[shorter]
             removed.add(shorter)
     return without(morphology, removed)
+
+
+def _subtree_lengths_um(morphology: Morphology) -> np.ndarray:
+    """Return the dendritic length of each branch with all that hangs on it."""
+    branches = morphology.branches
+    lengths = np.array([branch.length_um if branch.region in DENDRITES else 0.0 for branch in branches])
+    for index in reversed(range(1, len(branches))):
+        lengths[branches[index].parent] += lengths[index]
+    return lengths
 
 
 def lineage(morphology: Morphology, branch: int) -> list[int]:
@@ -147,10 +216,12 @@ def _depth_first(branches: Sequence[Branch], root: int) -> Morphology:
     children: dict[int, list[int]] = {}
     for index, branch in enumerate(branches):
         children.setdefault(branch.parent, []).append(index)
+
     ordered: list[Branch] = []
     waiting = [(root, -1)]
     while waiting:
         index, parent = waiting.pop()
-        waiting += [(child, len(ordered)) for child in reversed(children.get(index, []))]
+        for child in reversed(children.get(index, [])):
+            waiting.append((child, len(ordered)))
         ordered.append(replace(branches[index], parent=parent))
     return Morphology(tuple(ordered))

@@ -9,12 +9,20 @@ import numpy as np
 Player = Callable[[np.ndarray], np.ndarray]
 
 NOISE_SAMPLE_MS = 0.25
+#: Noise is drawn this many samples ahead.
 _NOISE_BLOCK = 4096
+_MS_PER_S = 1000
 
 
 @dataclass(frozen=True)
 class Step:
-    """A constant current."""
+    """A constant current for a while.
+
+    Args:
+        amplitude_pa: The current. A positive one depolarises.
+        start_ms: When it goes on, from the end of the rest.
+        stop_ms: When it goes off. This is a time and not a duration, and may be infinite.
+    """
 
     amplitude_pa: float
     start_ms: float
@@ -27,12 +35,22 @@ class Step:
 
     def player(self) -> Player:
         """Return the waveform."""
-        return lambda time: self.amplitude_pa * ((time >= self.start_ms) & (time < self.stop_ms))
+        return self._current_pa
+
+    def _current_pa(self, time_ms: np.ndarray) -> np.ndarray:
+        is_on = (time_ms >= self.start_ms) & (time_ms < self.stop_ms)
+        return self.amplitude_pa * is_on
 
 
 @dataclass(frozen=True)
 class Epsc:
-    """A difference of exponentials that starts at time 0 and peaks at `peak_pa`."""
+    """A current shaped like a synapse's: a difference of exponentials that starts at time 0.
+
+    Args:
+        peak_pa: The current at the peak. A positive one depolarises.
+        rise_ms: The time constant of the rise.
+        decay_ms: The time constant of the decay.
+    """
 
     peak_pa: float
     rise_ms: float = 1.0
@@ -41,19 +59,31 @@ class Epsc:
 
     def player(self) -> Player:
         """Return the waveform."""
-        peak_ms = np.log(self.decay_ms / self.rise_ms) / (1 / self.rise_ms - 1 / self.decay_ms)
-        return lambda time: self.peak_pa * self._shape(np.maximum(time, 0)) / self._shape(peak_ms)
+        return self._current_pa
 
-    def _shape(self, time: np.ndarray) -> np.ndarray:
-        return np.exp(-time / self.decay_ms) - np.exp(-time / self.rise_ms)
+    def _current_pa(self, time_ms: np.ndarray) -> np.ndarray:
+        rate_difference = 1 / self.rise_ms - 1 / self.decay_ms
+        peak_ms = np.log(self.decay_ms / self.rise_ms) / rate_difference
+        elapsed_ms = np.maximum(time_ms, 0)
+        return self.peak_pa * self._shape(elapsed_ms) / self._shape(peak_ms)
+
+    def _shape(self, time_ms: np.ndarray) -> np.ndarray:
+        return np.exp(-time_ms / self.decay_ms) - np.exp(-time_ms / self.rise_ms)
 
 
 @dataclass(frozen=True)
 class Noise:
-    """An Ornstein-Uhlenbeck current.
+    """An Ornstein-Uhlenbeck current, from time 0 on.
 
     It is drawn on its own grid and interpolated, so a seed means the same waveform at any
     time step and on either backend.
+
+    Args:
+        mean_pa: The mean current.
+        sd_pa: Its standard deviation.
+        tau_ms: Its correlation time.
+        seed: Chooses the waveform.
+        sample_ms: The spacing of the grid.
     """
 
     mean_pa: float
@@ -69,6 +99,8 @@ class Noise:
 
 
 class _NoiseStream:
+    """Holds the samples from the last time asked for onwards, with mean 0 and s.d. 1."""
+
     def __init__(self, noise: Noise) -> None:
         self._noise = noise
         self._random = np.random.default_rng(noise.seed)
@@ -77,25 +109,39 @@ class _NoiseStream:
 
     def __call__(self, time: np.ndarray) -> np.ndarray:
         position = time / self._noise.sample_ms
-        if (lacking := position[-1] - (self._first + len(self._samples) - 1)) > 0:
+        last_drawn = self._first + len(self._samples) - 1
+        lacking = position[-1] - last_drawn
+        if lacking > 0:
             self._extend(int(lacking) + _NOISE_BLOCK)
-        values = np.interp(position - self._first, np.arange(len(self._samples)), self._samples)
+
+        grid = np.arange(len(self._samples))
+        values = np.interp(position - self._first, grid, self._samples)
+
         spent = int(position[-1]) - self._first
-        self._first, self._samples = self._first + spent, self._samples[spent:]
+        self._first += spent
+        self._samples = self._samples[spent:]
         return self._noise.mean_pa + self._noise.sd_pa * values
 
     def _extend(self, count: int) -> None:
         from scipy.signal import lfilter  # slow to import, and only noise needs it
 
-        keep = np.exp(-self._noise.sample_ms / self._noise.tau_ms)
+        # Each sample is `memory` times the one before, plus `gain` times a kick.
+        memory = np.exp(-self._noise.sample_ms / self._noise.tau_ms)
+        gain = np.sqrt(1 - memory**2)
         kicks = self._random.standard_normal(count)
-        more, _ = lfilter([np.sqrt(1 - keep**2)], [1, -keep], kicks, zi=[keep * self._samples[-1]])
-        self._samples = np.concatenate([self._samples, more])
+        carried_over = memory * self._samples[-1]
+        drawn, _ = lfilter([gain], [1, -memory], kicks, zi=[carried_over])
+        self._samples = np.concatenate([self._samples, drawn])
 
 
 @dataclass(frozen=True)
 class Sine:
-    """A sinusoid that rises through zero at time 0."""
+    """A sinusoidal current that rises through zero at time 0.
+
+    Args:
+        amplitude_pa: The peak current, which is half the distance from trough to peak.
+        frequency_hz: The frequency.
+    """
 
     amplitude_pa: float
     frequency_hz: float
@@ -103,7 +149,11 @@ class Sine:
 
     def player(self) -> Player:
         """Return the waveform."""
-        return lambda time: self.amplitude_pa * np.sin(2 * np.pi * self.frequency_hz * time / 1000)
+        return self._current_pa
+
+    def _current_pa(self, time_ms: np.ndarray) -> np.ndarray:
+        phase = 2 * np.pi * self.frequency_hz * time_ms / _MS_PER_S
+        return self.amplitude_pa * np.sin(phase)
 
 
 Waveform = Step | Epsc | Noise | Sine
@@ -111,7 +161,17 @@ Waveform = Step | Epsc | Noise | Sine
 
 @dataclass(frozen=True)
 class Bursts:
-    """Presynaptic bursts with one event per spine, in random order. Each wait is dead time + exponential."""
+    """Presynaptic bursts with one event per spine, in random order.
+
+    Each wait is a dead time plus an exponentially distributed time.
+
+    Args:
+        spines: The number of events in a burst.
+        within_hz: The rate of the exponential part of the wait between the events of a burst.
+        mean_gap_ms: The mean of the exponential part of the wait from one burst's onset to the next's.
+        dead_gap_ms: The dead time between onsets.
+        dead_within_ms: The dead time between the events of a burst.
+    """
 
     spines: int
     within_hz: float
@@ -121,9 +181,15 @@ class Bursts:
 
     def draw(self, duration_ms: float, random: np.random.Generator) -> np.ndarray:
         """Return event times in ms: a row per burst that starts in time, a column per spine."""
-        bursts, onset = [], 0.0
-        while (onset := onset + self.dead_gap_ms + random.exponential(self.mean_gap_ms)) < duration_ms:
-            waits = self.dead_within_ms + random.exponential(1000 / self.within_hz, self.spines)
-            bursts.append(random.permutation(onset + np.cumsum(waits)))
-        times = np.array(bursts).reshape(-1, self.spines)
-        return times[times.min(axis=1) < duration_ms]
+        bursts = []
+        onset_ms = self._next_onset_ms(0.0, random)
+        while onset_ms < duration_ms:
+            waits_ms = self.dead_within_ms + random.exponential(_MS_PER_S / self.within_hz, self.spines)
+            bursts.append(random.permutation(onset_ms + np.cumsum(waits_ms)))
+            onset_ms = self._next_onset_ms(onset_ms, random)
+
+        times_ms = np.array(bursts).reshape(-1, self.spines)
+        return times_ms[times_ms.min(axis=1) < duration_ms]
+
+    def _next_onset_ms(self, onset_ms: float, random: np.random.Generator) -> float:
+        return onset_ms + self.dead_gap_ms + random.exponential(self.mean_gap_ms)

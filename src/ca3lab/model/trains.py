@@ -1,4 +1,4 @@
-"""Long spike trains with the presynaptic bursts that drove them, and their file."""
+"""Long spike trains with the presynaptic bursts that drove them."""
 
 from dataclasses import dataclass
 from typing import Any

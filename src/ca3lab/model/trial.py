@@ -8,11 +8,21 @@ import numpy as np
 from ca3lab.model.stimuli import Waveform
 
 SPIKE_THRESHOLD_MV = -20.0
+_NS_PER_US = 1000
+_PA_PER_NA = 1000
 
 
 @dataclass(frozen=True)
 class SpineShape:
-    """A passive neck and head. `resistivity_factor` multiplies the parent segment's Ra."""
+    """A spine's two passive cylinders.
+
+    Args:
+        neck_length_um: The length of the neck.
+        neck_diameter_um: Its diameter.
+        head_length_um: The length of the head.
+        head_diameter_um: Its diameter.
+        resistivity_factor: The Ra of both over that of the spine's segment.
+    """
 
     neck_length_um: float = 1.58
     neck_diameter_um: float = 0.077
@@ -23,7 +33,12 @@ class SpineShape:
 
 @dataclass(frozen=True)
 class Spine:
-    """A spine on a segment, whose leak it shares."""
+    """A passive spine, which has its segment's `cm`, `leak.g` and `leak.e`.
+
+    Args:
+        segment: The number of the segment that bears it.
+        shape: Its neck and head.
+    """
 
     segment: int
     shape: SpineShape = SpineShape()
@@ -31,7 +46,11 @@ class Spine:
 
 @dataclass(frozen=True)
 class Head:
-    """The head of one of a trial's spines, by position in `Trial.spines`."""
+    """The head of one of a trial's spines, as the site of an injection, synapse, hold or probe.
+
+    Args:
+        spine: The spine's position in `Trial.spines`, from 0.
+    """
 
     spine: int
 
@@ -42,7 +61,12 @@ Site = int | Head
 
 @dataclass(frozen=True)
 class Injection:
-    """A current into a site."""
+    """A current into a site, which starts after the rest. Several into one site add up.
+
+    Args:
+        site: A segment's number, such as `SOMA`, or a `Head`.
+        waveform: A `Step`, `Epsc`, `Noise` or `Sine`.
+    """
 
     site: Site
     waveform: Waveform
@@ -50,7 +74,17 @@ class Injection:
 
 @dataclass(frozen=True, eq=False)
 class Synapse:
-    """A point mechanism that receives events at `times_ms`, any delay included."""
+    """A point process that receives events.
+
+    Args:
+        site: A segment's number, or a `Head`.
+        mechanism: `ampa`, `nmda`, or the name of a POINT_PROCESS in the model's `mechanism_folder`.
+        weight_ns: The weight of each event. For `ampa` and `nmda` it is the peak conductance, without
+            the magnesium block. NET_RECEIVE gets it in uS.
+        times_ms: An array of the events' times from the end of the rest, any delay included.
+        parameters: Values for the mechanism's RANGE parameters, such as `{"tau_decay": 50}`, in the
+            units of its NMODL.
+    """
 
     site: Site
     mechanism: str
@@ -61,7 +95,14 @@ class Synapse:
 
 @dataclass(frozen=True)
 class Hold:
-    """A conductance and a current at a site, which are on during the rest too."""
+    """A constant conductance and current at a site, which are on during the rest too.
+
+    Args:
+        site: A segment's number, or a `Head`.
+        conductance_ns: The conductance.
+        reversal_mv: Its reversal potential.
+        current_pa: The current. A positive one depolarises.
+    """
 
     site: Site
     conductance_ns: float = 0.0
@@ -70,8 +111,11 @@ class Hold:
 
     @classmethod
     def voltage_clamp(cls, site: Site, holding_mv: float, series_mohm: float) -> "Hold":
-        """Return an electrode that holds a site through a series resistance."""
-        return cls(site, 1000 / series_mohm, holding_mv)
+        """Return an electrode that holds a site at `holding_mv` through a series resistance.
+
+        To get its current, probe the site and give the trace to `injected_pa`.
+        """
+        return cls(site, conductance_ns=_NS_PER_US / series_mohm, reversal_mv=holding_mv)
 
     def injected_pa(self, voltage_mv: np.ndarray) -> np.ndarray:
         """Return the current that enters the cell when the site is at these voltages."""
@@ -79,13 +123,23 @@ class Hold:
 
     def as_point(self) -> Synapse:
         """Return the point process that the backends run."""
-        parameters = {"g": self.conductance_ns / 1000, "e": self.reversal_mv, "amp": self.current_pa / 1000}
-        return Synapse(self.site, "holding", 0.0, np.empty(0), parameters)
+        parameters = {
+            "g": self.conductance_ns / _NS_PER_US,
+            "e": self.reversal_mv,
+            "amp": self.current_pa / _PA_PER_NA,
+        }
+        return Synapse(self.site, "holding", weight_ns=0.0, times_ms=np.empty(0), parameters=parameters)
 
 
 @dataclass(frozen=True)
 class Probe:
-    """Records a site's voltage in mV, or a segment's current through a mechanism in mA/cm2."""
+    """A recording, which becomes a row of `Response.traces`.
+
+    Args:
+        site: A segment's number, or a `Head`.
+        mechanism: Without one, the probe records the voltage in mV. With one of `Simulator.currents`,
+            it records that current through the segment's membrane in mA/cm2, outward positive.
+    """
 
     site: Site
     mechanism: str | None = None
@@ -93,7 +147,19 @@ class Probe:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One individual, given by its parameter values, with its inputs and probes."""
+    """One individual with its inputs and probes.
+
+    `Trial(values, (Injection(SOMA, Step(400, 0, 500)),), (Probe(SOMA),))` records the soma's response
+    to 400 pA for 500 ms.
+
+    Args:
+        values: The value of each of the model's free parameters by name, in the parameter's unit.
+        injections: Currents, which start after the rest.
+        probes: What to record. The soma's spike times are recorded without one.
+        spines: Spines to add to the cell. `Head(k)` is the site of the head of `spines[k]`.
+        synapses: Synapses with their events.
+        holds: Clamps and holding currents, which are on during the rest too.
+    """
 
     values: Mapping[str, float]
     injections: tuple[Injection, ...] = ()
@@ -112,10 +178,17 @@ class Trial:
 class Timing:
     """How long a trial lasts after its rest period, and how finely it is computed and sampled.
 
-    `method` is `second-order` (staggered Crank-Nicolson) or `backward-euler`, both at `dt_ms`, or
-    `reference`: the backend's most exact, which is CVODE in NEURON and second-order otherwise.
-    `slow_ms` is how often the batch backend updates the model's slow mechanisms. While a cell is
-    quiet, that backend lengthens both steps up to `most_stride` times; 1 keeps them fixed.
+    Args:
+        duration_ms: The length of the trial, from the end of the rest, which is time 0.
+        dt_ms: The time step.
+        sample_ms: The interval of the probes' samples. It is rounded to whole steps, at least one.
+        rest_ms: How long the cell settles before time 0, with only its holds on. This is not recorded.
+        method: `second-order` (staggered Crank-Nicolson) or `backward-euler`, both at `dt_ms`, or
+            `reference`: the backend's most exact, which is CVODE in NEURON and second-order otherwise.
+        slow_ms: How often the batch backend updates the model's `slow` mechanisms.
+        most_stride: While a cell is quiet, the batch backend lengthens both steps up to this many
+            times; 1 keeps them fixed.
+        threshold_mv: A spike is a rise of the soma's voltage through this.
     """
 
     duration_ms: float
@@ -145,7 +218,16 @@ class Timing:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """A trial's somatic spike times and a row of `traces` per probe, sampled at `Timing.time_ms`."""
+    """What a trial gave.
+
+    Attributes:
+        spikes_ms: When the soma's voltage rose through `Timing.threshold_mv`, from the end of the rest.
+        traces: A row for each of `Trial.probes` and a column for each of `Timing.time_ms`. Voltages are
+            in mV and currents in mA/cm2.
+        rest_mv: The soma's voltage at the end of the rest.
+        diverged: Whether the integration blew up, so that the other fields mean nothing. Only a run with
+            `may_diverge` returns such a response.
+    """
 
     spikes_ms: np.ndarray
     traces: np.ndarray
