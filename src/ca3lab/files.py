@@ -15,6 +15,8 @@ import pandas as pd
 from ca3lab.errors import Ca3labError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NAME_COLUMNS = ("cell", "cell_type", "individual", "recording", "first", "second", "group", "figure")
+_DIGEST_LENGTH = 16
 
 
 @contextmanager
@@ -31,11 +33,8 @@ def atomic(path: str | Path) -> Iterator[Path]:
     except OSError as error:
         if error.errno is None:  # not the file system's: network libraries raise OSError too
             raise
-        raise Ca3labError(
-            f"cannot be written ({error.strerror})",
-            "Check the free space and the folder's permissions.",
-            path,
-        ) from error
+        cure = "Check the free space and the folder's permissions."
+        raise Ca3labError(f"cannot be written ({error.strerror})", cure, path) from error
     finally:
         if scratch.exists():
             scratch.unlink()
@@ -68,33 +67,20 @@ def csv_text(table: pd.DataFrame, separator: str = ",", digits: int | None = 7) 
     safe = table.copy()
     for name in safe.select_dtypes(include=["object", "string"]):
         safe[name] = safe[name].map(_as_text)
-    number = None if digits is None else f"%.{digits}g"
-    return str(safe.to_csv(index=False, sep=separator, float_format=number, lineterminator="\n"))
+    number_format = None if digits is None else f"%.{digits}g"
+    return str(safe.to_csv(index=False, sep=separator, float_format=number_format, lineterminator="\n"))
 
 
 def write_table(path: str | Path, table: pd.DataFrame, digits: int | None = 7) -> None:
     """Write a table as CSV, or tab-separated if the name ends in .tsv."""
-    write_text(path, csv_text(table, "\t" if Path(path).suffix == ".tsv" else ",", digits))
+    write_text(path, csv_text(table, _separator(path), digits))
 
 
 def read_result(*paths: str | Path) -> pd.DataFrame:
     """Read and stack tables that ca3lab wrote. Names stay text, even `007` or `NA`."""
-    names = dict.fromkeys(
-        ("cell", "cell_type", "individual", "recording", "first", "second", "group", "figure"), unguarded
-    )
-    tables = [
-        pd.read_csv(
-            path,
-            sep="\t" if Path(path).suffix == ".tsv" else ",",
-            converters=names,
-            low_memory=False,
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
-        for path in paths
-    ]
-    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+    tables = [_read_table(path) for path in paths]
+    filled = [table for table in tables if len(table)]  # an empty one would change the columns' types
+    return pd.concat(filled or tables, ignore_index=True)
 
 
 def sha256(path: str | Path) -> str:
@@ -105,12 +91,30 @@ def sha256(path: str | Path) -> str:
 
 def digest(*parts: Any) -> str:
     """Return a short, stable name for some JSON-like values."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()[:16]
+    text = json.dumps(parts, sort_keys=True, default=repr)
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
 
 
 def unguarded(cell: str) -> str:
     """Drop the apostrophe that keeps spreadsheets from taking a name for a formula."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+    bare = cell.removeprefix("'")
+    return bare if bare.startswith(_FORMULA_STARTS) else cell
+
+
+def _separator(path: str | Path) -> str:
+    return "\t" if Path(path).suffix == ".tsv" else ","
+
+
+def _read_table(path: str | Path) -> pd.DataFrame:
+    return pd.read_csv(
+        path,
+        sep=_separator(path),
+        converters=dict.fromkeys(_NAME_COLUMNS, unguarded),
+        low_memory=False,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
 
 
 def _as_text(value: Any) -> Any:

@@ -11,6 +11,11 @@ from ca3lab.paths import ROOT
 #: Compiled into NEURON itself, which also ships their source.
 BUILT_IN = ("hh",)
 
+_COMMENT = re.compile(r"(?s:\bCOMMENT\b.*?\bENDCOMMENT\b)|\bTITLE\b.*|[:?].*")
+_DECLARATION = re.compile(r"\b(?P<kind>SUFFIX|POINT_PROCESS)\s+(?P<name>\w+)")
+_CURRENT = re.compile(r"\bNONSPECIFIC_CURRENT\b|\bWRITE\b.*\bi\w+")
+_RANGE_CURRENT = re.compile(r"\b(RANGE|NONSPECIFIC_CURRENT)\b.*\bi\b")
+
 
 def source_of(path: Path) -> str:
     """Return an NMODL file's text. Only comments can hold other than ASCII."""
@@ -19,18 +24,17 @@ def source_of(path: Path) -> str:
 
 def without_comments(source: str) -> str:
     """Blank out comments and keep the line numbers."""
-    pattern = r"(?s:\bCOMMENT\b.*?\bENDCOMMENT\b)|\bTITLE\b.*|[:?].*"
-    return re.sub(pattern, lambda comment: "\n" * comment[0].count("\n"), source)
+    return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source)
 
 
 def has_current(path: Path) -> bool:
     """Return whether a mechanism passes current."""
-    return bool(re.search(r"\bNONSPECIFIC_CURRENT\b|\bWRITE\b.*\bi\w+", without_comments(source_of(path))))
+    return bool(_CURRENT.search(_code_of(path)))
 
 
 def has_range_current(path: Path) -> bool:
     """Return whether a mechanism keeps its own current in `i`, where NEURON can record it."""
-    return bool(re.search(r"\b(RANGE|NONSPECIFIC_CURRENT)\b.*\bi\b", without_comments(source_of(path))))
+    return bool(_RANGE_CURRENT.search(_code_of(path)))
 
 
 def neuron_folder() -> Path:
@@ -42,16 +46,33 @@ def neuron_folder() -> Path:
 
 
 def available(extra_folders: str) -> dict[str, tuple[str, Path]]:
-    """Several folders are separated as in PATH, and a later one's files replace an earlier one's."""
-    extra = [Path(folder) for folder in extra_folders.split(os.pathsep) if folder]
-    if missing := [folder for folder in extra if not folder.is_dir()]:
-        problem = f"`{missing[0]}` is not a folder"
-        raise Ca3labError(problem, "Correct the path.", "config", "key `model.mechanism_folder`")
-    paths = [neuron_folder() / "nmodl" / "ext" / "example" / f"{name}.mod" for name in BUILT_IN]
-    for folder in (ROOT / "mechanisms", *extra):
+    """Return every mechanism's kind (SUFFIX or POINT_PROCESS) and file, by its name.
+
+    Args:
+        extra_folders: Where to look besides the packaged files. Several folders are separated as in
+            PATH, and a later one's mechanisms replace an earlier one's.
+    """
+    examples = neuron_folder() / "nmodl" / "ext" / "example"
+    paths = [examples / f"{name}.mod" for name in BUILT_IN]
+    for folder in (ROOT / "mechanisms", *_folders(extra_folders)):
         paths += sorted(folder.glob("*.mod"))
-    found = {}
+
+    mechanisms = {}
     for path in filter(Path.is_file, paths):
-        if declared := re.search(r"\b(SUFFIX|POINT_PROCESS)\s+(\w+)", without_comments(source_of(path))):
-            found[declared[2]] = (declared[1], path.resolve())
-    return found
+        declared = _DECLARATION.search(_code_of(path))
+        if declared:
+            mechanisms[declared["name"]] = (declared["kind"], path.resolve())
+    return mechanisms
+
+
+def _folders(text: str) -> list[Path]:
+    folders = [Path(name) for name in text.split(os.pathsep) if name]
+    for folder in folders:
+        if not folder.is_dir():
+            problem = f"`{folder}` is not a folder"
+            raise Ca3labError(problem, "Correct the path.", "config", "key `model.mechanism_folder`")
+    return folders
+
+
+def _code_of(path: Path) -> str:
+    return without_comments(source_of(path))

@@ -12,10 +12,15 @@ ROOT = _CHECKOUT if _PACKAGE.parent.name == "src" else _PACKAGE / "_workflow"
 
 def input_cache() -> Path:
     """Return the folder for fetched inputs: in the project, unless CA3LAB_CACHE names another."""
-    return Path(os.environ.get("CA3LAB_CACHE") or "resources").expanduser().resolve() / "inputs"
+    return _cache(Path("resources")) / "inputs"
 
 
 def build_cache() -> Path:
     """Return the folder for compiled code, which any number of runs may share."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ca3lab"
-    return Path(os.environ.get("CA3LAB_CACHE") or home).expanduser().resolve() / "builds"
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return _cache(user_cache / "ca3lab") / "builds"
+
+
+def _cache(default: Path) -> Path:
+    folder = Path(os.environ.get("CA3LAB_CACHE") or default)
+    return folder.expanduser().resolve()

@@ -4,14 +4,30 @@ import sys
 import threading
 import time
 
+_MINUTE_S = 60
+_HOUR_S = 3600
+#: A duration takes the next larger unit from this number on.
+_MOST_UNITS = 100
+
 
 class Progress:
-    """Counts work, and now and then prints the share done and the time left."""
+    """Counts work, and now and then prints the share done and the time left. Threads may share one.
+
+    Args:
+        label: Starts each line.
+        total: The amount of work, in any unit.
+        done: How much of it was done earlier, which says nothing about the pace.
+        every_s: The least time between lines.
+    """
 
     def __init__(self, label: str, total: float, done: float = 0, every_s: float = 20) -> None:
-        self._label, self._total, self._every_s = label, total, every_s
-        self._done = self._done_at_start = done
-        self._started = self._printed = time.monotonic()
+        self._label = label
+        self._total = total
+        self._every_s = every_s
+        self._done = done
+        self._done_at_start = done
+        self._started = time.monotonic()
+        self._printed = self._started
         self._lock = threading.Lock()
 
     def advance(self, amount: float = 1) -> None:
@@ -19,16 +35,21 @@ class Progress:
         with self._lock:
             self._done += amount
             now = time.monotonic()
-            if now - self._printed < self._every_s or not self._done_at_start < self._done < self._total:
-                return
-            self._printed = now
-            left = (self._total - self._done) * (now - self._started) / (self._done - self._done_at_start)
-            line = f"{self._label}: {self._done / self._total:.0%}, about {duration_text(left)} left"
-            print(line, file=sys.stderr, flush=True)
+            is_due = now - self._printed >= self._every_s
+            if is_due and self._done_at_start < self._done < self._total:
+                self._printed = now
+                print(self._line(now - self._started), file=sys.stderr, flush=True)
+
+    def _line(self, elapsed_s: float) -> str:
+        seconds_per_unit = elapsed_s / (self._done - self._done_at_start)
+        left_s = (self._total - self._done) * seconds_per_unit
+        return f"{self._label}: {self._done / self._total:.0%}, about {duration_text(left_s)} left"
 
 
 def duration_text(seconds: float) -> str:
     """Format a duration for people."""
-    if seconds < 100:
+    if seconds < _MOST_UNITS:
         return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+    if seconds < _MOST_UNITS * _MINUTE_S:
+        return f"{seconds / _MINUTE_S:.0f} min"
+    return f"{seconds / _HOUR_S:.1f} h"

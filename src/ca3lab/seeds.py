@@ -8,7 +8,8 @@ import numpy as np
 def derive(seed: int, *names: object) -> int:
     """Return the 32-bit seed of the job or stream called `names`."""
     text = "\0".join(str(part) for part in (seed, *names))
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
+    hashed = hashlib.sha256(text.encode()).digest()
+    return int.from_bytes(hashed[:4])
 
 
 def generator(seed: int, *names: object) -> np.random.Generator:

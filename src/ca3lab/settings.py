@@ -3,10 +3,9 @@
 import copy
 import difflib
 import math
-import operator
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, reduce
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -21,15 +20,30 @@ PROJECT_FILE = "config.yaml"
 
 
 def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
-    """Return checked settings. A file's `quick:` section applies when `scale` is `quick`."""
+    """Return checked settings.
+
+    Args:
+        user: Changes to the defaults, nested as in a config file. Its `quick` section applies when
+            `scale` is `quick`.
+
+    Returns:
+        Every setting, as nested dictionaries.
+
+    Raises:
+        Ca3labError: A key is unknown, or its value is not allowed.
+    """
     user = dict(user or {})
-    settings = _defaults()
-    _checked(merge(settings, user))
-    if user.get("scale", settings["scale"]) == "quick":
-        settings = merge(merge(merge(settings, settings["quick"]), user), user.get("quick", {}))
-    else:
-        settings = merge(settings, user)
-    return {key: value for key, value in _checked(settings).items() if key != "quick"}
+    defaults = _defaults()
+    settings = _checked(merge(defaults, user))
+
+    if settings["scale"] == "quick":
+        settings = defaults
+        for changes in (defaults["quick"], user, user.get("quick", {})):
+            settings = merge(settings, changes)
+        settings = _checked(settings)
+
+    del settings["quick"]
+    return settings
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any], section: str = "") -> Settings:
@@ -52,13 +66,12 @@ def read_yaml(path: str | Path) -> Settings:
     except OSError as error:
         raise Ca3labError(f"cannot be read ({error.strerror})", "Check the path.", path) from error
     except yaml.YAMLError as error:
+        reason = getattr(error, "problem", None) or "not UTF-8 text"
+        cure = "Check the indentation, colons and quotes, and save it as UTF-8."
         mark = getattr(error, "problem_mark", None)
-        raise Ca3labError(
-            f"is not valid YAML ({getattr(error, 'problem', None) or 'not UTF-8 text'})",
-            "Check the indentation, colons and quotes, and save it as UTF-8.",
-            path,
-            f"line {mark.line + 1}" if mark else None,
-        ) from error
+        place = f"line {mark.line + 1}" if mark else None
+        raise Ca3labError(f"is not valid YAML ({reason})", cure, path, place) from error
+
     if not isinstance(content, dict | None):
         raise Ca3labError("holds no settings", "Write them as `key: value` lines.", path)
     return content or {}
@@ -66,13 +79,19 @@ def read_yaml(path: str | Path) -> Settings:
 
 def with_project_file(changes: Mapping[str, Any]) -> Settings:
     """Return the settings of the current folder's own file, if it has one, under these changes."""
-    return merge(read_yaml(PROJECT_FILE) if Path(PROJECT_FILE).is_file() else {}, changes)
+    project = read_yaml(PROJECT_FILE) if Path(PROJECT_FILE).is_file() else {}
+    return merge(project, changes)
 
 
 def default_files() -> list[Path]:
     """Return the packaged files of defaults, the main one first."""
     paths = (ROOT / "config" / schema.name.replace(".schema", "") for schema in _schema_files())
-    return sorted(paths, key=lambda path: (path.stem != "config", path.stem[-1].isdigit()))
+    return sorted(paths, key=_reading_order)
+
+
+def _reading_order(path: Path) -> tuple[bool, bool]:
+    """The main file comes first, and those named for a paper's year last."""
+    return path.stem != "config", path.stem[-1].isdigit()
 
 
 @cache
@@ -97,17 +116,27 @@ def _schema_files() -> list[Path]:
 
 def _checked(settings: Settings) -> Settings:
     """Return a valid copy. Numbers may come as text: `--config` nests them so, and YAML reads 1e-5 so."""
-    settings, validator = copy.deepcopy(settings), jsonschema.Draft202012Validator(_schema())
+    settings = copy.deepcopy(settings)
+    validator = jsonschema.Draft202012Validator(_schema())
     for error in list(validator.iter_errors(settings)):
         if error.validator == "type" and isinstance(error.instance, str):
-            *parents, key = error.absolute_path
-            reduce(operator.getitem, parents, settings)[key] = _scalar(error.instance)
-    if errors := list(validator.iter_errors(settings)):
+            _set(settings, list(error.absolute_path), _scalar(error.instance))
+
+    errors = list(validator.iter_errors(settings))
+    if errors:
         _refuse(errors)
     return settings
 
 
+def _set(section: Any, path: list[str | int], value: Any) -> None:
+    *parents, key = path
+    for parent in parents:
+        section = section[parent]
+    section[key] = value
+
+
 def _scalar(text: str) -> Any:
+    """Return the finite number or the truth value that a text spells, or else the text."""
     for convert in (int, float):
         with suppress(ValueError):
             return convert(text) if math.isfinite(float(text)) else text
@@ -116,13 +145,21 @@ def _scalar(text: str) -> Any:
 
 def _refuse(errors: list[jsonschema.ValidationError]) -> NoReturn:
     # A mistyped key also makes the right one go missing; the mistyped one is the cause.
-    error = min(errors, key=lambda found: found.validator != "additionalProperties")
-    path = [str(part) for part in error.absolute_path]
-    if error.validator != "additionalProperties":
-        cure = "Correct it; config/README.md lists the values."
-        raise Ca3labError(error.message, cure, "config", f"key `{'.'.join(path)}`")
+    for error in errors:
+        if error.validator == "additionalProperties":
+            _refuse_unknown_key(error)
+
+    cure = "Correct it; config/README.md lists the values."
+    raise Ca3labError(errors[0].message, cure, "config", _place(*errors[0].absolute_path))
+
+
+def _refuse_unknown_key(error: jsonschema.ValidationError) -> NoReturn:
     known = list(error.schema.get("properties", {}))
     key = next(str(name) for name in error.instance if name not in known)
     close = difflib.get_close_matches(key.lower(), known, n=1)
     cure = f"Did you mean `{close[0]}`?" if close else f"The keys here are: {', '.join(known)}."
-    raise Ca3labError("no such setting", cure, "config", f"key `{'.'.join([*path, key])}`")
+    raise Ca3labError("no such setting", cure, "config", _place(*error.absolute_path, key))
+
+
+def _place(*path: str | int) -> str:
+    return f"key `{'.'.join(map(str, path))}`"

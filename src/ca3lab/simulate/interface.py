@@ -1,5 +1,6 @@
 """The one way in to either backend."""
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,12 +17,21 @@ from ca3lab.simulate.batch.kernel import load_kernel
 from ca3lab.simulate.library import Unsupported, mechanism_files
 from ca3lab.simulate.neuron import backend as neuron
 
+_PROGRESS_EVERY_S = 20
+
 
 @dataclass(frozen=True)
 class Simulator:
-    """Runs trials on `batch` (the fast backend) or `neuron` (the reference).
+    """Runs trials of a cell.
 
-    With a `label`, long runs print their progress under it.
+        trial = Trial(values, (Injection(SOMA, Step(400, 0, 500)),), (Probe(SOMA),))
+        (response,) = Simulator().run(cell, [trial], Timing(600))
+
+    Args:
+        backend: `batch`, which is fast and runs many trials side by side, or `neuron`, the reference.
+            A model whose NMODL is outside the batch backend's subset runs on NEURON, with a notice.
+        threads: How many cores to use.
+        label: With one, long runs print their progress under it to standard error.
     """
 
     backend: str = "batch"
@@ -31,26 +41,35 @@ class Simulator:
     def run(
         self, cell: Cell, trials: Sequence[Trial], timing: Timing, may_diverge: bool = False
     ) -> list[Response]:
-        """Return a response per trial. None depends on the other trials or on `threads`.
+        """Let each trial's individual rest, then run the trial.
 
-        A diverged trial's silence would pass for a result, so it is an error unless the caller looks for it.
+        Args:
+            cell: The shape and the membrane model that all trials share.
+            trials: Each gives an individual's parameter values, its inputs and its probes.
+            timing: The duration, time step and sampling of all trials.
+            may_diverge: Return a trial that blows up, marked `diverged`. Its silence would pass for a
+                result, so it is an error unless the caller looks for it.
+
+        Returns:
+            A response per trial, in order. No response depends on the other trials or on `threads`.
         """
         if not trials:
             return []
-        every_s = 20 if self.label else float("inf")
+
+        every_s = _PROGRESS_EVERY_S if self.label else math.inf
         progress = Progress(self.label, len(trials) * timing.steps, every_s=every_s)
         backend = batch if self.backend_for(cell.biophysics) == "batch" else neuron
         responses = backend.run(cell, trials, timing, self.threads, progress)
-        if not may_diverge and (count := sum(response.diverged for response in responses)):
-            problem = (
-                f"the voltage diverged in {count} of {len(trials)} trials of {self.label or 'a simulation'}"
-            )
-            raise Ca3labError(problem, f"Shorten its `dt_ms`, now {timing.dt_ms:g}, or weaken the stimulus.")
+
+        if not may_diverge:
+            self._refuse_diverged(responses, timing)
         return responses
 
     def backend_for(self, biophysics: Biophysics) -> str:
         """Return the backend that runs a model: NEURON takes what the kernel cannot."""
-        return "batch" if self.backend == "batch" and _fits_kernel(biophysics) else "neuron"
+        if self.backend == "batch" and _fits_kernel(biophysics):
+            return "batch"
+        return "neuron"
 
     def currents(self, biophysics: Biophysics, region: str) -> list[str]:
         """Return the mechanisms of a region whose current a probe can record."""
@@ -59,11 +78,18 @@ class Simulator:
         return [name for name in biophysics.mechanisms(region) if recordable(files[name])]
 
     def compile(self, biophysics: Biophysics) -> str:
-        """Compile a model's mechanisms now rather than on first use, and return the backend."""
+        """Compile a model's mechanisms ahead of their first use, and return the backend that runs it."""
         backend = self.backend_for(biophysics)
         if backend == "neuron":
             neuron.build(biophysics)
         return backend
+
+    def _refuse_diverged(self, responses: Sequence[Response], timing: Timing) -> None:
+        count = sum(response.diverged for response in responses)
+        if count:
+            simulation = self.label or "a simulation"
+            problem = f"the voltage diverged in {count} of {len(responses)} trials of {simulation}"
+            raise Ca3labError(problem, f"Shorten its `dt_ms`, now {timing.dt_ms:g}, or weaken the stimulus.")
 
 
 @cache

@@ -19,18 +19,18 @@ class Unsupported(Ca3labError):
 
 def mechanism_files(biophysics: Biophysics) -> dict[str, Path]:
     """Return the file of each mechanism that the model inserts, and of every point process."""
-    found = available(biophysics.mechanism_folder)
-    files = {name: path for name, (kind, path) in found.items() if kind == "POINT_PROCESS"}
-    for name in {*biophysics.mechanisms(), "leak"}:
-        if name not in found:
-            cure = f"Put its file in `model.mechanism_folder`, or use one of: {', '.join(sorted(found))}."
+    mechanisms = available(biophysics.mechanism_folder)
+    files = {name: path for name, (kind, path) in mechanisms.items() if kind == "POINT_PROCESS"}
+    for name in {*biophysics.mechanisms(), "leak"}:  # spines have a leak in any model
+        if name not in mechanisms:
+            known = ", ".join(sorted(mechanisms))
+            cure = f"Put its file in `model.mechanism_folder`, or use one of: {known}."
             raise Ca3labError(f"no NMODL file has SUFFIX {name}", cure, "config", "key `model.parameters`")
-        files[name] = found[name][1]
+        _, files[name] = mechanisms[name]
     return dict(sorted(files.items()))
 
 
 def mechanisms_digest(biophysics: Biophysics) -> str:
     """Return a name for a model's NMODL that ignores comments and layout."""
-    return digest(
-        [without_comments(source_of(path)).split() for path in mechanism_files(biophysics).values()]
-    )
+    sources = [source_of(path) for path in mechanism_files(biophysics).values()]
+    return digest([without_comments(source).split() for source in sources])
