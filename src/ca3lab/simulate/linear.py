@@ -22,6 +22,11 @@ Conductance = Callable[[float, np.ndarray], np.ndarray]
 
 _FASTEST_PER_MS = 300.0
 _RATES_PER_DECADE = 6
+#: From nS to uS, from pA to nA and from pF to nF; likewise from uF/cm2 to mF/cm2, which go with S/cm2 and ms.
+_THOUSAND = 1000
+_MEMBRANE_VARIABLES = ("Ra", "cm", "leak.g", "leak.e")
+#: The second round updates any block that depends on voltage.
+_ROUNDS_PER_STEP = 2
 _tree = lru_cache(maxsize=4)(build_tree)
 
 
@@ -46,8 +51,10 @@ class Ports:
         self, leak_ns: np.ndarray | float, reversal_mv: np.ndarray | float, cap_pf: np.ndarray | float = 0.0
     ) -> "Ports":
         """Return each port with a conductance and a capacitance added there, and at no other site."""
-        kept = 1 / (1 + self.local_mohm * (leak_ns + _frequencies(self.rates) * cap_pf) / 1000)
-        steady_na = leak_ns / 1000 * (reversal_mv - self.local_rest_mv) * kept[0].real
+        admittance_ns = leak_ns + _frequencies(self.rates) * cap_pf
+        kept = 1 / (1 + self.local_mohm * admittance_ns / _THOUSAND)
+        drive_mv = reversal_mv - self.local_rest_mv
+        steady_na = leak_ns / _THOUSAND * drive_mv * kept[0].real
         return replace(
             self,
             local_mohm=self.local_mohm * kept,
@@ -58,90 +65,147 @@ class Ports:
 
     def on_spines(self, shape: SpineShape) -> "Ports":
         """Return the ports in the head of a spine on each site, built as the backends build one."""
-        ports, behind = self, np.zeros(1)
         resistivity = self.membrane["Ra"] * shape.resistivity_factor / AXIAL_UNITS
-        parts = (shape.neck_length_um, shape.neck_diameter_um), (shape.head_length_um, shape.head_diameter_um)
-        for length, diameter in parts:
-            half = resistivity * 2 * length / (np.pi * diameter**2)
+        neck = (shape.neck_length_um, shape.neck_diameter_um)
+        head = (shape.head_length_um, shape.head_diameter_um)
+
+        ports = self
+        previous_half_mohm = np.zeros(1)
+        for length, diameter in (neck, head):
+            half_mohm = resistivity * 2 * length / (np.pi * diameter**2)
             area = np.pi * length * diameter * AREA_UNITS
-            leak_ns, cap_pf = 1000 * area * self.membrane["leak.g"], area * self.membrane["cm"]
-            ports, behind = (
-                ports.through(behind + half).shunted(leak_ns, self.membrane["leak.e"], cap_pf),
-                half,
-            )
+            leak_ns = _THOUSAND * area * self.membrane["leak.g"]
+            cap_pf = area * self.membrane["cm"]
+            ports = ports.through(previous_half_mohm + half_mohm)
+            ports = ports.shunted(leak_ns, self.membrane["leak.e"], cap_pf)
+            previous_half_mohm = half_mohm
         return ports
 
     def respond(
         self, conductance: Conductance, reversal_mv: float, time_ms: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the change of voltage at the site and at the electrode: a row per site, a column per time.
+        """Put a synapse at each site in turn.
 
-        The conductance is 0 at the first time. Steps may differ; the current is taken as linear within each.
+        Args:
+            conductance: The synapse's, which is 0 at the first time.
+            reversal_mv: Its reversal potential.
+            time_ms: Rising times. Steps may differ; the current is taken as linear within each.
+
+        Returns:
+            The change of voltage in mV at the site, and that at the electrode.
+            Each has a row per site and a column per time.
         """
-        own, far = (_expansion(self.rates, one) for one in (self.local_mohm, self.transfer_mohm))
-        filtered, current = np.zeros_like(own), np.zeros(own.shape[1])
-        local, electrode = np.zeros((2, len(time_ms), own.shape[1]))
-        drive = reversal_mv - self.local_rest_mv
+        local_weights = _expansion(self.rates, self.local_mohm)
+        transfer_weights = _expansion(self.rates, self.transfer_mohm)
+        site_count = local_weights.shape[1]
+        drive_mv = reversal_mv - self.local_rest_mv
+
+        local_mv = np.zeros((len(time_ms), site_count))
+        electrode_mv = np.zeros_like(local_mv)
+        filtered_na = np.zeros_like(local_weights)
+        current_na = np.zeros(site_count)
         for step in range(1, len(time_ms)):
-            kept, from_start, from_end = _step_weights(self.rates * (time_ms[step] - time_ms[step - 1]))
-            filtered *= kept[:, None]
-            filtered += from_start[:, None] * current
-            past, prompt = np.einsum("ks,ks->s", own, filtered), from_end @ own
-            change = local[step - 1]
-            for _ in range(2):  # the second round updates any block that depends on voltage
-                open_us = conductance(time_ms[step], self.local_rest_mv + change) / 1000
-                current = open_us * (drive - past) / (1 + open_us * prompt)
-                change = past + prompt * current
-            filtered += from_end[:, None] * current
-            local[step], electrode[step] = change, np.einsum("ks,ks->s", far, filtered)
-        return local.T, electrode.T
+            step_ms = time_ms[step] - time_ms[step - 1]
+            kept, from_start, from_end = _step_weights(self.rates * step_ms)
+            filtered_na *= kept[:, None]
+            filtered_na += from_start[:, None] * current_na
+            past_mv = np.einsum("ks,ks->s", local_weights, filtered_na)
+            prompt_mohm = from_end @ local_weights
+
+            change_mv = local_mv[step - 1]
+            for _ in range(_ROUNDS_PER_STEP):
+                open_us = conductance(time_ms[step], self.local_rest_mv + change_mv) / _THOUSAND
+                current_na = open_us * (drive_mv - past_mv) / (1 + open_us * prompt_mohm)
+                change_mv = past_mv + prompt_mohm * current_na
+
+            filtered_na += from_end[:, None] * current_na
+            local_mv[step] = change_mv
+            electrode_mv[step] = np.einsum("ks,ks->s", transfer_weights, filtered_na)
+        return local_mv.T, electrode_mv.T
 
 
 def ports_of(
     cell: Cell, values: Mapping[str, float], electrode: int, sites: np.ndarray, holds: Sequence[Hold] = ()
 ) -> Ports:
-    """Return the ports of these segments, for a cell with nothing but a leak and holds on its segments."""
-    if others := set(cell.biophysics.mechanisms()) - {"leak"}:
-        raise Ca3labError(f"a cell with `{min(others)}` is not passive", "Run it with `Simulator`.")
-    membrane = {name: _per_segment(cell, values, name) for name in ("Ra", "cm", "leak.g", "leak.e")}
-    tree, area = _tree(cell), cell.segments.area_um2 * AREA_UNITS
-    node = tree.node_of_segment
+    """Reduce a passive cell to what a synapse meets at each of some segments.
+
+    Args:
+        cell: A cell with no mechanism but `leak`.
+        values: The individual's fitted parameters, by name.
+        electrode: The segment whose voltage is recorded.
+        sites: The segments that may get a synapse.
+        holds: Clamps and steady currents, on segments.
+    """
+    active = set(cell.biophysics.mechanisms()) - {"leak"}
+    if active:
+        raise Ca3labError(f"a cell with `{min(active)}` is not passive", "Run it with `Simulator`.")
+    if any(isinstance(hold.site, Head) for hold in holds):
+        raise ValueError("a hold on a spine is made with `Ports.shunted`")
+
+    membrane = {name: _per_segment(cell, values, name) for name in _MEMBRANE_VARIABLES}
     # No mode is slower than the slowest patch of membrane.
-    rates = _log_spaced(np.min(1000 * membrane["leak.g"] / membrane["cm"]) / 2, _FASTEST_PER_MS)
-    shunts = np.zeros((len(tree.edges), len(_frequencies(rates))), complex)
-    shunts[node] = (area * (membrane["leak.g"] + _frequencies(rates) * membrane["cm"] / 1000)).T
-    steady_na, unit_na = np.zeros((2, len(tree.edges), 1))
-    steady_na[node, 0], unit_na[node[electrode]] = area * membrane["leak.g"] * membrane["leak.e"], 1
-    for hold in holds:
-        if isinstance(hold.site, Head):
-            raise ValueError("a hold on a spine is made with `Ports.shunted`")
-        shunts[node[hold.site]] += hold.conductance_ns / 1000
-        steady_na[node[hold.site]] += hold.injected_pa(np.zeros(1)) / 1000
-    resistivity = np.array([cell.biophysics.in_region(region)["Ra"].of(values) for region in REGIONS])
-    cable = _Cable(
-        tree.edges["parent"], tree.edges["conductance"] / resistivity[tree.edges["region"]], shunts
-    )
-    rest = cable.voltages(steady_na)[node, 0].real
+    slowest_per_ms = np.min(_THOUSAND * membrane["leak.g"] / membrane["cm"])
+    rates = _log_spaced(slowest_per_ms / 2, _FASTEST_PER_MS)
+
+    tree = _tree(cell)
+    node = tree.node_of_segment
+    shunts_us, steady_na = _loads(cell, membrane, holds, _frequencies(rates))
+    cable = _Cable(tree.edges["parent"], _axial_us(cell, values), shunts_us)
+    rest_mv = cable.voltages(steady_na)[node, 0].real
+
+    # Impedance is the same in both directions, so one current at the electrode serves every site.
+    unit_na = np.zeros_like(steady_na)
+    unit_na[node[electrode]] = 1
     return Ports(
-        rates,
-        cable.input_impedances()[node[sites]].T,
-        cable.voltages(unit_na)[node[sites]].T,  # impedance is the same in both directions
-        rest[sites],
-        np.full(len(sites), rest[electrode]),
-        {name: column[sites] for name, column in membrane.items()},
+        rates=rates,
+        local_mohm=cable.input_impedances()[node[sites]].T,
+        transfer_mohm=cable.voltages(unit_na)[node[sites]].T,
+        local_rest_mv=rest_mv[sites],
+        electrode_rest_mv=np.full(len(sites), rest_mv[electrode]),
+        membrane={name: column[sites] for name, column in membrane.items()},
     )
+
+
+def _loads(
+    cell: Cell, membrane: Mapping[str, np.ndarray], holds: Sequence[Hold], frequencies: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each node's admittance to ground in uS, and the current in nA that enters it at 0 mV."""
+    tree = _tree(cell)
+    node = tree.node_of_segment
+    area = cell.segments.area_um2 * AREA_UNITS
+
+    admittance = membrane["leak.g"] + frequencies * membrane["cm"] / _THOUSAND
+    shunts_us = np.zeros((len(tree.edges), len(frequencies)), complex)
+    shunts_us[node] = (area * admittance).T
+    steady_na = np.zeros((len(tree.edges), 1))
+    steady_na[node, 0] = area * membrane["leak.g"] * membrane["leak.e"]
+
+    for hold in holds:
+        shunts_us[node[hold.site]] += hold.conductance_ns / _THOUSAND
+        steady_na[node[hold.site]] += hold.injected_pa(np.zeros(1)) / _THOUSAND
+    return shunts_us, steady_na
+
+
+def _axial_us(cell: Cell, values: Mapping[str, float]) -> np.ndarray:
+    """Return the conductance from each node to its parent."""
+    parameters = [cell.biophysics.in_region(region)["Ra"] for region in REGIONS]
+    resistivity = np.array([parameter.of(values) for parameter in parameters])
+    edges = _tree(cell).edges
+    return edges["conductance"] / resistivity[edges["region"]]
 
 
 class _Cable:
     """A tree of nodes, parents first, with each subtree folded into its root. Columns are frequencies."""
 
     def __init__(self, parents: np.ndarray, axial_us: np.ndarray, shunts_us: np.ndarray) -> None:
-        self._links, below = list(enumerate(parents.tolist()))[1:], shunts_us.copy()
+        self._links = list(enumerate(parents.tolist()))[1:]
         axial_us = axial_us.astype(float)
+        subtree_us = shunts_us.copy()
         for node, parent in reversed(self._links):
-            below[parent] += axial_us[node] * below[node] / (axial_us[node] + below[node])
+            link = axial_us[node]
+            subtree_us[parent] += link * subtree_us[node] / (link + subtree_us[node])
         #: A node's impedance with its parent grounded, and its share of its parent's voltage.
-        self._grounded = 1 / (axial_us[:, None] + below)
+        self._grounded = 1 / (axial_us[:, None] + subtree_us)
         self._share = axial_us[:, None] * self._grounded
 
     def input_impedances(self) -> np.ndarray:
@@ -175,18 +239,24 @@ def _log_spaced(low: float, high: float, per_decade: int = _RATES_PER_DECADE) ->
 
 def _frequencies(rates: np.ndarray) -> np.ndarray:
     """Return i times the angular frequencies in 1/ms, as a column."""
-    return 1j * np.append(0, _log_spaced(rates[0] / 10, 3 * rates[-1], 2 * _RATES_PER_DECADE))[:, None]
+    angular = _log_spaced(rates[0] / 10, 3 * rates[-1], 2 * _RATES_PER_DECADE)
+    return 1j * np.append(0, angular)[:, None]
 
 
 def _expansion(rates: np.ndarray, impedances: np.ndarray) -> np.ndarray:
     """Return the weights of a low-pass filter at each rate, and lastly of the unfiltered current."""
     frequencies = _frequencies(rates)
     filters = np.hstack([rates / (rates + frequencies), np.ones_like(frequencies)])
-    given, wanted = (np.vstack([part.real, part.imag]) for part in (filters, impedances))
-    return np.linalg.lstsq(given, wanted)[0]
+    weights, *_ = np.linalg.lstsq(_real_then_imaginary(filters), _real_then_imaginary(impedances))
+    return weights
+
+
+def _real_then_imaginary(rows: np.ndarray) -> np.ndarray:
+    return np.vstack([rows.real, rows.imag])
 
 
 def _step_weights(elapsed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return how much each filter keeps over a step, and takes from the current at its start and its end."""
-    kept, mean = np.append(np.exp(-elapsed), 0), np.append(-np.expm1(-elapsed) / elapsed, 0)
+    kept = np.append(np.exp(-elapsed), 0)
+    mean = np.append(-np.expm1(-elapsed) / elapsed, 0)
     return kept, mean - kept, 1 - mean

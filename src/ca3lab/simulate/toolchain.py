@@ -14,24 +14,30 @@ from ca3lab.errors import Ca3labError
 from ca3lab.paths import build_cache
 
 INSTALL = "Install one (Debian and Ubuntu: `apt install g++ make`; macOS: `xcode-select --install`)"
+_USUAL_COMPILERS = ("c++", "g++", "clang++")
+_QUOTED_LINES = 3
 
 
 def compiler() -> list[str]:
     """Return the command of the C++ compiler: CXX, or the first usual name on the PATH."""
     named = shlex.split(os.environ.get("CXX", ""))
-    for command in [named] if named else (["c++"], ["g++"], ["clang++"]):
+    candidates = [named] if named else [[name] for name in _USUAL_COMPILERS]
+    for command in candidates:
         if shutil.which(command[0]):
             return command
-    problem = (
-        f"CXX names `{named[0]}`, which is no C++ compiler here" if named else "no C++ compiler was found"
-    )
-    raise Ca3labError(problem, f"{INSTALL}, or name it in CXX.")
+
+    cure = f"{INSTALL}, or name it in CXX."
+    if named:
+        raise Ca3labError(f"CXX names `{named[0]}`, which is no C++ compiler here", cure)
+    raise Ca3labError("no C++ compiler was found", cure)
 
 
 def target_flag() -> str:
     """Return the flag for this CPU, or for the one that CA3LAB_ARCH names."""
-    option = "-march" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu"
-    return f"{option}={os.environ.get('CA3LAB_ARCH') or 'native'}"
+    is_x86 = platform.machine().lower() in ("x86_64", "amd64")
+    option = "-march" if is_x86 else "-mcpu"
+    cpu = os.environ.get("CA3LAB_ARCH") or "native"
+    return f"{option}={cpu}"
 
 
 @cache
@@ -43,7 +49,7 @@ def target_features(*command: str) -> str:
 
 def run_tool(command: Sequence[str], folder: Path, **variables: str) -> str:
     """Run a build tool, with further environment variables, and return its output."""
-    done = subprocess.run(
+    result = subprocess.run(
         command,
         cwd=folder,
         env=os.environ | variables,
@@ -52,12 +58,19 @@ def run_tool(command: Sequence[str], folder: Path, **variables: str) -> str:
         errors="replace",
         check=False,
     )
-    if done.returncode:
-        lines = (done.stdout + done.stderr).strip().splitlines()
-        telling = [line.strip() for line in lines if "error" in line.lower()] or lines or ["no output"]
+    if result.returncode:
+        problem = f"`{Path(command[0]).name}` failed: {_gist(result.stdout + result.stderr)}"
         cure = f"If that names an NMODL file, correct it. Otherwise the C++ compiler is at fault. {INSTALL}."
-        raise Ca3labError(f"`{Path(command[0]).name}` failed: {' | '.join(telling[:3])}", cure)
-    return done.stdout
+        raise Ca3labError(problem, cure)
+    return result.stdout
+
+
+def _gist(output: str) -> str:
+    """Return a tool's first errors, or else its first lines."""
+    lines = output.strip().splitlines()
+    errors = [line.strip() for line in lines if "error" in line.lower()]
+    telling = errors or lines or ["no output"]
+    return " | ".join(telling[:_QUOTED_LINES])
 
 
 def built(name: str, build: Callable[[Path], None]) -> Path:
@@ -68,7 +81,8 @@ def built(name: str, build: Callable[[Path], None]) -> Path:
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
-            (fresh := Path(scratch) / name).mkdir()
+            fresh = Path(scratch) / name
+            fresh.mkdir()
             build(fresh)
             fresh.rename(folder)
     except OSError as error:

@@ -1,7 +1,7 @@
 """Up to one vector's worth of trials, packed into the kernel's arrays. The last axis is the lane."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,117 +9,165 @@ import numpy as np
 from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import Cell
 from ca3lab.model.morphology import REGIONS
-from ca3lab.model.trial import Head, Site, Spine, Trial
+from ca3lab.model.trial import Head, Site, Spine, Synapse, Trial
 from ca3lab.simulate.batch import structs
 from ca3lab.simulate.batch.kernel import Kernel
 from ca3lab.simulate.batch.structs import aligned, aligned_copy
 from ca3lab.simulate.batch.tables import ORIGIN_MV
 from ca3lab.simulate.batch.tree import AREA_UNITS, AXIAL_UNITS, Tree
 
+#: One lane's voltages, then the fast and the slow states of each region.
+LaneState = list[np.ndarray]
+
 #: From uF/cm2 to mA/cm2 per mV/ms.
 _CAPACITANCE_UNITS = 1e-3
+#: The neck, then the head.
+_NODES_PER_SPINE = 2
+#: How many vectors these structs of block.hpp hold. The first is the voltage, the parent and the node.
+_NODE_VECTORS = 3
+_SPINE_VECTORS = 8
+_PROBE_VECTORS = 4
+#: The slope and the intercept of the slow currents, which follow the fast states.
+_LUMPED_VECTORS = 2
+_NO_CURRENT = -1
 
 
 class Block:
     """Trials side by side. Spare lanes repeat the last trial; spare slots point at a spare node."""
 
     def __init__(self, kernel: Kernel, cell: Cell, tree: Tree, trials: Sequence[Trial]) -> None:
-        self.kernel, self.trials = kernel, trials
-        self._cell, self._tree = cell, tree
-        self._lanes = [*trials, *[trials[-1]] * (kernel.lanes - len(trials))]
-        self._kept: list[Any] = []
-        spines = max(len(trial.spines) for trial in trials)
-        self._spare = len(tree.edges) + 2 * spines
-        self.nodes = aligned((self._spare + 1, 3, kernel.lanes))
-        self.nodes[:, 0] = cell.biophysics.initial_mv - ORIGIN_MV
+        self.kernel = kernel
+        self.trials = trials
+        self._cell = cell
+        self._tree = tree
+        spare_lanes = kernel.lanes - len(trials)
+        self._lanes = list(trials) + [trials[-1]] * spare_lanes
+        #: Whatever the kernel has the address of.
+        self._pinned: list[Any] = []
         self._states: list[np.ndarray] = []
-        injected = self._nodes_of(
-            [[injection.site for injection in trial.injections] for trial in self._lanes]
-        )
-        probes = self._probes()
-        self.injections, self.probes = len(injected), len(probes)
-        regions = (structs.Region * len(REGIONS))(*map(self._region, REGIONS))
-        points = (structs.Points * len(kernel.layout["points"]))(*map(self._points, kernel.layout["points"]))
-        conductivity = 1 / np.array([self._parameter(region, "Ra") for region in REGIONS])
-        self._kept += [regions, points]
-        self.struct = structs.Block(
-            *(len(tree.edges), len(tree.junctions), spines, self.injections, self.probes),
-            *(
-                self.nodes.ctypes.data,
-                tree.edges.ctypes.data,
-                tree.junctions.ctypes.data,
-                self._pin(conductivity),
-            ),
-            *(ctypes.addressof(regions), self._pin(self._spines(spines)), ctypes.addressof(points)),
-            *(self._pin(injected, np.int32), self._pin(probes, np.int32)),
-        )
+
+        self.injections = max(len(trial.injections) for trial in trials)
+        self.probes = max(len(trial.probes) for trial in trials)
+        self._spines = max(len(trial.spines) for trial in trials)
+        self._spare_node = self._node_count(self._spines)
+        self.nodes = aligned((self._spare_node + 1, _NODE_VECTORS, kernel.lanes))
+        self._voltages = self.nodes[:, 0]
+        self._voltages[:] = cell.biophysics.initial_mv - ORIGIN_MV
+
+        self.struct = self._struct()
         kernel.library.start(ctypes.byref(self.struct))
 
-    def state_of(self, lane: int) -> list[np.ndarray]:
+    def state_of(self, lane: int) -> LaneState:
         """Return a copy of one lane's voltages and membrane states."""
-        used = len(self._tree.edges) + 2 * len(self.trials[lane].spines)
-        return [array[..., lane].copy() for array in (self.nodes[:used, 0], *self._states)]
+        used = self._node_count(len(self.trials[lane].spines))
+        arrays = [self._voltages[:used], *self._states]
+        return [array[..., lane].copy() for array in arrays]
 
-    def resume(self, states: Sequence[list[np.ndarray]]) -> None:
+    def resume(self, states: Sequence[LaneState]) -> None:
         """Give each trial a state that `state_of` returned."""
+        arrays = [self._voltages, *self._states]
         for lane in range(self.kernel.lanes):
-            for array, values in zip(
-                (self.nodes[:, 0], *self._states), states[min(lane, len(states) - 1)], strict=True
-            ):
+            state = states[min(lane, len(states) - 1)]
+            for array, values in zip(arrays, state, strict=True):
                 array[: len(values), ..., lane] = values
 
+    def _struct(self) -> ctypes.Structure:
+        tree = self._tree
+        resistivity = np.array([self._parameter(region, "Ra") for region in REGIONS])
+        regions = [self._region(region) for region in REGIONS]
+        points = [self._points(name) for name in self.kernel.layout["points"]]
+        return structs.Block(
+            nodes=len(tree.edges),
+            junctions=len(tree.junctions),
+            spines=self._spines,
+            injections=self.injections,
+            probes=self.probes,
+            node=self.nodes.ctypes.data,
+            edge=tree.edges.ctypes.data,
+            junction=tree.junctions.ctypes.data,
+            conductivity=self._pin(1 / resistivity),
+            region=self._pin_structs(structs.Region, regions),
+            spine=self._pin(self._spine_array()),
+            points=self._pin_structs(structs.Points, points),
+            injected=self._pin(self._injected_nodes(), np.int32),
+            probe=self._pin(self._probe_array(), np.int32),
+        )
+
     def _pin(self, values: np.ndarray, dtype: type = np.float32) -> int:
-        self._kept.append(aligned_copy(values, dtype))
-        return int(self._kept[-1].ctypes.data)
+        """Return the address of a copy that lives as long as the block."""
+        copy = aligned_copy(values, dtype)
+        self._pinned.append(copy)
+        return int(copy.ctypes.data)
+
+    def _pin_structs(self, kind: type[ctypes.Structure], items: Sequence[ctypes.Structure]) -> int:
+        array = (kind * len(items))(*items)
+        self._pinned.append(array)
+        return ctypes.addressof(array)
 
     def _parameter(self, region: str, variable: str) -> list[float]:
         parameter = self._cell.biophysics.in_region(region)[variable]
         return [parameter.of(trial.values) for trial in self._lanes]
 
     def _region(self, region: str) -> ctypes.Structure:
-        layout, members = self.kernel.layout["regions"][region], self._tree.members[region]
-        segments, lanes = self._cell.segments, self.kernel.lanes
-        profiles = [self._cell.profile(name, region) for name in layout["fields"]]
-        order, area = np.argsort(np.argsort(members)), segments.area_um2[members] * AREA_UNITS
-        fast, slow = (
-            aligned((len(members), layout["fast"] + 2, lanes)),
-            aligned((len(members), layout["slow"], lanes)),
-        )
+        layout = self.kernel.layout["regions"][region]
+        members = self._tree.members[region]
+        count = len(members)
+        fast = aligned((count, layout["fast"] + _LUMPED_VECTORS, self.kernel.lanes))
+        slow = aligned((count, layout["slow"], self.kernel.lanes))
         self._states += [fast, slow]
+
+        area = self._cell.segments.area_um2[members] * AREA_UNITS
+        capacitance_scale = self._profiles(region, ["cm"])[:, 0, 0]
+        capacitance = np.array(self._parameter(region, "cm")) * _CAPACITANCE_UNITS
+        parameters = np.array([self._parameter(region, name) for name in layout["fields"]])
         return structs.Region(
-            len(members),
-            self._pin(self._tree.node_of_segment[members], np.int32),
-            self._pin(area),
-            self._pin(area * self._cell.profile("cm", region)[0, order]),
-            self._pin(np.moveaxis(np.reshape(profiles, (len(profiles), 2, len(members))), -1, 0)[order]),
-            self._pin(np.array([self._parameter(region, name) for name in layout["fields"]])),
-            self._pin(np.array(self._parameter(region, "cm")) * _CAPACITANCE_UNITS),
-            fast.ctypes.data,
-            slow.ctypes.data,
+            count=count,
+            node=self._pin(self._tree.node_of_segment[members], np.int32),
+            area=self._pin(area),
+            charging_area=self._pin(area * capacitance_scale),
+            profile=self._pin(self._profiles(region, layout["fields"])),
+            parameter=self._pin(parameters),
+            capacitance=self._pin(capacitance),
+            fast=fast.ctypes.data,
+            slow=slow.ctypes.data,
         )
+
+    def _profiles(self, region: str, variables: Sequence[str]) -> np.ndarray:
+        """Return a scale and an offset by member and variable."""
+        members = self._tree.members[region]
+        profiles = np.empty((len(members), len(variables), 2))
+        for index, variable in enumerate(variables):
+            profiles[:, index] = self._cell.profile(variable, region).T
+        # The cell's are in the order of the segments, and the members in that of the nodes.
+        ranks = np.argsort(np.argsort(members))
+        return profiles[ranks]
+
+    def _node_count(self, spines: int) -> int:
+        return len(self._tree.edges) + _NODES_PER_SPINE * spines
 
     def _node(self, site: Site, trial: Trial) -> int:
-        index, count = (
-            (site.spine, len(trial.spines)) if isinstance(site, Head) else (site, len(self._cell.segments))
-        )
+        index = site.spine if isinstance(site, Head) else site
+        count = len(trial.spines if isinstance(site, Head) else self._cell.segments)
         if not 0 <= index < count:
             raise Ca3labError(f"there is no site {site}", f"Choose a number from 0 to {count - 1}.")
-        return (
-            len(self._tree.edges) + 2 * index + 1
-            if isinstance(site, Head)
-            else self._tree.node_of_segment[index]
-        )
+        if isinstance(site, Head):
+            neck = self._node_count(site.spine)
+            return neck + 1
+        return self._tree.node_of_segment[site]
 
-    def _nodes_of(self, sites: Sequence[Sequence[Site]]) -> np.ndarray:
-        nodes = np.full((max(map(len, sites)), self.kernel.lanes), self._spare)
-        for lane, (own, trial) in enumerate(zip(sites, self._lanes, strict=True)):
-            nodes[: len(own), lane] = [self._node(site, trial) for site in own]
+    def _nodes_of(self, sites_by_lane: Sequence[Sequence[Site]]) -> np.ndarray:
+        slots = max(map(len, sites_by_lane))
+        nodes = np.full((slots, self.kernel.lanes), self._spare_node)
+        for lane, sites in enumerate(sites_by_lane):
+            nodes[: len(sites), lane] = [self._node(site, self._lanes[lane]) for site in sites]
         return nodes
 
-    def _probes(self) -> np.ndarray:
-        nodes = self._nodes_of([[probe.site for probe in trial.probes] for trial in self._lanes])
-        probes = np.full((len(nodes), 4, self.kernel.lanes), -1)
-        probes[:, 0] = nodes
+    def _injected_nodes(self) -> np.ndarray:
+        return self._nodes_of([_sites_of(trial.injections) for trial in self._lanes])
+
+    def _probe_array(self) -> np.ndarray:
+        probes = np.full((self.probes, _PROBE_VECTORS, self.kernel.lanes), _NO_CURRENT)
+        probes[:, 0] = self._nodes_of([_sites_of(trial.probes) for trial in self._lanes])
         for lane, trial in enumerate(self.trials):
             for slot, probe in enumerate(trial.probes):
                 if probe.mechanism:
@@ -127,57 +175,77 @@ class Block:
         return probes
 
     def _current_at(self, site: Site, mechanism: str) -> tuple[int, int, int]:
+        """Return the numbers of the region, of the member in it, and of the current."""
         region = "" if isinstance(site, Head) else self._cell.segments.region[site]
-        present = self.kernel.layout["regions"][region]["currents"] if region else []
-        if mechanism not in present:
-            raise Ca3labError(
-                f"site {site} has no current `{mechanism}`", f"It has: {', '.join(present) or 'none'}."
-            )
-        member = int(np.flatnonzero(self._tree.members[region] == site)[0])
-        return REGIONS.index(region), member, present.index(mechanism)
+        currents = self.kernel.layout["regions"][region]["currents"] if region else []
+        if mechanism not in currents:
+            cure = f"It has: {', '.join(currents) or 'none'}."
+            raise Ca3labError(f"site {site} has no current `{mechanism}`", cure)
+        (member,) = np.flatnonzero(self._tree.members[region] == site)
+        return REGIONS.index(region), int(member), currents.index(mechanism)
 
-    def _spines(self, count: int) -> np.ndarray:
-        spines = np.ones((count, 8, self.kernel.lanes), np.float32)
-        parents = self._nodes_of([[spine.segment for spine in trial.spines] for trial in self._lanes])
-        spines[:, 0] = parents.astype(np.int32).view(np.float32)
+    def _spine_array(self) -> np.ndarray:
+        spines = np.ones((self._spines, _SPINE_VECTORS, self.kernel.lanes), np.float32)
+        segments_by_lane = []
+        for trial in self._lanes:
+            segments_by_lane.append([spine.segment for spine in trial.spines])
+        parents = self._nodes_of(segments_by_lane)
+        spines[:, 0] = parents.astype(np.int32).view(np.float32)  # the kernel reads these bits as integers
         for lane, trial in enumerate(self._lanes):
             for slot, spine in enumerate(trial.spines):
-                spines[slot, 1:, lane] = _spine_constants(self._cell, trial, spine)
+                spines[slot, 1:, lane] = _spine_constants(self._cell, trial.values, spine)
         return spines
 
-    def _points(self, name: str) -> ctypes.Structure:
-        layout = self.kernel.layout["points"][name]
-        own = [[synapse for synapse in trial.points if synapse.mechanism == name] for trial in self._lanes]
-        nodes = self._nodes_of([[synapse.site for synapse in synapses] for synapses in own])
-        parameters = np.empty((len(nodes), len(layout["defaults"]), self.kernel.lanes))
-        parameters[:] = np.array(list(layout["defaults"].values()))[:, None]
-        for lane, synapses in enumerate(own):
-            for slot, synapse in enumerate(synapses):
-                if unknown := synapse.parameters.keys() - layout["defaults"].keys():
-                    raise Ca3labError(
-                        f"`{name}` has no parameter `{min(unknown)}`",
-                        f"It has: {', '.join(layout['defaults'])}.",
-                    )
-                parameters[slot, :, lane] = list((layout["defaults"] | dict(synapse.parameters)).values())
-        states = np.zeros((len(nodes), layout["states"], self.kernel.lanes))
+    def _points(self, mechanism: str) -> ctypes.Structure:
+        layout = self.kernel.layout["points"][mechanism]
+        defaults = layout["defaults"]
+        points_by_lane = [_points_of(trial, mechanism) for trial in self._lanes]
+        nodes = self._nodes_of([_sites_of(points) for points in points_by_lane])
+        count = len(nodes)
+
+        parameters = np.empty((count, len(defaults), self.kernel.lanes))
+        parameters[:] = np.array(list(defaults.values()))[:, None]
+        for lane, points in enumerate(points_by_lane):
+            for slot, point in enumerate(points):
+                unknown = point.parameters.keys() - defaults.keys()
+                if unknown:
+                    problem = f"`{mechanism}` has no parameter `{min(unknown)}`"
+                    raise Ca3labError(problem, f"It has: {', '.join(defaults)}.")
+                values = defaults | dict(point.parameters)
+                parameters[slot, :, lane] = list(values.values())
+
+        states = np.zeros((count, layout["states"], self.kernel.lanes))
         return structs.Points(
-            len(nodes), self._pin(nodes, np.int32), self._pin(parameters), self._pin(states)
+            count=count,
+            node=self._pin(nodes, np.int32),
+            parameter=self._pin(parameters),
+            state=self._pin(states),
         )
 
 
-def _spine_constants(cell: Cell, trial: Trial, spine: Spine) -> list[float]:
-    resistivity, capacitance, leak, reversal = (
-        cell.value(variable, spine.segment, trial.values) for variable in ("Ra", "cm", "leak.g", "leak.e")
-    )
+def _sites_of(placed: Sequence[Any]) -> list[Site]:
+    return [item.site for item in placed]
+
+
+def _points_of(trial: Trial, mechanism: str) -> list[Synapse]:
+    return [point for point in trial.points if point.mechanism == mechanism]
+
+
+def _spine_constants(cell: Cell, values: Mapping[str, float], spine: Spine) -> list[float]:
+    """Return what follows the parent in block.hpp's `Spine`. Arrays hold the neck, then the head."""
     shape = spine.shape
+    resistivity = cell.value("Ra", spine.segment, values) * shape.resistivity_factor
+    capacitance = cell.value("cm", spine.segment, values)
+    leak = cell.value("leak.g", spine.segment, values)
+    reversal_mv = cell.value("leak.e", spine.segment, values)
+
     length = np.array([shape.neck_length_um, shape.head_length_um])
     diameter = np.array([shape.neck_diameter_um, shape.head_diameter_um])
-    halves = resistivity * shape.resistivity_factor * 2 * length / (np.pi * diameter**2) / AXIAL_UNITS
+    halves_mohm = resistivity * 2 * length / (np.pi * diameter**2) / AXIAL_UNITS
     area = np.pi * length * diameter * AREA_UNITS
-    return [
-        1 / halves[0],
-        1 / halves.sum(),
-        *(area * capacitance * _CAPACITANCE_UNITS),
-        *(area * leak),
-        reversal - ORIGIN_MV,
-    ]
+
+    to_parent_us = 1 / halves_mohm[0]
+    to_head_us = 1 / halves_mohm.sum()
+    capacitances_nf = area * capacitance * _CAPACITANCE_UNITS
+    leaks_us = area * leak
+    return [to_parent_us, to_head_us, *capacitances_nf, *leaks_us, reversal_mv - ORIGIN_MV]

@@ -17,8 +17,10 @@ from ca3lab.simulate.batch.tables import table_for
 from ca3lab.simulate.library import mechanism_files
 
 _HERE = Path(__file__).parent
-_CPP = sorted(path.name for path in _HERE.glob("*.[ch]pp"))
-_SOURCES = (*_CPP, "generate.py", "expressions.py", "nmodl.py", "tables.py")
+_CPP = sorted(_HERE.glob("*.[ch]pp"))
+_TRANSLATOR = sorted((_HERE / "translate").rglob("*.py"))
+#: The code that shapes a kernel. A change to any of it gives the cached kernel another name.
+_SOURCES = (*_CPP, *_TRANSLATOR, _HERE / "tables.py", _HERE / "kernel.py")
 _FLAGS = ("-std=c++17", "-O2", "-ffp-contract=fast", "-fno-math-errno", "-shared", "-fPIC", "-w")
 
 
@@ -31,9 +33,10 @@ class Kernel:
         self.library.functions_at.argtypes = [ctypes.c_double, ctypes.c_void_p]
         self.library.observe.argtypes = [ctypes.c_void_p] * 3
         self.lanes: int = self.library.lane_count()
-        self.table = aligned_copy(
-            table_for(self.lanes, self.library.interval_count(), self._functions_at, self.layout["degrees"])
-        )
+
+        intervals = self.library.interval_count()
+        table = table_for(self.lanes, intervals, self._functions_at, self.layout["degrees"])
+        self.table = aligned_copy(table)
 
     def _functions_at(self, voltage_mv: float) -> np.ndarray:
         values = np.zeros(len(self.layout["degrees"]))
@@ -43,36 +46,46 @@ class Kernel:
 
 def load_kernel(biophysics: Biophysics) -> Kernel:
     """Return a model's kernel for this CPU, compiling it on first use."""
-    return _load(biophysics, (*toolchain.compiler(), toolchain.target_flag()))
+    command = (*toolchain.compiler(), toolchain.target_flag())
+    return _load(biophysics, command)
 
 
 @cache
 def _load(biophysics: Biophysics, command: tuple[str, ...]) -> Kernel:
-    key = digest(
-        [source_of(path) for path in mechanism_files(biophysics).values()],
-        [sha256(_HERE / name) for name in _SOURCES],
-        sorted((parameter.sets, parameter.regions) for parameter in biophysics.parameters),
-        (biophysics.celsius, biophysics.initial_mv, biophysics.ions, biophysics.slow),
-        (_FLAGS, toolchain.target_features(*command)),
-    )
-    folder = toolchain.built(f"batch-{key}", partial(_build, biophysics, command))
+    name = f"batch-{_cache_key(biophysics, command)}"
+    folder = toolchain.built(name, partial(_build, biophysics, command))
     try:
-        if sha256(folder / "kernel.so") != read_json(folder / "layout.json")["sha256"]:
-            raise ValueError("checksum")
+        _verify(folder)
         return Kernel(folder)
     except (OSError, ValueError) as error:
-        raise Ca3labError(
-            "this compiled kernel is damaged", "Delete the folder and run again.", folder
-        ) from error
+        cure = "Delete the folder and run again."
+        raise Ca3labError("this compiled kernel is damaged", cure, folder) from error
+
+
+def _cache_key(biophysics: Biophysics, command: tuple[str, ...]) -> str:
+    """Return a name for all that shapes a kernel. The parameters' values do not."""
+    nmodl = [source_of(path) for path in mechanism_files(biophysics).values()]
+    code = [sha256(path) for path in _SOURCES]
+    variables = sorted((parameter.sets, parameter.regions) for parameter in biophysics.parameters)
+    constants = (biophysics.celsius, biophysics.initial_mv, biophysics.ions, biophysics.slow)
+    target = (_FLAGS, toolchain.target_features(*command))
+    return digest(nmodl, code, variables, constants, target)
+
+
+def _verify(folder: Path) -> None:
+    if sha256(folder / "kernel.so") != read_json(folder / "layout.json")["sha256"]:
+        raise ValueError("checksum")
 
 
 def _build(biophysics: Biophysics, command: tuple[str, ...], folder: Path) -> None:
-    from ca3lab.simulate.batch.generate import generate  # sympy and NEURON's parser are slow to import
+    # sympy and NEURON's parser are slow to import.
+    from ca3lab.simulate.batch.translate.generate import generate
 
     source, layout = generate(biophysics)
     (folder / "model.hpp").write_text(source)
-    for name in _CPP:
-        shutil.copyfile(_HERE / name, folder / name)
-    degrees = f"-DDEGREES={','.join(map(str, layout['degrees']))}"
-    toolchain.run_tool([*command, *_FLAGS, degrees, "kernel.cpp", "-o", "kernel.so"], folder)
+    for path in _CPP:
+        shutil.copyfile(path, folder / path.name)
+
+    degrees = ",".join(map(str, layout["degrees"]))
+    toolchain.run_tool([*command, *_FLAGS, f"-DDEGREES={degrees}", "kernel.cpp", "-o", "kernel.so"], folder)
     write_json(folder / "layout.json", layout | {"sha256": sha256(folder / "kernel.so")})

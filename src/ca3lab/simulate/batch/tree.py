@@ -1,6 +1,7 @@
 """A cell as the kernel's tree of nodes: its segments, and junctions without membrane where branches meet."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,44 +28,81 @@ class Tree:
 
 def build_tree(cell: Cell) -> Tree:
     """Connect the segments as NEURON does."""
-    edges = np.array(_edges(cell), EDGE)
-    depth = np.zeros(len(edges), int)
-    for node in range(1, len(edges)):
-        depth[node] = depth[edges["parent"][node]] + 1
-    order = np.argsort(depth, kind="stable")
+    edges = np.array(_Wiring(cell).edges, EDGE)
+    order = np.argsort(_depths(edges["parent"]), kind="stable")
     position = np.argsort(order).astype(np.int32)
-    has_membrane = edges["gain"] > 0
-    node_of_segment, junctions = position[has_membrane], position[~has_membrane]
     edges["parent"] = position[edges["parent"]]
+
+    has_membrane = edges["gain"] > 0
+    node_of_segment = position[has_membrane]
     by_node = np.argsort(node_of_segment)
-    members = {region: by_node[cell.segments.region[by_node] == region] for region in REGIONS}
-    return Tree(edges[order], node_of_segment, junctions, members)
+    regions = cell.segments.region[by_node]
+    return Tree(
+        edges=edges[order],
+        node_of_segment=node_of_segment,
+        junctions=position[~has_membrane],
+        members={region: by_node[regions == region] for region in REGIONS},
+    )
 
 
-def _edges(cell: Cell) -> list[tuple[int, int, float, float]]:
-    """Return parent, region, conductance and 1 for a segment or 0 for a junction; parents come first."""
-    segments, branches = cell.segments, cell.morphology.branches
-    edges, node_of = [(0, 0, 0.0, 1.0)], [0]
-    junctions: dict[tuple[int, float], int] = {}
+def _depths(parents: np.ndarray) -> np.ndarray:
+    depths = np.zeros(len(parents), int)
+    for node in range(1, len(parents)):
+        depths[node] = depths[parents[node]] + 1
+    return depths
 
-    def node_at(branch: int, fraction: float) -> int:
-        if fraction == 0 and branch > 0:
-            return node_at(branches[branch].parent, branches[branch].attach)
-        segment = segments.holding(branch, fraction)
-        if 0 < fraction < 1:
-            return node_of[segment]
-        if (branch, fraction) not in junctions:
-            junctions[branch, fraction] = len(edges)
-            conductance = AXIAL_UNITS / segments.halves_per_um[segment, int(fraction)]
-            edges.append((node_of[segment], REGIONS.index(branches[branch].region), conductance, 0.0))
-        return junctions[branch, fraction]
 
-    for segment in range(1, len(segments)):
-        branch, resistance = segments.branch[segment], segments.halves_per_um[segment, 0]
-        if branch == segments.branch[segment - 1]:
-            parent, resistance = node_of[-1], resistance + segments.halves_per_um[segment - 1, 1]
+class _Edge(NamedTuple):
+    """A node's link to its parent, as in `EDGE`."""
+
+    parent: int
+    region: int
+    #: For unit resistivity.
+    conductance: float
+    #: 1 for a segment and 0 for a junction.
+    gain: float
+
+
+class _Wiring:
+    """Works out `edges`, which has one for each node. Parents come first."""
+
+    def __init__(self, cell: Cell) -> None:
+        self._segments = cell.segments
+        self._branches = cell.morphology.branches
+        self.edges = [_Edge(parent=0, region=0, conductance=0.0, gain=1.0)]
+        self._node_of_segment = [0]
+        self._junctions: dict[tuple[int, float], int] = {}
+        for segment in range(1, len(cell.segments)):
+            self._add_segment(segment)
+
+    def _add_segment(self, segment: int) -> None:
+        halves = self._segments.halves_per_um
+        branch = self._segments.branch[segment]
+        previous = segment - 1
+        if branch == self._segments.branch[previous]:
+            parent = self._node_of_segment[previous]
+            resistance = halves[segment, 0] + halves[previous, 1]
         else:
-            parent = node_at(branch, 0)
-        node_of.append(len(edges))
-        edges.append((parent, REGIONS.index(branches[branch].region), AXIAL_UNITS / resistance, 1.0))
-    return edges
+            parent = self._node_at(branch, 0)
+            resistance = halves[segment, 0]
+        self._node_of_segment.append(self._add_node(parent, branch, resistance, gain=1.0))
+
+    def _node_at(self, branch: int, fraction: float) -> int:
+        """Return the node at a place on a branch. At an end that is a junction, added on first use."""
+        if fraction == 0 and branch > 0:
+            child = self._branches[branch]
+            return self._node_at(child.parent, child.attach)
+
+        segment = self._segments.holding(branch, fraction)
+        node = self._node_of_segment[segment]
+        if 0 < fraction < 1:
+            return node
+        if (branch, fraction) not in self._junctions:
+            resistance = self._segments.halves_per_um[segment, int(fraction)]
+            self._junctions[branch, fraction] = self._add_node(node, branch, resistance, gain=0.0)
+        return self._junctions[branch, fraction]
+
+    def _add_node(self, parent: int, branch: int, resistance_per_um: float, gain: float) -> int:
+        region = REGIONS.index(self._branches[branch].region)
+        self.edges.append(_Edge(parent, region, AXIAL_UNITS / resistance_per_um, gain))
+        return len(self.edges) - 1

@@ -24,15 +24,30 @@ from ca3lab.simulate.library import mechanism_files
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
+_WORKER_IDLE_S = 300
 
 
 def run(
     cell: Cell, trials: Sequence[Trial], timing: Timing, threads: int, progress: Progress
 ) -> list[Response]:
-    """Return a response per trial."""
+    """Run trials in NEURON, with the mechanisms compiled on first use.
+
+    Args:
+        cell: What the trials share.
+        trials: Each one's parameter values, inputs and probes.
+        timing: The rest, the duration and the method of all of them.
+        threads: How many worker processes run at once.
+        progress: Advances by one for each time step of each trial.
+
+    Returns:
+        A response per trial, in their order.
+    """
     library = str(build(cell.biophysics))
-    workers = get_reusable_executor(threads, timeout=300, initializer=load_mechanisms, initargs=(library,))
+    workers = get_reusable_executor(
+        threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,)
+    )
     _ = cell.segments  # cut once here, not in every trial
+
     responses = []
     for response in workers.map(partial(run_trial, cell, timing), trials):
         responses.append(response)
@@ -45,20 +60,29 @@ def build(biophysics: Biophysics) -> Path:
     files = mechanism_files(biophysics)
     sources = {name: source_of(path) for name, path in files.items() if name not in BUILT_IN}
     key = digest(sources, version("neuron"), str(neuron_folder()), platform.machine())
-    return toolchain.built(f"neuron-{key}", partial(_compile, sources)) / _LIBRARY
+    folder = toolchain.built(f"neuron-{key}", partial(_compile, sources))
+    return folder / _LIBRARY
 
 
-def _compile(sources: dict[str, str], folder: Path) -> None:
+def _nrnivmodl() -> str:
+    """Return the path of NEURON's build tool, once all that it needs is found."""
     toolchain.compiler()
-    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    tool = shutil.which("nrnivmodl", path=search)
+    beside_python = str(Path(sys.executable).parent)
+    search_path = os.pathsep.join([beside_python, os.environ.get("PATH", "")])
+    tool = shutil.which("nrnivmodl", path=search_path)
     if tool is None or shutil.which("make") is None:
         problem = "NEURON's `nrnivmodl` or `make` was not found"
         raise Ca3labError(problem, "Install make, and activate the environment that has NEURON.")
+    return tool
+
+
+def _compile(sources: dict[str, str], folder: Path) -> None:
+    tool = _nrnivmodl()
     # make cannot take spaces in a path, so it builds outside the cache, and reaches NEURON by a link.
     with tempfile.TemporaryDirectory() as scratch:
         for name, source in sources.items():
             Path(scratch, f"{name}.mod").write_text(source)
         Path(scratch, "neuron").symlink_to(neuron_folder())
         toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch)
-        shutil.copy(next(Path(scratch).glob(f"*/{_LIBRARY}")), folder)
+        library = next(Path(scratch).glob(f"*/{_LIBRARY}"))
+        shutil.copy(library, folder)

@@ -13,6 +13,7 @@ from ca3lab.files import write_json
 from ca3lab.mechanisms import BUILT_IN
 from ca3lab.model.cell import Cell
 from ca3lab.simulate.library import mechanism_files
+from ca3lab.simulate.neuron.worker import range_name
 
 _README = """# A model exported from ca3lab
 
@@ -26,46 +27,65 @@ prints the spike times, in ms from onset, of a 200 pA step of 500 ms after 1 s o
 
 
 def export(cell: Cell, values: Mapping[str, float], folder: Path) -> None:
-    """Write the folder, whole or not at all."""
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    """Write an individual's folder, whole or not at all.
+
+    Args:
+        cell: The morphology and the membrane model.
+        values: The individual's fitted parameters, by name.
+        folder: A new or empty folder.
+    """
+    if folder.exists() and not _is_empty_folder(folder):
         raise Ca3labError("already exists", "Name a new or empty folder.", folder)
+    parent = folder.absolute().parent
     try:
-        folder.absolute().parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=folder.absolute().parent) as scratch:
-            _fill(cell, values, Path(scratch) / "model").replace(folder)
+        parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".", dir=parent) as scratch:
+            fresh = Path(scratch) / "model"
+            _fill(cell, values, fresh)
+            fresh.replace(folder)
     except OSError as error:
         raise Ca3labError(f"cannot be written ({error.strerror})", "Name another folder.", folder) from error
 
 
-def _fill(cell: Cell, values: Mapping[str, float], folder: Path) -> Path:
-    (folder / "mechanisms").mkdir(parents=True)
+def _is_empty_folder(path: Path) -> bool:
+    return path.is_dir() and not any(path.iterdir())
+
+
+def _fill(cell: Cell, values: Mapping[str, float], folder: Path) -> None:
+    mechanisms = folder / "mechanisms"
+    mechanisms.mkdir(parents=True)
     for name, path in mechanism_files(cell.biophysics).items():
         if name not in BUILT_IN:
-            shutil.copyfile(path, folder / "mechanisms" / f"{name}.mod")
+            shutil.copyfile(path, mechanisms / f"{name}.mod")
+
     shutil.copyfile(Path(__file__).with_name("exported_run.py"), folder / "run.py")
     (folder / "README.md").write_text(_README, encoding="utf-8")
-    model = cell.biophysics
-    sections = [_section(cell, values, index) for index in range(len(cell.morphology.branches))]
-    constants = {"celsius": model.celsius, "initial_mV": model.initial_mv, "ions": dict(model.ions)}
-    write_json(
-        folder / "cell.json",
-        {"format_version": 1, **constants, "parameters": dict(values), "sections": sections},
-    )
-    return folder
+    write_json(folder / "cell.json", _description(cell, values))
+
+
+def _description(cell: Cell, values: Mapping[str, float]) -> dict[str, Any]:
+    branch_count = len(cell.morphology.branches)
+    return {
+        "format_version": 1,
+        "celsius": cell.biophysics.celsius,
+        "initial_mV": cell.biophysics.initial_mv,
+        "ions": dict(cell.biophysics.ions),
+        "parameters": dict(values),
+        "sections": [_section(cell, values, index) for index in range(branch_count)],
+    }
 
 
 def _section(cell: Cell, values: Mapping[str, float], index: int) -> dict[str, Any]:
-    branch, segments = cell.morphology.branches[index], np.flatnonzero(cell.segments.branch == index).tolist()
+    branch = cell.morphology.branches[index]
+    segments = np.flatnonzero(cell.segments.branch == index).tolist()
+    by_segment = {}
+    for variable in cell.biophysics.in_region(branch.region):
+        by_segment[range_name(variable)] = [cell.value(variable, segment, values) for segment in segments]
     return {
         "name": f"{branch.region}_{index}",
         "parent": branch.parent,
         "attach": branch.attach,
         "mechanisms": cell.biophysics.mechanisms(branch.region),
-        "values": {
-            "_".join(reversed(variable.split("."))): [
-                cell.value(variable, segment, values) for segment in segments
-            ]
-            for variable in cell.biophysics.in_region(branch.region)
-        },
+        "values": by_segment,
         "points_um": branch.points.tolist(),
     }

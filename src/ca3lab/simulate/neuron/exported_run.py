@@ -7,7 +7,9 @@ from typing import Any
 
 from neuron import h
 
-REST_MS, STEP_MS, THRESHOLD_MV = 1000.0, 500.0, -20.0
+REST_MS = 1000.0
+STEP_MS = 500.0
+THRESHOLD_MV = -20.0
 MODEL = json.loads(Path(__file__).with_name("cell.json").read_text(encoding="utf-8"))
 
 
@@ -20,31 +22,46 @@ def build() -> list[Any]:
         for point in entry["points_um"]:
             section.pt3dadd(*point)
         if entry["parent"] >= 0:
-            section.connect(sections[entry["parent"]](entry["attach"]))
+            parent = sections[entry["parent"]]
+            section.connect(parent(entry["attach"]))
         _paint(section, entry["mechanisms"], dict(entry["values"]))
+        _set_ions(section)
         sections.append(section)
     return sections
 
 
 def _paint(section: Any, mechanisms: list[str], values: dict[str, list[float]]) -> None:
-    section.nseg, section.Ra = len(values["Ra"]), values.pop("Ra")[0]
+    resistivities = values.pop("Ra")  # NEURON has one for the whole section
+    section.nseg = len(resistivities)
+    section.Ra = resistivities[0]
     for mechanism in mechanisms:
         section.insert(mechanism)
     for name, row in values.items():
         for segment, value in zip(section, row, strict=True):
             setattr(segment, name, value)
+
+
+def _set_ions(section: Any) -> None:
     for name, value in MODEL["ions"].items():
-        for owner, attribute in ((section, name), (h, f"{name}0_{name[:-1]}_ion")):
-            if hasattr(owner, attribute):
-                setattr(owner, attribute, value)
+        if hasattr(section, name):
+            setattr(section, name, value)
+        initial = f"{name}0_{name[:-1]}_ion"  # as in cai0_ca_ion
+        if hasattr(h, initial):
+            setattr(h, initial, value)
 
 
 def spikes_ms(soma: Any, step_pa: float) -> list[float]:
     """Return the spike times of a somatic step, from its onset."""
-    clamp, detector, times = h.IClamp(soma(0.5)), h.NetCon(soma(0.5)._ref_v, None, sec=soma), h.Vector()
-    clamp.delay, clamp.dur, clamp.amp = REST_MS, STEP_MS, step_pa / 1000
+    clamp = h.IClamp(soma(0.5))
+    clamp.delay = REST_MS
+    clamp.dur = STEP_MS
+    clamp.amp = step_pa / 1000
+
+    times = h.Vector()
+    detector = h.NetCon(soma(0.5)._ref_v, None, sec=soma)
     detector.threshold = THRESHOLD_MV
     detector.record(times)
+
     solver = h.CVode()
     solver.active(True)
     solver.atol(1e-4)
@@ -56,4 +73,7 @@ def spikes_ms(soma: Any, step_pa: float) -> list[float]:
 
 if __name__ == "__main__":
     cell = build()
-    print("spike_ms", *(f"{time:.3f}" for time in spikes_ms(cell[0], float(sys.argv[1]))), sep="\n")
+    spikes = spikes_ms(cell[0], step_pa=float(sys.argv[1]))
+    print("spike_ms")
+    for spike in spikes:
+        print(f"{spike:.3f}")

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.biophysics import Parameter
 from ca3lab.model.cell import SOMA, Cell
-from ca3lab.model.stimuli import Noise, Step
+from ca3lab.model.stimuli import Noise, Step, Waveform
 from ca3lab.model.trial import (
     Head,
     Injection,
@@ -23,6 +24,12 @@ from ca3lab.model.trial import (
 CVODE_TOLERANCE = 1e-4
 h: Any = None
 
+_PA_PER_NA = 1000
+_NS_PER_US = 1000
+_FOREVER_MS = 1e12
+#: `psolve` needs an interval at which to exchange spikes, though there are none.
+_EXCHANGE_MS = 10
+
 
 def load_mechanisms(library: str) -> None:
     """Start NEURON in this process."""
@@ -35,6 +42,11 @@ def load_mechanisms(library: str) -> None:
     h.nrn_load_dll(library)
 
 
+def range_name(variable: str) -> str:
+    """Return NEURON's name for a variable: `g_leak` for `leak.g`."""
+    return "_".join(reversed(variable.split(".")))
+
+
 def run_trial(cell: Cell, timing: Timing, trial: Trial) -> Response:
     """Build the individual, let it rest, and run the trial."""
     model = Model(cell, trial, timing)
@@ -44,16 +56,22 @@ def run_trial(cell: Cell, timing: Timing, trial: Trial) -> Response:
     solver.atol(CVODE_TOLERANCE)
     h.secondorder = 2 if timing.method == "second-order" else 0
     h.dt = timing.dt_ms
-    probes = [Probe(SOMA), *trial.probes]
-    time, *recorded = model.record(probes)
+
+    clock, *recorded = model.record([Probe(SOMA), *trial.probes])
     h.finitialize(cell.biophysics.initial_mv)
     model.queue_events()
     _advance(solver, timing.rest_ms + timing.duration_ms, adaptive)
-    time, traces = np.array(time) - timing.rest_ms, np.array(recorded)
-    sampled = np.array([np.interp(timing.time_ms, time, trace) for trace in traces])
-    diverged = not np.isfinite(traces).all()
+    return _response(np.array(clock) - timing.rest_ms, np.array(recorded), timing)
+
+
+def _response(time_ms: np.ndarray, traces: np.ndarray, timing: Timing) -> Response:
+    """The traces are the soma's and then each probe's, at the solver's own steps."""
+    sampled = np.array([np.interp(timing.time_ms, time_ms, trace) for trace in traces])
     return Response(
-        _crossings(time, traces[0], timing.threshold_mv), sampled[1:], float(sampled[0, 0]), diverged
+        spikes_ms=_crossings(time_ms, traces[0], timing.threshold_mv),
+        traces=sampled[1:],
+        rest_mv=float(sampled[0, 0]),
+        diverged=not np.isfinite(traces).all(),
     )
 
 
@@ -62,29 +80,35 @@ def _advance(solver: Any, stop_ms: float, adaptive: bool) -> None:
         solver.solve(stop_ms)
     else:
         context = h.ParallelContext()
-        context.set_maxstep(10)
+        context.set_maxstep(_EXCHANGE_MS)
         context.psolve(stop_ms)
 
 
-def _crossings(time: np.ndarray, voltage: np.ndarray, threshold_mv: float) -> np.ndarray:
-    before = np.flatnonzero((voltage[:-1] < threshold_mv) & (voltage[1:] >= threshold_mv))
-    share = (threshold_mv - voltage[before]) / (voltage[before + 1] - voltage[before])
-    spikes = time[before] + share * (time[before + 1] - time[before])
-    return spikes[spikes >= 0]
+def _crossings(time_ms: np.ndarray, voltage_mv: np.ndarray, threshold_mv: float) -> np.ndarray:
+    rises = (voltage_mv[:-1] < threshold_mv) & (voltage_mv[1:] >= threshold_mv)
+    before = np.flatnonzero(rises)
+    after = before + 1
+    share = (threshold_mv - voltage_mv[before]) / (voltage_mv[after] - voltage_mv[before])
+    spikes_ms = time_ms[before] + share * (time_ms[after] - time_ms[before])
+    return spikes_ms[spikes_ms >= 0]
 
 
 class Model:
     """Holds every NEURON object of a trial: NEURON deletes what Python lets go of."""
 
     def __init__(self, cell: Cell, trial: Trial, timing: Timing) -> None:
-        self._cell, self._trial, self._timing = cell, trial, timing
+        self._cell = cell
+        self._trial = trial
+        self._timing = timing
         self._kept: list[Any] = []
+
         h.celsius = cell.biophysics.celsius
         self._sections = _sections(cell)
         self._segments = [segment for section in self._sections for segment in section]
         for region in set(cell.segments.region):
             self._paint(region)
         self._heads = [self._spine(spine) for spine in trial.spines]
+
         for injection in trial.injections:
             self._inject(injection)
         self._connections = [self._synapse(synapse) for synapse in trial.synapses]
@@ -96,7 +120,8 @@ class Model:
         vectors = [h.Vector().record(h._ref_t, sec=self._sections[0])]
         for probe in probes:
             place = self.at(probe.site)
-            pointer = getattr(place, f"_ref_i_{probe.mechanism}" if probe.mechanism else "_ref_v", None)
+            variable = f"i_{probe.mechanism}" if probe.mechanism else "v"
+            pointer = getattr(place, f"_ref_{variable}", None)
             if pointer is None:
                 cure = "Record a mechanism of that region that has a RANGE variable `i`."
                 raise Ca3labError(f"site {probe.site} has no current `{probe.mechanism}`", cure)
@@ -111,55 +136,68 @@ class Model:
 
     def at(self, site: Site) -> Any:
         """Return NEURON's segment at a site."""
-        return self._heads[site.spine](0.5) if isinstance(site, Head) else self._segments[site]
+        if isinstance(site, Head):
+            return self._heads[site.spine](0.5)
+        return self._segments[site]
 
     def _paint(self, region: str) -> None:
         cell = self._cell
         members = np.flatnonzero(cell.segments.region == region)
-        sections = [self._sections[branch] for branch in np.unique(cell.segments.branch[members])]
-        for section in sections:
+        for branch in np.unique(cell.segments.branch[members]):
+            section = self._sections[branch]
             for mechanism in cell.biophysics.mechanisms(region):
                 section.insert(mechanism)
             _set_ions(section, cell)
+
+        segments = [self._segments[index] for index in members]
         for variable, parameter in cell.biophysics.in_region(region).items():
             scale, offset = cell.profile(variable, region)
-            name = "_".join(reversed(variable.split(".")))
-            if not hasattr(sections[0], name):
-                problem = f"`{variable}` is not a RANGE parameter of its mechanism"
-                raise Ca3labError(
-                    problem, "Correct it.", "config", f"key `model.parameters.{parameter.name}`"
-                )
-            for index, value in zip(members, parameter.of(self._trial.values) * scale + offset, strict=True):
-                segment = self._segments[index]
-                setattr(segment.sec if variable == "Ra" else segment, name, value)
+            values = parameter.of(self._trial.values) * scale + offset
+            _set_variable(segments, parameter, values)
 
     def _spine(self, spine: Spine) -> Any:
-        shape, parent = spine.shape, self._segments[spine.segment]
-        neck, head = h.Section(), h.Section()
-        neck.L, neck.diam = shape.neck_length_um, shape.neck_diameter_um
-        head.L, head.diam = shape.head_length_um, shape.head_diameter_um
-        for section in (neck, head):
-            section.Ra, section.cm = parent.sec.Ra * shape.resistivity_factor, parent.cm
-            section.insert("leak")
-            section.g_leak = self._cell.value("leak.g", spine.segment, self._trial.values)
-            section.e_leak = self._cell.value("leak.e", spine.segment, self._trial.values)
-        neck.connect(parent)
+        shape = spine.shape
+        neck = self._spine_part(spine, shape.neck_length_um, shape.neck_diameter_um)
+        head = self._spine_part(spine, shape.head_length_um, shape.head_diameter_um)
+        neck.connect(self._segments[spine.segment])
         head.connect(neck(1))
         self._kept.append(neck)
         return head
 
+    def _spine_part(self, spine: Spine, length_um: float, diameter_um: float) -> Any:
+        parent = self._segments[spine.segment]
+        section = h.Section()
+        section.L = length_um
+        section.diam = diameter_um
+        section.Ra = parent.sec.Ra * spine.shape.resistivity_factor
+        section.cm = parent.cm
+        section.insert("leak")
+        section.g_leak = self._cell.value("leak.g", spine.segment, self._trial.values)
+        section.e_leak = self._cell.value("leak.e", spine.segment, self._trial.values)
+        return section
+
     def _inject(self, injection: Injection) -> None:
-        clamp, wave, rest_ms = h.IClamp(self.at(injection.site)), injection.waveform, self._timing.rest_ms
+        clamp = h.IClamp(self.at(injection.site))
         self._kept.append(clamp)
-        if isinstance(wave, Step):
-            clamp.delay, clamp.dur = rest_ms + wave.start_ms, wave.stop_ms - wave.start_ms
-            clamp.amp = wave.amplitude_pa / 1000
-            return
-        sample_ms = wave.sample_ms if isinstance(wave, Noise) else self._timing.dt_ms
-        time = np.arange(0, self._timing.duration_ms + 2 * sample_ms, sample_ms)
-        times, amplitudes = h.Vector(time + rest_ms), h.Vector(wave.player()(time) / 1000)
-        clamp.delay, clamp.dur = rest_ms, 1e12
-        amplitudes.play(clamp, clamp._ref_amp, times, True)
+        waveform = injection.waveform
+        if isinstance(waveform, Step):
+            clamp.delay = self._timing.rest_ms + waveform.start_ms
+            clamp.dur = waveform.stop_ms - waveform.start_ms
+            clamp.amp = waveform.amplitude_pa / _PA_PER_NA
+        else:
+            self._play(waveform, clamp)
+
+    def _play(self, waveform: Waveform, clamp: Any) -> None:
+        timing = self._timing
+        sample_ms = waveform.sample_ms if isinstance(waveform, Noise) else timing.dt_ms
+        time_ms = np.arange(0, timing.duration_ms + 2 * sample_ms, sample_ms)
+        times = h.Vector(time_ms + timing.rest_ms)
+        amplitudes = h.Vector(waveform.player()(time_ms) / _PA_PER_NA)
+
+        clamp.delay = timing.rest_ms
+        clamp.dur = _FOREVER_MS
+        interpolate = True
+        amplitudes.play(clamp, clamp._ref_amp, times, interpolate)
         self._kept += [times, amplitudes]
 
     def _point(self, synapse: Synapse) -> Any:
@@ -171,25 +209,39 @@ class Model:
 
     def _synapse(self, synapse: Synapse) -> Any:
         connection = h.NetCon(None, self._point(synapse))
-        connection.weight[0] = synapse.weight_ns / 1000
+        connection.weight[0] = synapse.weight_ns / _NS_PER_US
         return connection
 
 
 def _sections(cell: Cell) -> list[Any]:
     sections: list[Any] = []
-    for branch, count in zip(cell.morphology.branches, np.bincount(cell.segments.branch), strict=True):
+    counts = np.bincount(cell.segments.branch)
+    for branch, count in zip(cell.morphology.branches, counts, strict=True):
         section = h.Section()
-        h.pt3dadd(*(h.Vector(column.copy()) for column in branch.points.T), sec=section)
+        columns = [h.Vector(column.copy()) for column in branch.points.T]
+        h.pt3dadd(*columns, sec=section)
         section.nseg = int(count)
         if branch.parent >= 0:
-            section.connect(sections[branch.parent](branch.attach))
+            parent = sections[branch.parent]
+            section.connect(parent(branch.attach))
         sections.append(section)
     return sections
+
+
+def _set_variable(segments: list[Any], parameter: Parameter, values: np.ndarray) -> None:
+    name = range_name(parameter.sets)
+    if not hasattr(segments[0].sec, name):
+        problem = f"`{parameter.sets}` is not a RANGE parameter of its mechanism"
+        raise Ca3labError(problem, "Correct it.", "config", f"key `model.parameters.{parameter.name}`")
+    for segment, value in zip(segments, values, strict=True):
+        owner = segment.sec if name == "Ra" else segment
+        setattr(owner, name, value)
 
 
 def _set_ions(section: Any, cell: Cell) -> None:
     for name, value in cell.biophysics.ions:
         if hasattr(section, name):
             setattr(section, name, value)
-            if hasattr(h, initial := f"{name}0_{name[:-1]}_ion"):
+            initial = f"{name}0_{name[:-1]}_ion"  # as in cai0_ca_ion
+            if hasattr(h, initial):
                 setattr(h, initial, value)

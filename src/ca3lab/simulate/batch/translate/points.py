@@ -1,0 +1,76 @@
+"""Writing a point process as a C++ type for `currents.hpp`."""
+
+from typing import Any
+
+import sympy as sp
+
+from ca3lab.model.biophysics import Biophysics
+from ca3lab.simulate.batch.translate import schemes
+from ca3lab.simulate.batch.translate.equations import VOLTAGE, WEIGHT, Mechanism
+from ca3lab.simulate.batch.translate.expressions import Tables, folded, shifted_statements, statements
+from ca3lab.simulate.batch.translate.groups import Group
+from ca3lab.simulate.batch.translate.header import LOOKUP_ARGUMENTS, Header, method
+from ca3lab.simulate.library import Unsupported
+
+_DT = sp.Symbol("dt", real=True)
+#: How long before the states' own time an event arrived.
+_LATE = sp.Symbol("late")
+_EXP = sp.Function("exp", real=True)
+
+
+def point_type(name: str) -> str:
+    """Return the name of a point process's type."""
+    return f"Point_{name}"
+
+
+def write_point(header: Header, biophysics: Biophysics, mechanism: Mechanism) -> dict[str, Any]:
+    """Add a point process's type to the header, and return the layout of its arrays."""
+    for state in mechanism.states:
+        if any(VOLTAGE in part.free_symbols for part in (state.source, state.rate, state.jump)):
+            raise Unsupported("a point process whose states depend on voltage", mechanism.path)
+
+    group = Group([mechanism], constants={}, fields=list(mechanism.parameters.values()))
+    members = [
+        f"static constexpr int states = {group.size}, fields = {len(group.fields)};",
+        _start(group, biophysics),
+        _advance(group),
+        _conduct(header, group),
+        _receive(group),
+    ]
+    header.add_struct(point_type(mechanism.name), members)
+    return {"states": group.size, "defaults": mechanism.defaults}
+
+
+def _start(group: Group, biophysics: Biophysics) -> str:
+    body = group.load_fields() + schemes.start(group, "x", biophysics)
+    return method("void start(V* x, const V* field)", body)
+
+
+def _advance(group: Group) -> str:
+    decays = []
+    for index, state in enumerate(group.states):
+        decays.append((f"x[{index}]", schemes.relaxed(state, group, Tables(), _DT)))
+    body = [*group.load_fields(), *group.load_states(), *shifted_statements(decays)]
+    return method("void advance(V* x, const V* field, V dt)", body)
+
+
+def _conduct(header: Header, group: Group) -> str:
+    tables = Tables()
+    current = schemes.linearise(group, tables)
+    body = [*header.add_tables(tables), *group.load_fields(), *group.load_states(), *current]
+    return method(f"void conduct({LOOKUP_ARGUMENTS}, const V* x, const V* field, V& g, V& i)", body)
+
+
+def _receive(group: Group) -> str:
+    """Write the method that takes one lane's event in, with the decay since its exact time."""
+    jumps = []
+    for index, state in enumerate(group.states):
+        remaining = folded(state.jump * _EXP(state.rate * _LATE))
+        jumps.append((f"x[{index}]", state.symbol + remaining))
+
+    body = [
+        *group.load_fields(kind="const double"),
+        *group.load_states(kind="const double"),
+        *statements(jumps, vector=False),
+    ]
+    return method(f"void receive(double* x, const double* field, double {WEIGHT}, double {_LATE})", body)
