@@ -40,7 +40,9 @@ if __name__ == "__main__":
     )
     in_both = (matrix.groupby(level=0).sum() > 0).all()
     for name, genes in (("all genes", ours.index), ("genes seen in both clusters", ours.index[in_both])):
-        change, here, there = ours["log2_fold_change"][genes], ours["differential"][genes], called[genes]
+        change = ours["log2_fold_change"][genes]
+        here = ours["differential"][genes]
+        there = called[genes]
         error = (change - theirs["log2FoldChange"][genes]).abs()
         print(
             f"{name} ({len(genes)}): r = {change.corr(theirs['log2FoldChange']):.6f}; log2 difference "

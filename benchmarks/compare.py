@@ -30,11 +30,13 @@ def measure(name: str) -> dict[str, object]:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     module, kind = PEERS[name]
-    work, make = Workload(), getattr(importlib.import_module(f"peers.{module}"), kind)
+    work = Workload()
+    make = getattr(importlib.import_module(f"peers.{module}"), kind)
     started = sum(os.times()[:4])
     peer = make(work)
     compile_s = sum(os.times()[:4]) - started
-    steps, bursts = peer.steps(), peer.bursts()
+    steps = peer.steps()
+    bursts = peer.bursts()
     return {
         "simulator": name,
         "compile_s": compile_s,

@@ -24,18 +24,24 @@ from ca3lab.settings import load_settings
 from ca3lab.sources.standin_counts import generate_counts
 from ca3lab.sources.stored_counts import save_counts
 
-POINTS, POINTS_PER_BRANCH = 8000, 50
-CELLS, GENES, TESTED_GENES = 314, 5000, 300
+POINTS = 8000
+POINTS_PER_BRANCH = 50
+CELLS = 314
+GENES = 5000
+TESTED_GENES = 300
 Cases = Iterator[tuple[str, Callable[[], object]]]
 
 
 def morphology_cases(folder: Path, points: int) -> Cases:
     """Write a comb, the deepest tree that so many branches can form, in both formats."""
-    swc, asc = ["1 1 0 0 0 6 -1"], ['("CellBody" (6 0 0 0) (0 6 0 0) (-6 0 0 0) (0 -6 0 0))', "((Dendrite)"]
-    fork, teeth = 1, points // (2 * POINTS_PER_BRANCH)
+    swc = ["1 1 0 0 0 6 -1"]
+    asc = ['("CellBody" (6 0 0 0) (0 6 0 0) (-6 0 0 0) (0 -6 0 0))', "((Dendrite)"]
+    fork = 1
+    teeth = points // (2 * POINTS_PER_BRANCH)
     for base in range(0, teeth * POINTS_PER_BRANCH, POINTS_PER_BRANCH):
         steps = range(1, POINTS_PER_BRANCH + 1)
-        trunk, tooth = [(0, base + step) for step in steps], [(step, base + steps[-1]) for step in steps]
+        trunk = [(0, base + step) for step in steps]
+        tooth = [(step, base + steps[-1]) for step in steps]
         for position, (x, y) in enumerate(trunk + tooth):
             swc.append(f"{len(swc) + 1} 3 {x} {y} 0 0.5 {len(swc) if position else fork}")
         fork = len(swc) - POINTS_PER_BRANCH

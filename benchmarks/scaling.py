@@ -30,7 +30,8 @@ def seconds(work: Callable[..., object], *arguments: object) -> float:
 def main() -> None:
     """Print the timings."""
     work = Workload()
-    cell, segments = work.cell, len(work.cell.segments)
+    cell = work.cell
+    segments = len(work.cell.segments)
 
     def score(
         count: int, numerics: dict = work.settings["numerics"], threads: int = 1, pieces: int = 1
@@ -44,7 +45,8 @@ def main() -> None:
         protocol = BurstProtocol(duration_s, seed=1, **work.settings["long_numerics"])
         return seconds(run_bursts, Simulator(), cell, [(work.subject, 200)], protocol)
 
-    score(1), bursts(4)
+    score(1)  # untimed, to compile the kernel and to import all that is needed
+    bursts(4)
     for name, numerics in {"fixed": FIXED, "default": work.settings["numerics"]}.items():
         steps = 3 * 16 * segments * SWEEP_MS / numerics["dt_ms"]
         print(

@@ -16,11 +16,15 @@ from ca3lab.sources.fetch import fetch
 from ca3lab.studies.linaro2022.deposit import deposited_subjects, deposits, individual_sources, read_deposited
 
 THORNY = "modeldb-267307/morphologies/DH070813C1.swc"
-REST_MS, STEP_MS, SAMPLE_MS = 1000.0, 500.0, 0.1
+REST_MS = 1000.0
+STEP_MS = 500.0
+SAMPLE_MS = 0.1
 #: A sweep as the fit records it: the step starts at BEFORE_MS.
-BEFORE_MS, SWEEP_MS = 2.0, 512.0
+BEFORE_MS = 2.0
+SWEEP_MS = 512.0
 #: Of every simulator with a fixed step, and of their rest periods.
-DT_MS, REST_DT_MS = 0.025, 2.0
+DT_MS = 0.025
+REST_DT_MS = 2.0
 
 
 @dataclass
@@ -53,7 +57,8 @@ class Workload:
 
     def extract(self, sweeps: np.ndarray) -> list[np.ndarray]:
         """Extract the fit's features from one individual's sweeps, and return their spike times."""
-        time_ms, found = np.linspace(0, SWEEP_MS, sweeps.shape[1]), []
+        time_ms = np.linspace(0, SWEEP_MS, sweeps.shape[1])
+        found = []
         for voltage, (_, rows) in zip(sweeps, self.targets.groupby("step_pA"), strict=True):
             sweep_features(time_ms, voltage.astype(float), BEFORE_MS, BEFORE_MS + STEP_MS, rows["feature"])
             found.append(crossings(time_ms - BEFORE_MS, voltage))

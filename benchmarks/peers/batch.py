@@ -19,28 +19,30 @@ class Batch:
     changes: ClassVar[dict[str, float]] = {}
 
     def __init__(self, work: Workload) -> None:
-        self._work, self._numerics = work, work.settings["numerics"] | self.changes
+        self._work = work
+        self._numerics = work.settings["numerics"] | self.changes
         self._cache = tempfile.TemporaryDirectory()
         os.environ["CA3LAB_CACHE"] = self._cache.name
         Simulator().compile(work.cell.biophysics)
 
     def steps(self) -> Timed:
         """Score 64 individuals."""
-        work, protocol, started = self._work, StepProtocol(**self._numerics), time.process_time()
+        work = self._work
+        protocol = StepProtocol(**self._numerics)
+        started = time.process_time()
         Scorer(Simulator(), work.cell, work.targets, protocol).errors(work.individuals(64))
-        taken, sweeps = (
-            time.process_time() - started,
-            [(*work.individuals(1), pa) for pa in work.amplitudes_pa],
-        )
-        return Timed(
-            64, taken, [one.spikes_ms for one in run_steps(Simulator(), work.cell, sweeps, protocol)]
-        )
+        taken = time.process_time() - started
+
+        sweeps = [(*work.individuals(1), pa) for pa in work.amplitudes_pa]
+        responses = run_steps(Simulator(), work.cell, sweeps, protocol)
+        return Timed(64, taken, [response.spikes_ms for response in responses])
 
     def bursts(self) -> Timed:
         """Run 100 s of Figure 7. Each trial's warm-up is timed but not counted."""
         import scipy.signal  # noqa: F401 (or its import would be timed)
 
-        work, started = self._work, time.process_time()
+        work = self._work
+        started = time.process_time()
         run_bursts(
             Simulator(), work.cell, [(work.subject, 200)], BurstProtocol(100, seed=1, **self._numerics)
         )

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from ca3lab.model.biophysics import CABLE, Biophysics
-from ca3lab.simulate.batch.expressions import folded
-from ca3lab.simulate.batch.nmodl import VOLTAGE, ion_symbol, read_mechanism
+from ca3lab.simulate.batch.translate.equations import VOLTAGE, ion_symbol
+from ca3lab.simulate.batch.translate.expressions import folded
+from ca3lab.simulate.batch.translate.nmodl import read_mechanism
 from ca3lab.simulate.library import mechanism_files
 
 
@@ -21,7 +22,8 @@ class Membrane:
 
 def membrane_of(model: Biophysics, region: str) -> Membrane:
     """Join a region's mechanisms into one, which spares a peer all traffic between them."""
-    variables, files = [name for name in model.in_region(region) if name not in CABLE], mechanism_files(model)
+    variables = [name for name in model.in_region(region) if name not in CABLE]
+    files = mechanism_files(model)
     parts = {
         name: read_mechanism(
             files[name], model.celsius, [one.split(".")[1] for one in variables if one.startswith(f"{name}.")]

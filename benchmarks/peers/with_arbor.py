@@ -19,7 +19,7 @@ from workload import BEFORE_MS, DT_MS, REST_MS, SAMPLE_MS, STEP_MS, SWEEP_MS, Ti
 from ca3lab.model.cell import Cell
 from ca3lab.model.morphology import REGIONS
 from ca3lab.model.stimuli import NOISE_SAMPLE_MS
-from ca3lab.simulate.batch.nmodl import CHOOSE
+from ca3lab.simulate.batch.translate.equations import CHOOSE
 from ca3lab.simulate.toolchain import run_tool
 
 
@@ -40,7 +40,8 @@ def _text(expression: sp.Expr, lines: list[str], names: Iterator[sp.Symbol]) -> 
 
 
 def _block(results: dict[str, sp.Expr]) -> str:
-    names, lines = sp.numbered_symbols("c"), []
+    names = sp.numbered_symbols("c")
+    lines = []
     shared, reduced = sp.cse(list(results.values()), names)
     for name, value in [*shared, *zip(results, reduced, strict=True)]:
         lines.append(f"{name} = {_text(value, lines, names)}")
@@ -59,7 +60,8 @@ def nmodl(name: str, membrane: Membrane) -> str:
         for k, entry in enumerate(membrane.states.values())
         for at, kind in ((1, "a"), (2, "b"))
     }
-    fields, ends = [symbol.name for symbol in membrane.parameters.values()], "\n"
+    fields = [symbol.name for symbol in membrane.parameters.values()]
+    ends = "\n"
     return f"""NEURON {{ SUFFIX {name} NONSPECIFIC_CURRENT i RANGE {", ".join(fields)} }}
 PARAMETER {{ {ends.join(f"{field} = 1" for field in fields)} }}
 ASSIGNED {{ {" ".join(map(str, copies.values()))} }}
@@ -86,7 +88,8 @@ def _current(membrane: Membrane) -> str:
 class _Recipe(arbor.recipe):
     def __init__(self, cells: list[Any], catalogue: Any) -> None:
         super().__init__()
-        self._cells, self._properties = cells, arbor.neuron_cable_properties()
+        self._cells = cells
+        self._properties = arbor.neuron_cable_properties()
         self._properties.catalogue = catalogue
 
     def num_cells(self) -> int:
@@ -107,9 +110,12 @@ class _Recipe(arbor.recipe):
 
 def _tree(cell: Cell) -> Any:
     """Cones through the traced points, tagged with their segment. Stems hang on the soma's end."""
-    tree, ends, counts = arbor.segment_tree(), {-1: arbor.mnpos}, np.bincount(cell.segments.branch)
+    tree = arbor.segment_tree()
+    ends = {-1: arbor.mnpos}
+    counts = np.bincount(cell.segments.branch)
     for tag, (index, fraction) in enumerate(zip(cell.segments.branch, cell.segments.fraction, strict=True)):
-        branch, half = cell.morphology.branches[index], 0.5 / counts[index]
+        branch = cell.morphology.branches[index]
+        half = 0.5 / counts[index]
         points = branch.piece(round(fraction - half, 12), round(fraction + half, 12)).points * [1, 1, 1, 0.5]
         for near, far in pairwise(points):
             if np.any(near[:3] != far[:3]):
@@ -134,7 +140,8 @@ class Arbor:
 
     def steps(self) -> Timed:
         """Score one individual."""
-        work, start = self._work, REST_MS * units.ms
+        work = self._work
+        start = REST_MS * units.ms
         clamps = [arbor.i_clamp(start, STEP_MS * units.ms, pa * units.pA) for pa in work.amplitudes_pa]
         taken, voltages = self._run(work.individuals(1)[0], clamps, SWEEP_MS)
         started = time.process_time()
@@ -165,7 +172,8 @@ class Arbor:
         )
 
     def _cell(self, values: dict[str, float], clamp: Any) -> Any:
-        cell, decor = self._work.cell, arbor.decor()
+        cell = self._work.cell
+        decor = arbor.decor()
         decor.set_property(Vm=cell.biophysics.initial_mv * units.mV, cm=0.01 * units.F / units.m2)
         for tag, region in enumerate(cell.segments.region):
             own = {

@@ -81,7 +81,8 @@ class BluePyOpt:
         )
 
     def _model(self, ephys: Any) -> Any:
-        model, make = self._work.cell.biophysics, ephys.parameters
+        model = self._work.cell.biophysics
+        make = ephys.parameters
         places = {region: ephys.locations.NrnSeclistLocation(name, name) for region, name in _LISTS.items()}
         mechanisms = [
             ephys.mechanisms.NrnMODMechanism(
@@ -94,7 +95,8 @@ class BluePyOpt:
             make.NrnGlobalParameter(name, value, True, param_name=name) for name, value in fixed.items()
         ]
         for name in ("ena", "ek"):
-            value, everywhere = dict(model.ions)[name], list(places.values())
+            value = dict(model.ions)[name]
+            everywhere = list(places.values())
             parameters.append(
                 make.NrnSectionParameter(name, value, True, param_name=name, locations=everywhere)
             )

@@ -15,7 +15,7 @@ from peers.with_neuron import figure7_trial
 from workload import BEFORE_MS, DT_MS, REST_DT_MS, REST_MS, STEP_MS, SWEEP_MS, Timed, Workload
 
 from ca3lab.model.cell import Cell
-from ca3lab.simulate.batch.nmodl import VOLTAGE
+from ca3lab.simulate.batch.translate.equations import VOLTAGE
 
 INDIVIDUALS = 8
 _FUNCTIONS = {"choose": lambda a, b, yes, no: jnp.where(a < b, yes, no), "fabs": jnp.abs, "exp": jnp.exp}
@@ -30,7 +30,8 @@ class Joined(Channel):
         super().__init__(name)
         self.channel_params = {symbol.name: 0.0 for symbol in membrane.parameters.values()}
         self.channel_states = {symbol.name: entry[0] for symbol, entry in membrane.states.items()}
-        self.current_name, dt = "i_membrane", sp.Symbol("dt")
+        self.current_name = "i_membrane"
+        dt = sp.Symbol("dt")
         known = [VOLTAGE, *membrane.states, *membrane.parameters.values()]
         self._update = sp.lambdify(
             [dt, *known], updated(membrane, dt), [_FUNCTIONS, "jax"], cse=True, docstring_limit=0
@@ -51,7 +52,8 @@ class Joined(Channel):
 
 def build(cell: Cell, values: dict[str, float]) -> jx.Cell:
     """Return cylinders with the segments' areas and resistances. Stems hang on the soma's end."""
-    segments, one = cell.segments, jx.Compartment()
+    segments = cell.segments
+    one = jx.Compartment()
     branches = [jx.Branch(one, int(count)) for count in np.bincount(segments.branch)]
     model = jx.Cell(branches, [branch.parent for branch in cell.morphology.branches])
     radius = (segments.area_um2 / (2 * np.pi**2 * segments.halves_per_um.sum(axis=1))) ** (1 / 3)
@@ -60,10 +62,8 @@ def build(cell: Cell, values: dict[str, float]) -> jx.Cell:
     model.set("axial_resistivity", np.array([cell.value("Ra", k, values) for k in range(len(segments))]))
     model.set("v", cell.biophysics.initial_mv)
     for name, regions in _GROUPS.items():
-        membrane, members = (
-            membrane_of(cell.biophysics, name),
-            np.flatnonzero(np.isin(segments.region, regions)),
-        )
+        membrane = membrane_of(cell.biophysics, name)
+        members = np.flatnonzero(np.isin(segments.region, regions))
         model.select(members).insert(Joined(name, membrane))
         for variable, symbol in membrane.parameters.items():
             model.select(members).set(
@@ -77,7 +77,8 @@ class Jaxley:
     """In its favour, all sweeps are of one individual, and Figure 7 has no spines or synapses."""
 
     def __init__(self, work: Workload) -> None:
-        self._work, model = work, build(work.cell, *work.individuals(1))
+        self._work = work
+        model = build(work.cell, *work.individuals(1))
 
         def run(current: Any, states: Any = None, **options: Any) -> Any:
             stimuli = model.select(0).data_stimulate(current)
@@ -95,10 +96,8 @@ class Jaxley:
     def steps(self) -> Timed:
         """Score eight individuals, less their rest periods."""
         during = (self._time_ms > BEFORE_MS) & (self._time_ms < BEFORE_MS + STEP_MS)
-        currents, started = (
-            np.outer(self._work.amplitudes_pa * INDIVIDUALS, during) / 1000,
-            time.process_time(),
-        )
+        currents = np.outer(self._work.amplitudes_pa * INDIVIDUALS, during) / 1000
+        started = time.process_time()
         voltages = np.array(self._sweeps(jnp.array(currents)))[:, ::4]
         spikes = [self._work.extract(sweeps) for sweeps in np.split(voltages, INDIVIDUALS)]
         return Timed(INDIVIDUALS, time.process_time() - started, spikes[0])

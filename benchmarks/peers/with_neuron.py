@@ -46,7 +46,8 @@ class TunedNeuron:
     options: tuple[str, ...] = ()
 
     def __init__(self, work: Workload) -> None:
-        self._work, self._folder = work, tempfile.TemporaryDirectory()
+        self._work = work
+        self._folder = tempfile.TemporaryDirectory()
         folder = Path(self._folder.name)
         for name, path in mechanism_files(work.cell.biophysics).items():
             (folder / f"{name}.mod").write_text(self.edited(path.read_text()))
@@ -54,23 +55,31 @@ class TunedNeuron:
         os.chdir(folder)  # NEURON loads the build that it finds
         from neuron import h
 
-        worker.h, self._context = h, h.ParallelContext()
+        worker.h = h
+        self._context = h.ParallelContext()
         self._context.set_maxstep(10)
 
     edited = staticmethod(with_tables)
 
     def solve(self, stop_ms: float) -> float:
         """Run at the fine step, and return the CPU time."""
-        worker.h.dt, worker.h.secondorder, started = DT_MS, 2, time.process_time()
+        worker.h.dt = DT_MS
+        worker.h.secondorder = 2
+        started = time.process_time()
         self._context.psolve(stop_ms)
         return time.process_time() - started
 
     def steps(self) -> Timed:
         """Score one individual. Building the cell is not timed."""
-        h, work, sweeps = worker.h, self._work, []
+        h = worker.h
+        work = self._work
+        sweeps = []
         model = worker.Model(work.cell, Trial(*work.individuals(1)), Timing(SWEEP_MS))
-        clamp, voltage, rested = h.IClamp(model.at(0)), h.Vector().record(model.at(0)._ref_v), h.SaveState()
-        clamp.delay, clamp.dur = BEFORE_MS, STEP_MS
+        clamp = h.IClamp(model.at(0))
+        voltage = h.Vector().record(model.at(0)._ref_v)
+        rested = h.SaveState()
+        clamp.delay = BEFORE_MS
+        clamp.dur = STEP_MS
         taken = self._rest()
         rested.save()
         for pa in work.amplitudes_pa:
@@ -93,7 +102,9 @@ class TunedNeuron:
 
     def _rest(self) -> float:
         h: Any = worker.h
-        h.dt, h.secondorder, started = REST_DT_MS, 0, time.process_time()
+        h.dt = REST_DT_MS
+        h.secondorder = 0
+        started = time.process_time()
         h.finitialize(self._work.cell.biophysics.initial_mv)
         h.t = BEFORE_MS - REST_MS
         while h.t < -REST_DT_MS / 2:
@@ -112,5 +123,6 @@ class CoreNeuron(TunedNeuron):
         """Hand the model over to CoreNEURON, and run it."""
         from neuron import coreneuron
 
-        coreneuron.enable, coreneuron.verbose = True, 0
+        coreneuron.enable = True
+        coreneuron.verbose = 0
         return super().solve(stop_ms)
