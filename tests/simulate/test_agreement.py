@@ -137,17 +137,3 @@ def test_other_instruction_sets_give_the_same(monkeypatch, arch, needs):
     monkeypatch.setenv("CA3LAB_ARCH", arch)
     for expected, found in zip(native, BATCH.run(cell, trials, FINE), strict=True):
         np.testing.assert_allclose(found.spikes_ms, expected.spikes_ms, atol=0.005)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"probes": (Probe(999),)}, "no site 999"),
-        ({"probes": (Probe(Head(0)),)}, "no site"),
-        ({"probes": (Probe(SOMA, "k_a_distal"),)}, "no current `k_a_distal`"),
-        ({"synapses": (Synapse(SOMA, "gaba", 1, np.ones(1)),)}, "`gaba` is unknown"),
-    ],
-)
-def test_impossible_trials_are_refused(change, message):
-    with pytest.raises(Ca3labError, match=message):
-        BATCH.run(forked_cell(), [Trial(VALUES, **change)], FINE)

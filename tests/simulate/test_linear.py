@@ -82,6 +82,14 @@ def test_a_cell_with_channels_is_refused():
         ports_of(forked_cell(), VALUES, SOMA, np.arange(2))
 
 
+@pytest.mark.parametrize(
+    ("electrode", "site", "held"), [(-1, 1, SOMA), (SOMA, -1, SOMA), (SOMA, 1, -1), (SOMA, 9999, SOMA)]
+)
+def test_a_segment_that_does_not_exist_is_refused(electrode, site, held):
+    with pytest.raises(Ca3labError, match="there is no site"):
+        ports_of(forked_cell(passive_membrane()), PASSIVE, electrode, np.array([site]), [Hold(held, 1)])
+
+
 def test_equal_time_constants_give_an_alpha_function():
     time = np.linspace(0, 50, 501)
     assert Receptor(3.3, 3.3, 1).conductance_ns(time) == pytest.approx(

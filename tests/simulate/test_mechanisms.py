@@ -1,5 +1,10 @@
 """Channels that the kernel was not written for, and files that it cannot take."""
 
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
 import numpy as np
 import pytest
 from small_cells import forked_cell, other_model
@@ -10,7 +15,7 @@ from ca3lab.model.stimuli import Step
 from ca3lab.model.trial import Injection, Timing, Trial
 from ca3lab.paths import ROOT
 from ca3lab.simulate import toolchain
-from ca3lab.simulate.batch.kernel import load_kernel
+from ca3lab.simulate.batch.kernel import _SOURCES, load_kernel
 from ca3lab.simulate.interface import Simulator
 from ca3lab.simulate.library import Unsupported
 
@@ -87,6 +92,21 @@ def test_a_syntax_error_names_its_line(tmp_path):
 def test_unknown_names_are_refused(sets, message):
     with pytest.raises(Ca3labError, match=message):
         load_kernel(other_model({sets: 1}))
+
+
+def test_a_synapse_whose_decay_depends_on_voltage_is_left_to_neuron(tmp_path):
+    point = GATE.format("x' = -x * exp(v / 20)").replace("SUFFIX", "POINT_PROCESS")
+    (tmp_path / "odd.mod").write_text(point)
+    with pytest.raises(Unsupported, match="states depend on voltage"):
+        load_kernel(other_model({"leak.g": 1e-4}, mechanism_folder=str(tmp_path)))
+
+
+def test_all_of_the_backend_that_the_translator_imports_names_the_cached_kernel():
+    imported = "import sys, ca3lab.simulate.batch.translate.generate; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", imported], text=True).split()
+    own = [name for name in modules if name.startswith("ca3lab.simulate.batch.")]
+    assert len(own) > 5
+    assert {Path(find_spec(name).origin) for name in own} <= set(_SOURCES)
 
 
 def test_a_failed_build_leaves_nothing_in_the_cache(tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ from ca3lab.model.cell import Cell
 from ca3lab.model.morphology import REGIONS
 from ca3lab.model.trial import Head, Hold, SpineShape
 from ca3lab.simulate.batch.tree import AREA_UNITS, AXIAL_UNITS, build_tree
+from ca3lab.simulate.checks import check_segment
 
 #: Gives each site's synaptic conductance in nS, from the time in ms and the sites' voltages in mV.
 Conductance = Callable[[float, np.ndarray], np.ndarray]
@@ -139,8 +140,8 @@ def ports_of(
     active = set(cell.biophysics.mechanisms()) - {"leak"}
     if active:
         raise Ca3labError(f"a cell with `{min(active)}` is not passive", "Run it with `Simulator`.")
-    if any(isinstance(hold.site, Head) for hold in holds):
-        raise ValueError("a hold on a spine is made with `Ports.shunted`")
+    for segment in (electrode, *sites):
+        check_segment(cell, segment)
 
     membrane = {name: _per_segment(cell, values, name) for name in _MEMBRANE_VARIABLES}
     # No mode is slower than the slowest patch of membrane.
@@ -181,6 +182,9 @@ def _loads(
     steady_na[node, 0] = area * membrane["leak.g"] * membrane["leak.e"]
 
     for hold in holds:
+        if isinstance(hold.site, Head):
+            raise ValueError("a hold on a spine is made with `Ports.shunted`")
+        check_segment(cell, hold.site)
         shunts_us[node[hold.site]] += hold.conductance_ns / _THOUSAND
         steady_na[node[hold.site]] += hold.injected_pa(np.zeros(1)) / _THOUSAND
     return shunts_us, steady_na

@@ -14,6 +14,7 @@ from ca3lab.simulate.batch.block import Block, LaneState
 from ca3lab.simulate.batch.kernel import Kernel, load_kernel
 from ca3lab.simulate.batch.playback import Playback
 from ca3lab.simulate.batch.tree import build_tree
+from ca3lab.simulate.checks import check_synapse_name, check_trials, unknown_parameter
 
 #: Nothing is fast at rest, and the steady state does not depend on the step.
 REST_STEP_MS = 1.0
@@ -38,7 +39,10 @@ def run(
     Returns:
         A response per trial, in their order.
     """
+    check_trials(cell, trials, timing)
     kernel = load_kernel(cell.biophysics)
+    _check_synapses(kernel, trials)
+
     responses: list[Response] = []
     with ThreadPoolExecutor(threads) as pool:
         runner = _Runner(kernel, cell, timing, pool)
@@ -48,6 +52,17 @@ def run(
             rest_states.compute_missing(wave)
             responses += runner.play(wave, rest_states.of(wave), progress)
     return responses
+
+
+def _check_synapses(kernel: Kernel, trials: Sequence[Trial]) -> None:
+    layouts = kernel.layout["points"]
+    receivers = [name for name, layout in layouts.items() if layout["receives"]]
+    for synapse in chain.from_iterable(trial.synapses for trial in trials):
+        check_synapse_name(synapse, receivers)
+        parameters = layouts[synapse.mechanism]["defaults"]
+        for name in synapse.parameters:
+            if name not in parameters:
+                raise unknown_parameter(synapse.mechanism, name, parameters)
 
 
 class _Runner:
@@ -113,7 +128,7 @@ class _RestStates:
 
 def _rest_key(trial: Trial) -> Hashable:
     """Return all that shapes a trial's rest."""
-    return tuple(trial.values.items()), trial.spines, trial.holds
+    return tuple(trial.values.items()), tuple(trial.spines), tuple(trial.holds)
 
 
 def _rest_timing(rest_ms: float) -> Timing:

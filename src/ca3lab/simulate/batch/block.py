@@ -145,11 +145,7 @@ class Block:
     def _node_count(self, spines: int) -> int:
         return len(self._tree.edges) + _NODES_PER_SPINE * spines
 
-    def _node(self, site: Site, trial: Trial) -> int:
-        index = site.spine if isinstance(site, Head) else site
-        count = len(trial.spines if isinstance(site, Head) else self._cell.segments)
-        if not 0 <= index < count:
-            raise Ca3labError(f"there is no site {site}", f"Choose a number from 0 to {count - 1}.")
+    def _node(self, site: Site) -> int:
         if isinstance(site, Head):
             neck = self._node_count(site.spine)
             return neck + 1
@@ -159,7 +155,7 @@ class Block:
         slots = max(map(len, sites_by_lane))
         nodes = np.full((slots, self.kernel.lanes), self._spare_node)
         for lane, sites in enumerate(sites_by_lane):
-            nodes[: len(sites), lane] = [self._node(site, self._lanes[lane]) for site in sites]
+            nodes[: len(sites), lane] = [self._node(site) for site in sites]
         return nodes
 
     def _injected_nodes(self) -> np.ndarray:
@@ -176,13 +172,15 @@ class Block:
 
     def _current_at(self, site: Site, mechanism: str) -> tuple[int, int, int]:
         """Return the numbers of the region, of the member in it, and of the current."""
-        region = "" if isinstance(site, Head) else self._cell.segments.region[site]
-        currents = self.kernel.layout["regions"][region]["currents"] if region else []
-        if mechanism not in currents:
-            cure = f"It has: {', '.join(currents) or 'none'}."
+        if isinstance(site, Head):
+            raise Ca3labError(f"site {site} has no current `{mechanism}`", "Record its voltage instead.")
+        region = self._cell.segments.region[site]
+        layout = self.kernel.layout["regions"][region]
+        if mechanism not in layout["recordable"]:
+            cure = f"It has: {', '.join(layout['recordable']) or 'none'}."
             raise Ca3labError(f"site {site} has no current `{mechanism}`", cure)
         (member,) = np.flatnonzero(self._tree.members[region] == site)
-        return REGIONS.index(region), int(member), currents.index(mechanism)
+        return REGIONS.index(region), int(member), layout["currents"].index(mechanism)
 
     def _spine_array(self) -> np.ndarray:
         spines = np.ones((self._spines, _SPINE_VECTORS, self.kernel.lanes), np.float32)
@@ -207,10 +205,6 @@ class Block:
         parameters[:] = np.array(list(defaults.values()))[:, None]
         for lane, points in enumerate(points_by_lane):
             for slot, point in enumerate(points):
-                unknown = point.parameters.keys() - defaults.keys()
-                if unknown:
-                    problem = f"`{mechanism}` has no parameter `{min(unknown)}`"
-                    raise Ca3labError(problem, f"It has: {', '.join(defaults)}.")
                 values = defaults | dict(point.parameters)
                 parameters[slot, :, lane] = list(values.values())
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ca3lab.errors import Ca3labError
 from ca3lab.model.stimuli import Player
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
@@ -178,9 +177,6 @@ def _sources(trial: Trial, kinds: list[str]) -> list[_Source]:
 
     slots_taken: Counter[str] = Counter()
     for synapse in trial.synapses:
-        if synapse.mechanism not in kinds or np.any(synapse.times_ms < 0):
-            problem = f"synapse `{synapse.mechanism}` is unknown or has an event before time 0"
-            raise Ca3labError(problem, f"Use one of {', '.join(kinds)}, with times from 0.")
         source = _Source(
             times_ms=synapse.times_ms,
             kind=kinds.index(synapse.mechanism),

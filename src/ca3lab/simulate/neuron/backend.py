@@ -20,6 +20,7 @@ from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
+from ca3lab.simulate.checks import check_trials
 from ca3lab.simulate.library import mechanism_files
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
 
@@ -42,6 +43,7 @@ def run(
     Returns:
         A response per trial, in their order.
     """
+    check_trials(cell, trials, timing)
     library = str(build(cell.biophysics))
     workers = get_reusable_executor(
         threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,)

@@ -1,6 +1,7 @@
 """One trial in NEURON, which works out the geometry for itself from the 3-D points."""
 
 import os
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from ca3lab.model.trial import (
     Timing,
     Trial,
 )
+from ca3lab.simulate.checks import check_synapse_name, unknown_parameter
 
 CVODE_TOLERANCE = 1e-4
 h: Any = None
@@ -29,6 +31,10 @@ _NS_PER_US = 1000
 _FOREVER_MS = 1e12
 #: `psolve` needs an interval at which to exchange spikes, though there are none.
 _EXCHANGE_MS = 10
+#: NEURON's codes for `MechanismType` and `MechanismStandard`.
+_POINT_PROCESSES = 1
+_ALL_VARIABLES = 0
+_PARAMETERS = 1
 
 
 def load_mechanisms(library: str) -> None:
@@ -59,6 +65,7 @@ def run_trial(cell: Cell, timing: Timing, trial: Trial) -> Response:
 
     clock, *recorded = model.record([Probe(SOMA), *trial.probes])
     h.finitialize(cell.biophysics.initial_mv)
+    model.check_parameters_kept()
     model.queue_events()
     _advance(solver, timing.rest_ms + timing.duration_ms, adaptive)
     return _response(np.array(clock) - timing.rest_ms, np.array(recorded), timing)
@@ -127,6 +134,14 @@ class Model:
                 raise Ca3labError(f"site {probe.site} has no current `{probe.mechanism}`", cure)
             vectors.append(h.Vector().record(pointer, sec=place.sec))
         return vectors
+
+    def check_parameters_kept(self) -> None:
+        """Refuse a synapse's value that initialisation has overwritten, such as a state's."""
+        for connection, synapse in zip(self._connections, self._trial.synapses, strict=True):
+            parameters = _variables_of(synapse.mechanism, _PARAMETERS)
+            for name, value in synapse.parameters.items():
+                if name not in parameters and getattr(connection.syn(), name) != value:
+                    raise unknown_parameter(synapse.mechanism, name, parameters)
 
     def queue_events(self) -> None:
         """Schedule the presynaptic events; initialisation clears the queue."""
@@ -208,9 +223,40 @@ class Model:
         return point
 
     def _synapse(self, synapse: Synapse) -> Any:
+        check_synapse_name(synapse, _receivers())
+        for name in synapse.parameters:
+            if name not in _variables_of(synapse.mechanism, _ALL_VARIABLES):
+                parameters = _variables_of(synapse.mechanism, _PARAMETERS)
+                raise unknown_parameter(synapse.mechanism, name, parameters)
+
         connection = h.NetCon(None, self._point(synapse))
         connection.weight[0] = synapse.weight_ns / _NS_PER_US
         return connection
+
+
+@cache
+def _receivers() -> list[str]:
+    """Return the point processes that take events, NEURON's own among them."""
+    types = h.MechanismType(_POINT_PROCESSES)
+    name = h.ref("")
+    receivers = []
+    for index in range(int(types.count())):
+        if types.is_netcon_target(index) and not types.is_artificial(index):
+            types.select(index)
+            types.selected(name)
+            receivers.append(name[0])
+    return receivers
+
+
+@cache
+def _variables_of(point_process: str, kind: int) -> list[str]:
+    standard = h.MechanismStandard(point_process, kind)
+    name = h.ref("")
+    variables = []
+    for index in range(int(standard.count())):
+        standard.name(name, index)
+        variables.append(name[0])
+    return variables
 
 
 def _sections(cell: Cell) -> list[Any]:

@@ -39,6 +39,8 @@ class Mechanism:
     currents: dict[str, sp.Expr] = field(default_factory=dict)
     reads: set[str] = field(default_factory=set)
     writes: set[str] = field(default_factory=set)
+    #: Whether it has a NET_RECEIVE block.
+    receives: bool = False
 
 
 def ion_symbol(name: str) -> sp.Symbol:

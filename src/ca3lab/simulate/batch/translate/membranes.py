@@ -41,6 +41,7 @@ def write_membrane(
         "type": type_name,
         "fields": list(variables),
         "currents": [mechanism.name for mechanism in inserted],
+        "recordable": [mechanism.name for mechanism in inserted if mechanism.currents],
         "fast": fast.size,
         "slow": slow.size,
     }

@@ -130,6 +130,7 @@ class _Reader:
         derivatives = interpreter.run_solved(present)
         after_event = interpreter.run("NetReceiveBlock", known)
 
+        mechanism.receives = bool(self._file.blocks("NetReceiveBlock"))
         mechanism.currents = {name: present.get(name, sp.S.Zero) for name in self._currents}
         for name, symbol in symbols.items():
             derivative = derivatives.get(f"{name}'", sp.S.Zero)

@@ -38,7 +38,7 @@ def write_point(header: Header, biophysics: Biophysics, mechanism: Mechanism) ->
         _receive(group),
     ]
     header.add_struct(point_type(mechanism.name), members)
-    return {"states": group.size, "defaults": mechanism.defaults}
+    return {"states": group.size, "defaults": mechanism.defaults, "receives": mechanism.receives}
 
 
 def _start(group: Group, biophysics: Biophysics) -> str:

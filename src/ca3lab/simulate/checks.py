@@ -1,0 +1,126 @@
+"""What either backend refuses in a trial, because it would be ignored or give a plausible wrong result."""
+
+import math
+from collections.abc import Collection, Iterable
+from numbers import Integral
+
+import numpy as np
+
+from ca3lab.errors import Ca3labError
+from ca3lab.model.cell import Cell
+from ca3lab.model.stimuli import Epsc, Noise, Sine, Step, Waveform
+from ca3lab.model.trial import Head, Site, Spine, Synapse, Timing, Trial
+
+_MS_PER_S = 1000
+
+
+def check_trials(cell: Cell, trials: Iterable[Trial], timing: Timing) -> None:
+    """Refuse what is wrong whatever the mechanisms are. Each backend checks the names of those."""
+    for trial in trials:
+        for spine in trial.spines:
+            _check_spine(cell, spine)
+        for parts in (trial.injections, trial.probes, trial.synapses, trial.holds):
+            for part in parts:
+                _check_site(cell, trial, part.site)
+        for injection in trial.injections:
+            _check_waveform(injection.waveform, timing)
+        for synapse in trial.synapses:
+            _check_event_times(synapse)
+
+
+def check_segment(cell: Cell, segment: object) -> None:
+    """Refuse a number that is no segment's. A negative one would count from the end."""
+    count = len(cell.segments)
+    if not _is_index(segment, count):
+        cure = f"Give a segment's number, which is an integer from 0 to {count - 1}."
+        raise Ca3labError(f"there is no site {segment}", cure)
+
+
+def check_synapse_name(synapse: Synapse, known: Collection[str]) -> None:
+    """Refuse a synapse that is not among the `known` point processes that receive events."""
+    if synapse.mechanism not in known:
+        problem = f"synapse `{synapse.mechanism}` is unknown or has no NET_RECEIVE block"
+        cure = (
+            f"Use one of {', '.join(sorted(known))}, or put its file in `model.mechanism_folder`. "
+            "A constant conductance or current is a `Hold`."
+        )
+        raise Ca3labError(problem, cure)
+
+
+def unknown_parameter(mechanism: str, name: str, known: Iterable[str]) -> Ca3labError:
+    """Return the error for a value that a point process would not take."""
+    cure = (
+        f"It has: {', '.join(sorted(known)) or 'none'}. "
+        "To set another, declare it in both RANGE and PARAMETER in a copy of the NMODL file."
+    )
+    return Ca3labError(f"`{mechanism}` has no parameter `{name}`", cure)
+
+
+def _is_index(number: object, count: int) -> bool:
+    return isinstance(number, Integral) and 0 <= int(number) < count
+
+
+def _check_site(cell: Cell, trial: Trial, site: Site) -> None:
+    if not isinstance(site, Head):
+        check_segment(cell, site)
+    elif not _is_index(site.spine, len(trial.spines)):
+        cure = f"Give a position in the trial's `spines`, counted from 0. It has {len(trial.spines)}."
+        raise Ca3labError(f"there is no site {site}", cure)
+
+
+def _check_spine(cell: Cell, spine: Spine) -> None:
+    check_segment(cell, spine.segment)
+    for name, value in vars(spine.shape).items():
+        if not 0 < value < math.inf:
+            raise Ca3labError(f"a spine's `{name}` is {value}", "Make it a positive number.")
+
+
+def _check_event_times(synapse: Synapse) -> None:
+    times_ms = np.asarray(synapse.times_ms)
+    if times_ms.ndim != 1:
+        problem = f"synapse `{synapse.mechanism}` has `times_ms` of shape {times_ms.shape}"
+        raise Ca3labError(problem, "Give a flat array, even for one event.")
+    possible = np.isfinite(times_ms) & (times_ms >= 0)
+    if not possible.all():
+        problem = f"synapse `{synapse.mechanism}` has an event at {times_ms[~possible][0]:g} ms"
+        raise Ca3labError(problem, "Give finite times from 0, which is the end of the rest.")
+
+
+def _check_waveform(waveform: Waveform, timing: Timing) -> None:
+    if isinstance(waveform, Step):
+        _check_step(waveform)
+    elif isinstance(waveform, Epsc):
+        _check_epsc(waveform)
+    elif isinstance(waveform, Noise):
+        _check_noise(waveform)
+    elif isinstance(waveform, Sine):
+        _check_sine(waveform, timing.dt_ms)
+
+
+def _check_step(step: Step) -> None:
+    if not step.start_ms >= 0:
+        cure = "Start it at 0 or later. A current that is on during the rest is a `Hold`."
+        raise Ca3labError(f"a step starts at {step.start_ms:g} ms", cure)
+    if not step.stop_ms > step.start_ms:
+        problem = f"a step from {step.start_ms:g} to {step.stop_ms:g} ms is never on"
+        raise Ca3labError(problem, "Give `stop_ms` as a time after `start_ms`, not as a duration.")
+
+
+def _check_epsc(epsc: Epsc) -> None:
+    positive = epsc.rise_ms > 0 and epsc.decay_ms > 0
+    if not positive or epsc.rise_ms == epsc.decay_ms:
+        problem = f"an EPSC has time constants of {epsc.rise_ms:g} and {epsc.decay_ms:g} ms"
+        raise Ca3labError(problem, "Make them positive and unequal.")
+
+
+def _check_noise(noise: Noise) -> None:
+    if not (noise.tau_ms > 0 and noise.sample_ms > 0):
+        problem = f"a noise has `tau_ms` {noise.tau_ms:g} and `sample_ms` {noise.sample_ms:g}"
+        raise Ca3labError(problem, "Make both positive.")
+
+
+def _check_sine(sine: Sine, dt_ms: float) -> None:
+    nyquist_hz = _MS_PER_S / (2 * dt_ms)
+    if abs(sine.frequency_hz) >= nyquist_hz:
+        problem = f"a sine of {sine.frequency_hz:g} Hz would pass for a slower one at steps of {dt_ms:g} ms"
+        raise Ca3labError(problem, "Shorten `dt_ms` to well under half its period.")
