@@ -4,13 +4,13 @@ model:
   initial_mV: -70
   segment_um: 40 # a branch of length L has 1 + 2 floor(L / segment_um) segments
   ions: {ena: 50, ek: -90, cao: 2, cai: 5.0e-5}
-  mechanism_folder: "" # more NMODL files; one with a packaged file's name replaces it
-  ttx_blocks: [na_fast.gbar, na_persistent.gbar]
+  mechanism_folder: "" # more NMODL files; one with a packaged file's SUFFIX replaces it
+  ttx_blocks: [na_fast.gbar, na_persistent.gbar] # with any sodium conductance that you add
   # Small or slow currents, which the batch backend updates less often than the voltage.
   slow: [leak, hcn, na_persistent, k_m, ca_l, ca_n, ca_t, ca_pool, k_ahp, k_c]
 
   # A mechanism is inserted wherever a parameter sets one of its variables. A parameter has
-  # `bounds` if it is fitted and a `value` if not. Conductances are in S/cm2.
+  # `bounds` if it is fitted and a `value` if not; `value: null` frees one. Conductances are in S/cm2.
   parameters:
     axon_g_na: {sets: na_fast.gbar, regions: [axon], bounds: [0.1, 0.4]}
     axon_g_kdr: {sets: k_dr.gbar, regions: [axon], bounds: [0.01, 0.04]}

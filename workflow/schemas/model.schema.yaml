@@ -10,6 +10,7 @@ properties:
       ions: {type: object, additionalProperties: {type: number}}
       mechanism_folder: {type: string}
       ttx_blocks: {type: array, items: &variable {type: string, pattern: '^([A-Za-z]\w*\.[A-Za-z]\w*|Ra|cm)$'}}
+      ttx_spares: {type: array, items: {type: string}}
       slow: {type: array, items: {type: string}}
       parameters:
         type: object
@@ -22,7 +23,7 @@ properties:
             sets: *variable
             regions: {type: array, minItems: 1, uniqueItems: true, items: {enum: [soma, axon, basal, apical]}}
             bounds: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-            value: {type: number}
+            value: {type: [number, "null"]}
             unit: {type: string}
             distance:
               type: object

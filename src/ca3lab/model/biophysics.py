@@ -1,17 +1,27 @@
 """Which mechanisms a membrane has, and how its parameters vary with place."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from ca3lab.errors import Ca3labError
+from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.morphology import REGIONS
 
 #: The cable's own properties, which belong to no mechanism and are uniform in a region.
 CABLE = ("Ra", "cm")
 _DEFAULT_UNIT = "S/cm2"
+#: The numbers that each distance rule takes.
+_RULE_KEYS = {
+    "uniform": ("height",),
+    "linear": ("per_um",),
+    "shift": ("per_um",),
+    "sigmoid": ("height", "half_um", "width_um"),
+    "decay": ("floor", "width_um"),
+}
+#: Columns of a population's table that say what it was fitted with.
+_RESERVED_NAMES = ("axon", "model", "population_format")
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,21 @@ class DistanceRule:
     half_um: float = 0.0
     width_um: float = 1.0
     floor: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.rule not in _RULE_KEYS:
+            raise Ca3labError(f"there is no distance rule `{self.rule}`", suggestion(self.rule, _RULE_KEYS))
+
+        taken = _RULE_KEYS[self.rule]
+        for key in fields(self):
+            if key.name not in ("rule", *taken) and getattr(self, key.name) != key.default:
+                problem = f"the distance rule `{self.rule}` does not use `{key.name}`"
+                raise Ca3labError(
+                    problem, f"Remove it or choose another rule. This one takes: {', '.join(taken)}."
+                )
+
+        if self.width_um == 0:
+            raise Ca3labError("a distance rule's `width_um` is 0", "Give the length constant in um.")
 
     def scale(self, path_um: np.ndarray) -> np.ndarray:
         """Return the factor on the value at each distance."""
@@ -79,6 +104,21 @@ class Parameter:
     unit: str = _DEFAULT_UNIT
     distance: DistanceRule = DistanceRule()
 
+    def __post_init__(self) -> None:
+        place = _place(self.name)
+        if self.name in _RESERVED_NAMES:
+            problem = f"`{self.name}` is the name of another column in a population's table"
+            raise Ca3labError(problem, "Give the parameter another name.", "config", place)
+
+        for region in self.regions:
+            if region not in REGIONS:
+                raise Ca3labError(
+                    f"there is no region `{region}`", suggestion(region, REGIONS), "config", place
+                )
+
+        if self.sets == "Ra" and self.distance != DistanceRule():
+            raise Ca3labError("Ra must be uniform in a region", "Remove its `distance`.", "config", place)
+
     @property
     def mechanism(self) -> str:
         """The mechanism's name; empty for the cable's properties."""
@@ -102,6 +142,7 @@ class Biophysics:
         ttx_blocks: The variables that `Cell.with_ttx` sets to zero.
         slow: The mechanisms that the batch backend updates less often than the voltage.
         mechanism_folder: Where more NMODL files are. Several folders are separated as in PATH.
+        ttx_spares: The mechanisms whose sodium current `Cell.with_ttx` leaves as it is.
     """
 
     parameters: tuple[Parameter, ...]
@@ -112,6 +153,22 @@ class Biophysics:
     ttx_blocks: tuple[str, ...] = ()
     slow: tuple[str, ...] = ()
     mechanism_folder: str = ""
+    ttx_spares: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for region in REGIONS:
+            for variable in self.in_region(region):
+                _check_set_once(self, variable, region)
+
+        for variable in self.ttx_blocks:
+            mechanism, _, _ = variable.rpartition(".")
+            if not mechanism:
+                problem = f"`{variable}` is not a mechanism's variable"
+                cure = "List conductances, such as `na_fast.gbar`."
+                raise Ca3labError(problem, cure, "config", "key `model.ttx_blocks`")
+            if mechanism in self.ttx_spares:
+                problem = f"`{mechanism}` is in `model.ttx_blocks` too"
+                raise Ca3labError(problem, "Remove it from one list.", "config", "key `model.ttx_spares`")
 
     @classmethod
     def from_settings(cls, model: Mapping[str, Any]) -> "Biophysics":
@@ -126,9 +183,11 @@ class Biophysics:
             ttx_blocks=tuple(model["ttx_blocks"]),
             slow=tuple(model["slow"]),
             mechanism_folder=model["mechanism_folder"],
+            ttx_spares=tuple(model.get("ttx_spares", ())),
         )
         for region in REGIONS:
-            _check_region(biophysics, region)
+            for variable in CABLE:
+                _check_set_once(biophysics, variable, region)
         return biophysics
 
     @property
@@ -154,14 +213,15 @@ class Biophysics:
 
 
 def _parameter(name: str, entry: Mapping[str, Any]) -> Parameter:
-    place = f"key `model.parameters.{name}`"
+    place = _place(name)
     low, high = entry.get("bounds", (0, 0))
-    if "value" not in entry and not low < high:
+    value = entry.get("value")
+    if value is None and not low < high:
         cure = "Give `bounds: [low, high]` or a `value`."
         raise Ca3labError("has no range to fit in", cure, "config", place)
 
-    rule = DistanceRule(**entry.get("distance", {}))
-    lowest = entry.get("value", low)
+    rule = _distance_rule(entry.get("distance", {}))
+    lowest = low if value is None else value
     if entry["sets"] in CABLE and (rule != DistanceRule() or lowest <= 0):
         problem = f"{entry['sets']} must be positive and uniform in a region"
         raise Ca3labError(problem, "Make it positive and remove any `distance`.", "config", place)
@@ -171,16 +231,27 @@ def _parameter(name: str, entry: Mapping[str, Any]) -> Parameter:
         sets=entry["sets"],
         regions=tuple(entry["regions"]),
         bounds=(low, high),
-        value=entry.get("value"),
+        value=value,
         unit=entry.get("unit", _DEFAULT_UNIT),
         distance=rule,
     )
 
 
-def _check_region(biophysics: Biophysics, region: str) -> None:
-    variables = [parameter.sets for parameter in biophysics.parameters if region in parameter.regions]
-    for variable in dict.fromkeys([*CABLE, *variables]):
-        count = variables.count(variable)
-        if count != 1:
-            problem = f"{count} parameters set `{variable}` in the {region} region"
-            raise Ca3labError(problem, "Exactly one must.", "config", "key `model.parameters`")
+def _distance_rule(entry: Mapping[str, Any]) -> DistanceRule:
+    """Loaded settings that change a default's rule still hold that one's keys, which are left out here."""
+    rule = entry.get("rule", "uniform")
+    numbers = {key: entry[key] for key in _RULE_KEYS.get(rule, ()) if key in entry}
+    return DistanceRule(rule, **numbers)
+
+
+def _place(name: str) -> str:
+    return f"key `model.parameters.{name}`"
+
+
+def _check_set_once(biophysics: Biophysics, variable: str, region: str) -> None:
+    count = sum(
+        parameter.sets == variable and region in parameter.regions for parameter in biophysics.parameters
+    )
+    if count != 1:
+        problem = f"{count} parameters set `{variable}` in the {region} region"
+        raise Ca3labError(problem, "Exactly one must.", "config", "key `model.parameters`")

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ca3lab.errors import Ca3labError, suggestion
+from ca3lab.model._ttx import blocked_variables
 from ca3lab.model.biophysics import Biophysics, DistanceRule
 from ca3lab.model.morphology import REGIONS, Morphology
 
@@ -90,13 +92,27 @@ class Scaling:
 
     Args:
         variable: `cm`, or a `mechanism.variable` that one of the model's parameters sets.
-        rule: Gives the factor on the variable at each distance from the soma.
+        rule: Gives the factor on the variable at each distance from the soma. It cannot be `shift`.
         regions: Where it applies. By default, that is wherever the model has the variable.
     """
 
     variable: str
     rule: DistanceRule
     regions: tuple[str, ...] = REGIONS
+
+    def __post_init__(self) -> None:
+        regions = (self.regions,) if isinstance(self.regions, str) else tuple(self.regions)
+        object.__setattr__(self, "regions", regions)
+        for region in regions:
+            if region not in REGIONS:
+                raise Ca3labError(f"there is no region `{region}`", suggestion(region, REGIONS))
+
+        if not isinstance(self.rule, DistanceRule):
+            cure = "For the same factor everywhere, give `DistanceRule(height=factor)`."
+            raise Ca3labError(f"the rule that scales `{self.variable}` is not a DistanceRule", cure)
+        if self.rule.rule == "shift":
+            problem = f"the rule `shift` cannot scale `{self.variable}`, because it adds and gives no factor"
+            raise Ca3labError(problem, "Choose another rule, or make this one the parameter's `distance`.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +128,9 @@ class Painting:
     variable: str
     factors: np.ndarray
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "factors", np.asarray(self.factors))
+
 
 @dataclass(frozen=True, eq=False)
 class Cell:
@@ -126,7 +145,10 @@ class Cell:
         scalings: Changes to the membrane. Their factors multiply.
         coarsening: A factor on `segment_um` in the dendrites. The axon keeps its segments, because
             spikes start there and are sensitive to them.
-        counts: The number of segments of every branch, in place of that rule. The soma's is 1.
+        counts: The number of segments of every branch, in place of `segment_um` and `coarsening`.
+
+    Raises:
+        Ca3labError: A scaling or a painting does not apply to this cell.
     """
 
     morphology: Morphology
@@ -135,6 +157,16 @@ class Cell:
     coarsening: float = 1.0
     counts: tuple[int, ...] = ()
     _profiles: dict[tuple[str, str], np.ndarray] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        branches = len(self.morphology.branches)
+        if self.counts and (len(self.counts) != branches or min(self.counts) < 1):
+            cure = f"Give a number of at least 1 for each of the {branches} branches."
+            raise Ca3labError("`counts` does not suit the morphology", cure)
+
+        for change in self.scalings:
+            _check_variable(self.biophysics, change.variable)
+            _check_factors(change.variable, self._factors_of(change))
 
     @cached_property
     def segments(self) -> Segments:
@@ -146,8 +178,14 @@ class Cell:
         return replace(self, scalings=(*self.scalings, *scalings))
 
     def with_ttx(self) -> "Cell":
-        """Return the cell with the variables in the model's `ttx_blocks` set to zero."""
-        blocks = [Scaling(variable, DistanceRule(height=0)) for variable in self.biophysics.ttx_blocks]
+        """Return the cell without its sodium currents: the model's `ttx_blocks` are set to zero.
+
+        Raises:
+            Ca3labError: A mechanism that writes `ina` would keep its current in some region, and is
+                not in the model's `ttx_spares`.
+        """
+        variables = blocked_variables(self.biophysics, self._regions())
+        blocks = [Scaling(variable, DistanceRule(height=0)) for variable in variables]
         return self.scaled(*blocks)
 
     def profile(self, variable: str, region: str) -> np.ndarray:
@@ -180,6 +218,33 @@ class Cell:
         scale, offset = self.profile(variable, region)[:, position]
         return float(parameter.of(values) * scale + offset)
 
+    def _regions(self) -> list[str]:
+        """Return the regions that the morphology has."""
+        present = {branch.region for branch in self.morphology.branches}
+        return [region for region in REGIONS if region in present]
+
+    def _factors_of(self, change: Scaling | Painting) -> np.ndarray:
+        """Return the factors of the segments that a change reaches, and refuse one that reaches none."""
+        variable = change.variable
+        regions = [region for region in REGIONS if variable in self.biophysics.in_region(region)]
+        if isinstance(change, Scaling) and set(change.regions) != set(REGIONS):
+            _check_regions(change, regions)
+            regions = list(change.regions)
+
+        inside = np.isin(self.segments.region, regions)
+        if not inside.any():
+            problem = f"the change to `{variable}` applies to no segment"
+            raise Ca3labError(
+                problem, f"Remove it, or apply it in the cell's regions: {', '.join(self._regions())}."
+            )
+
+        if isinstance(change, Scaling):
+            return change.rule.scale(self.segments.path_um[inside])
+        if change.factors.shape != inside.shape:
+            problem = f"the painting of `{variable}` has the shape {change.factors.shape}"
+            raise Ca3labError(problem, f"Give one factor for each of the cell's {len(inside)} segments.")
+        return change.factors[inside]
+
     def _segment_counts(self) -> tuple[int, ...]:
         if self.counts:
             return self.counts
@@ -204,3 +269,34 @@ class Cell:
 
         rule = self.biophysics.in_region(region)[variable].distance
         return factor * np.array([rule.scale(path_um), rule.offset(path_um)])
+
+
+def _check_variable(biophysics: Biophysics, variable: str) -> None:
+    if variable == "Ra":
+        cure = "Change the parameter that sets it, in the model or in `Trial.values`."
+        raise Ca3labError("Ra is uniform in a region, and cannot be scaled or painted", cure)
+
+    variables = {parameter.sets for parameter in biophysics.parameters} - {"Ra"}
+    if variable in variables:
+        return
+
+    cure = suggestion(variable, sorted(variables), "Add one that does, or change one of")
+    for parameter in biophysics.parameters:
+        if parameter.name == variable:
+            cure = f"Did you mean `{parameter.sets}`, which the parameter `{variable}` sets?"
+    raise Ca3labError(f"`{variable}` cannot be scaled or painted, because no parameter sets it", cure)
+
+
+def _check_regions(scaling: Scaling, with_variable: list[str]) -> None:
+    for region in scaling.regions:
+        if region not in with_variable:
+            problem = f"the {region} region has no `{scaling.variable}` to scale"
+            raise Ca3labError(problem, f"Choose from the regions that do: {', '.join(with_variable)}.")
+
+
+def _check_factors(variable: str, factors: np.ndarray) -> None:
+    allowed = factors > 0 if variable == "cm" else factors >= 0
+    wrong = factors[~(allowed & np.isfinite(factors))]
+    if len(wrong):
+        least = "above 0" if variable == "cm" else "at least 0"
+        raise Ca3labError(f"a factor on `{variable}` is {wrong[0]:g}", f"Make each finite and {least}.")

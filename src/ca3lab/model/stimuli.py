@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ca3lab.errors import Ca3labError
+
 #: Gives the current in pA at rising times in ms; each call goes on from where the last ended.
 Player = Callable[[np.ndarray], np.ndarray]
 
@@ -27,6 +29,14 @@ class Step:
     amplitude_pa: float
     start_ms: float
     stop_ms: float
+
+    def __post_init__(self) -> None:
+        if self.start_ms < 0:
+            cure = "Start it at 0 or later. For a current that is on during the rest, use a `Hold`."
+            raise Ca3labError(f"a step starts at {self.start_ms:g} ms, before the end of the rest", cure)
+        if not self.stop_ms > self.start_ms:
+            problem = f"a step starts at {self.start_ms:g} ms and stops at {self.stop_ms:g} ms"
+            raise Ca3labError(problem, "Make `stop_ms` later than `start_ms`: it is a time, not a duration.")
 
     @property
     def jumps_ms(self) -> tuple[float, ...]:

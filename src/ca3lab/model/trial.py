@@ -1,13 +1,16 @@
 """What is done to one individual in one simulation, and what comes back."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.stimuli import Waveform
 
 SPIKE_THRESHOLD_MV = -20.0
+_METHODS = ("reference", "second-order", "backward-euler")
 _NS_PER_US = 1000
 _PA_PER_NA = 1000
 
@@ -154,6 +157,7 @@ class Trial:
 
     Args:
         values: The value of each of the model's free parameters by name, in the parameter's unit.
+            A whole row of a population's table will do; any other unknown name is an error.
         injections: Currents, which start after the rest.
         probes: What to record. The soma's spike times are recorded without one.
         spines: Spines to add to the cell. `Head(k)` is the site of the head of `spines[k]`.
@@ -199,6 +203,20 @@ class Timing:
     slow_ms: float = 0.1
     most_stride: int = 1
     threshold_mv: float = SPIKE_THRESHOLD_MV
+
+    def __post_init__(self) -> None:
+        if self.method not in _METHODS:
+            raise Ca3labError(f"there is no method `{self.method}`", suggestion(self.method, _METHODS))
+
+        for name in ("duration_ms", "sample_ms", "rest_ms", "slow_ms"):
+            time_ms = getattr(self, name)
+            if not 0 <= time_ms < math.inf:
+                raise Ca3labError(f"`{name}` is {time_ms:g}", "Give a finite time of at least 0 ms.")
+
+        if not 0 < self.dt_ms < math.inf:
+            raise Ca3labError(f"`dt_ms` is {self.dt_ms:g}", "Give a time step above 0 ms, such as 0.025.")
+        if self.most_stride < 1:
+            raise Ca3labError(f"`most_stride` is {self.most_stride}", "Give 1 for fixed steps, or more.")
 
     @property
     def steps_per_sample(self) -> int:

@@ -5,18 +5,21 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
 
-from ca3lab.errors import Ca3labError
+from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.mechanisms import has_current, has_range_current
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
+from ca3lab.simulate._checks import check_trials
 from ca3lab.simulate.batch import backend as batch
 from ca3lab.simulate.batch.kernel import load_kernel
 from ca3lab.simulate.library import Unsupported, mechanism_files
 from ca3lab.simulate.neuron import backend as neuron
 
+_BACKENDS = ("batch", "neuron")
 _PROGRESS_EVERY_S = 20
 
 
@@ -38,6 +41,12 @@ class Simulator:
     threads: int = 1
     label: str = ""
 
+    def __post_init__(self) -> None:
+        if self.backend not in _BACKENDS:
+            raise Ca3labError(f"there is no backend `{self.backend}`", suggestion(self.backend, _BACKENDS))
+        if isinstance(self.threads, bool) or not isinstance(self.threads, Integral) or self.threads < 1:
+            raise Ca3labError(f"`threads` is {self.threads!r}", "Give a whole number of cores, from 1.")
+
     def run(
         self, cell: Cell, trials: Sequence[Trial], timing: Timing, may_diverge: bool = False
     ) -> list[Response]:
@@ -52,9 +61,13 @@ class Simulator:
 
         Returns:
             A response per trial, in order. No response depends on the other trials or on `threads`.
+
+        Raises:
+            Ca3labError: A trial does not suit the cell, such as by a missing value or an unknown site.
         """
         if not trials:
             return []
+        check_trials(cell, trials, timing)
 
         every_s = _PROGRESS_EVERY_S if self.label else math.inf
         progress = Progress(self.label, len(trials) * timing.steps, every_s=every_s)
