@@ -18,9 +18,9 @@ TREE = """( (Color Red) (Apical)
 
 def outline(half_x=5.0, half_y=5.0, z=0.0, x=0.0):
     angles = np.linspace(0, 2 * math.pi, 60, endpoint=False)
-    points = " ".join(
-        f"({x + half_x * math.cos(a):.4f} {half_y * math.sin(a):.4f} {z:.4f} 0)" for a in angles
-    )
+    xs = x + half_x * np.cos(angles)
+    ys = half_y * np.sin(angles)
+    points = " ".join(f"({x:.4f} {y:.4f} {z:.4f} 0)" for x, y in zip(xs, ys, strict=True))
     return f'("Soma" (CellBody) {points})\n'
 
 

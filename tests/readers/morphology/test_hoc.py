@@ -108,7 +108,9 @@ def swc_totals(path, kinds):
     own = rows[np.isin(rows[:, 1], kinds) & (rows[:, 6] > 0)]
     parents = rows[own[:, 6].astype(int) - 1]
     lengths = np.linalg.norm(own[:, 2:5] - parents[:, 2:5], axis=1)
-    areas = np.pi * (own[:, 5] + parents[:, 5]) * np.hypot(lengths, own[:, 5] - parents[:, 5])
+    radii = own[:, 5]
+    parent_radii = parents[:, 5]
+    areas = np.pi * (radii + parent_radii) * np.hypot(lengths, radii - parent_radii)
     return lengths.sum(), areas[lengths > 0].sum()
 
 

@@ -59,7 +59,8 @@ def test_a_soma_of_many_points_keeps_neurons_area(samples, name):
 
 def test_neurolucida_neurites_have_neurons_area(samples):
     path = samples / "morphologies" / "neurom_bio_neuron-000.asc"
-    cell, (count, soma, total) = read_morphology(path), import3d(path)
+    cell = read_morphology(path)
+    count, soma, total = import3d(path)
     assert area(cell.branches[1:]) == pytest.approx(total - soma, 1e-5)
     assert area(cell.branches[:1]) == pytest.approx(soma, 0.03)
     assert segments(cell) == pytest.approx(count, abs=2)

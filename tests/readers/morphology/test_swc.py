@@ -14,18 +14,24 @@ from ca3lab.readers.morphology import MAX_BYTES, read_morphology, swc_text, trac
 @st.composite
 def trees(draw):
     """Rows of type, x, y, z, radius and parent row. A coarse grid makes ties and zero lengths common."""
-    place, radius = st.sampled_from([0.0, 0.1, 7.3]), st.sampled_from([0.3, 1.1])
+    place = st.sampled_from([0.0, 0.1, 7.3])
+    radius = st.sampled_from([0.3, 1.1])
     somata = draw(st.integers(1, 4))
     rows = [(1, 0.0, 0.0, 0.0, 4.0, -1)]
     for index in range(1, somata + draw(st.integers(1, 25))):
         kind = 1 if index < somata else draw(st.sampled_from([2, 3, 3, 3, 3, 4, 7]))
-        rows.append((kind, draw(place), draw(place), 0.0, draw(radius), draw(st.integers(0, index - 1))))
+        shape = (draw(place), draw(place), 0.0, draw(radius))
+        parent = draw(st.integers(0, index - 1))
+        rows.append((kind, *shape, parent))
     return rows
 
 
 def as_swc(rows, ids=None):
     ids = [*(ids or range(1, len(rows) + 1)), -1]
-    return [" ".join(map(str, (ids[index], *row[:5], ids[row[5]]))) for index, row in enumerate(rows)]
+    lines = []
+    for index, (*fields, parent) in enumerate(rows):
+        lines.append(" ".join(map(str, [ids[index], *fields, ids[parent]])))
+    return lines
 
 
 @settings(max_examples=150)
@@ -33,7 +39,9 @@ def as_swc(rows, ids=None):
 def test_order_and_numbering_never_change_the_cell(read, rows, random):
     lines = as_swc(rows, random.sample(range(1000), len(rows)))
     random.shuffle(lines)
-    assert described(read("\n".join(lines))[0]) == described(read("\n".join(as_swc(rows)))[0])
+    shuffled, _ = read("\n".join(lines))
+    in_order, _ = read("\n".join(as_swc(rows)))
+    assert described(shuffled) == described(in_order)
 
 
 @settings(max_examples=150)
@@ -156,10 +164,15 @@ def test_a_branched_soma_keeps_its_area(read):
 
 
 def test_a_tree_deeper_than_pythons_stack_is_read(read):
-    lines = [
-        f"{2 * i} 3 0 {i} 0 1 {max(2 * i - 2, 1)}\n{2 * i + 1} 3 1 {i} 0 1 {2 * i}" for i in range(1, 3001)
-    ]
-    assert len(read(SOMA + "\n".join(lines))[0].tips("basal")) == 3000
+    lines = []
+    parent = 1
+    for level in range(1, 3001):
+        trunk = 2 * level
+        lines.append(f"{trunk} 3 0 {level} 0 1 {parent}")
+        lines.append(f"{trunk + 1} 3 1 {level} 0 1 {trunk}")
+        parent = trunk
+    cell, _ = read(SOMA + "\n".join(lines))
+    assert len(cell.tips("basal")) == 3000
 
 
 def test_limits_on_size(read, tmp_path, monkeypatch):

@@ -10,9 +10,10 @@ from planted_recordings import DT_MS, TIME_MS, current, voltage
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.recording import Trace
+from ca3lab.readers.recordings.amplitudes import nominal_pa
 from ca3lab.readers.recordings.channels import RawSweep
 from ca3lab.readers.recordings.overrides import Overrides
-from ca3lab.readers.recordings.steps import nominal_pa, with_steps
+from ca3lab.readers.recordings.steps import with_steps
 
 RAMP = np.clip(TIME_MS - 100, 0, None) * (TIME_MS < 450)
 TEST_PULSE = -30.0 * ((TIME_MS > 20) & (TIME_MS < 60))
@@ -26,19 +27,23 @@ def steps(currents, trace=None, channel="current_pa", **fields):
 
 
 @given(
-    st.integers(200, 1500), st.integers(500, 3000), st.floats(-100, 100), st.floats(0, 10), st.integers(-4, 1)
+    start=st.integers(200, 1500),
+    length=st.integers(500, 3000),
+    holding=st.floats(-100, 100),
+    noise=st.floats(0, 10),
+    first=st.integers(-4, 1),
 )
 def test_noisy_steps_are_recovered(start, length, holding, noise, first):
-    sizes, on = (
-        25 * np.arange(first, first + 8),
-        (np.arange(5000) >= start) & (np.arange(5000) < start + length),
-    )
+    sizes = 25 * np.arange(first, first + 8)
+    on = np.zeros(5000)
+    on[start : start + length] = 1
     random = np.random.default_rng(start)
-    found = steps([holding + 0.99 * size * on + random.normal(0, noise, 5000) for size in sizes])
+    currents = [holding + 0.99 * size * on + random.normal(0, noise, len(on)) for size in sizes]
+
+    found = steps(currents)
     assert np.allclose([step.amplitude_pa for step in found], sizes, atol=3, rtol=0.011)
-    assert np.allclose(
-        [(step.start_ms, step.duration_ms) for step in found], [start * DT_MS, length * DT_MS], atol=0.15
-    )
+    assert np.allclose([step.start_ms for step in found], start * DT_MS, atol=0.15)
+    assert np.allclose([step.duration_ms for step in found], length * DT_MS, atol=0.15)
 
 
 def test_a_test_pulse_is_not_the_step():
@@ -47,9 +52,8 @@ def test_a_test_pulse_is_not_the_step():
 
 
 def test_steps_of_different_lengths_keep_their_own():
-    assert [
-        step.duration_ms for step in steps([current(50) * (end > TIME_MS) for end in (199.95, 299.95, 400)])
-    ] == [100, 200, 300]
+    currents = [current(50) * (end > TIME_MS) for end in (199.95, 299.95, 400)]
+    assert [step.duration_ms for step in steps(currents)] == [100, 200, 300]
 
 
 def test_a_ramp_among_steps_is_left_out_with_a_warning(caplog):

@@ -4,60 +4,110 @@ import numpy as np
 
 from ca3lab.readers.morphology.tracing import MAX_COORDINATE_UM, Tracing
 
+#: An outline is cut into this many discs to find its area.
 SLICES = 100
+_RESAMPLED_POINTS = 10 * SLICES
+#: Neighbouring outlines whose centres are more than this many times their summed radii apart are two cells.
+_MAX_SHIFT_IN_RADII = 2
 
 
 def outline_sphere(
     outlines: list[np.ndarray], line: int, tracing: Tracing
 ) -> tuple[float, float, float, float]:
-    """Return the centre and diameter of the sphere with the area of the solid that the outlines describe."""
-    if not np.all(np.abs(np.vstack(outlines)) < MAX_COORDINATE_UM):
-        raise tracing.fault(line, "the soma has a coordinate that is not a finite number", "Correct it.")
-    outlines = sorted(
-        (each for each in outlines if _enclosed_area(each) > 0), key=lambda each: each[:, 2].mean()
-    )
-    if not outlines:
-        raise tracing.fault(
-            line, "the soma's outline encloses nothing", "Trace it with three or more points."
-        )
+    """Return the sphere with the area of the solid that a soma's outlines describe.
+
+    Args:
+        outlines: Each has rows of x, y and z, in um.
+        line: Where the soma starts in the file, for messages.
+        tracing: The file's tracing, for messages.
+
+    Returns:
+        The x, y and z of the sphere's centre and its diameter, in um.
+    """
+    outlines = _by_depth(outlines, line, tracing)
     centres = np.array([_evenly_spaced(outline).mean(axis=0) for outline in outlines])
     radii = np.sqrt([_enclosed_area(outline) / np.pi for outline in outlines])
-    steps = np.diff(centres, axis=0)
-    if np.any(steps[:, 2] == 0) or np.any(np.hypot(*steps.T[:2]) > 2 * (radii[1:] + radii[:-1])):
+    if not _stack_up(centres, radii):
         problem = "the soma's outlines do not stack up to one cell body"
         raise tracing.fault(line, problem, "Keep one cell in a file, and one outline at each depth.")
+
     # A few close outlines cover only a band of the soma, so the widest one sets a floor.
-    area = max(_cones_area(centres[:, 2], radii), _revolved_area(outlines[radii.argmax()]))
+    widest = outlines[radii.argmax()]
+    area = max(_cones_area(centres[:, 2], radii), _revolved_area(widest))
+    diameter = float(np.sqrt(area / np.pi))
     x, y, z = centres.mean(axis=0).tolist()
-    return x, y, z, float(np.sqrt(area / np.pi))
+    return x, y, z, diameter
+
+
+def _by_depth(outlines: list[np.ndarray], line: int, tracing: Tracing) -> list[np.ndarray]:
+    """Return the outlines that enclose something, in the order of their depths."""
+    if not np.all(np.abs(np.vstack(outlines)) < MAX_COORDINATE_UM):
+        raise tracing.fault(line, "the soma has a coordinate that is not a finite number", "Correct it.")
+
+    enclosing = [outline for outline in outlines if _enclosed_area(outline) > 0]
+    if not enclosing:
+        cure = "Trace it with three or more points."
+        raise tracing.fault(line, "the soma's outline encloses nothing", cure)
+    return sorted(enclosing, key=lambda outline: outline[:, 2].mean())
+
+
+def _stack_up(centres: np.ndarray, radii: np.ndarray) -> bool:
+    """Return whether each outline lies at its own depth, and over the one before it."""
+    dx, dy, dz = np.diff(centres, axis=0).T
+    reach = _MAX_SHIFT_IN_RADII * (radii[1:] + radii[:-1])
+    too_far = np.hypot(dx, dy) > reach
+    return not np.any((dz == 0) | too_far)
 
 
 def _enclosed_area(outline: np.ndarray) -> float:
+    """Return the area in the x-y plane, by the shoelace formula."""
     x, y = (outline - outline[0]).T[:2]
-    return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
+    twice_area = x @ np.roll(y, 1) - y @ np.roll(x, 1)
+    return float(abs(twice_area) / 2)
 
 
 def _evenly_spaced(outline: np.ndarray) -> np.ndarray:
     closed = np.vstack([outline, outline[0]])
-    arc = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(closed, axis=0), axis=1))])
-    places = np.linspace(0, arc[-1], 10 * SLICES, endpoint=False)
+    steps = np.linalg.norm(np.diff(closed, axis=0), axis=1)
+    arc = np.concatenate([[0], np.cumsum(steps)])
+    places = np.linspace(0, arc[-1], _RESAMPLED_POINTS, endpoint=False)
     return np.column_stack([np.interp(places, arc, coordinate) for coordinate in closed.T])
 
 
 def _revolved_area(outline: np.ndarray) -> float:
     """Return the area of discs stacked along the outline's long axis, each as wide as the outline there."""
+    across, along = _on_principal_axes(outline)
+    # The discs crowd towards the two ends, where the width changes fastest.
+    angles = np.linspace(0, np.pi, SLICES)
+    places = along.min() + np.ptp(along) * (1 - np.cos(angles)) / 2
+
+    edges = []
+    for side in _sides(along):
+        never_back = np.maximum.accumulate(along[side])
+        edges.append(np.interp(places, never_back, across[side]))
+    radii = np.abs(edges[0] - edges[1]) / 2
+    return _cones_area(places, radii)
+
+
+def _on_principal_axes(outline: np.ndarray) -> np.ndarray:
+    """Return the coordinates across and along the outline's long axis, as two rows."""
     points = _evenly_spaced(outline)[:, :2]
     points -= points.mean(axis=0)
-    across, along = (points @ np.linalg.eigh(points.T @ points).eigenvectors).T
-    order = np.roll(np.arange(len(points)), -along.argmin())
-    turn = int(along[order].argmax())
-    places = along.min() + np.ptp(along) * (1 - np.cos(np.linspace(0, np.pi, SLICES))) / 2
-    first, second = (
-        np.interp(places, np.maximum.accumulate(along[side]), across[side])
-        for side in (order[: turn + 1], np.roll(order, -1)[turn - 1 :][::-1])
-    )
-    return _cones_area(places, np.abs(first - second) / 2)
+    axes = np.linalg.eigh(points.T @ points).eigenvectors
+    return (points @ axes).T
+
+
+def _sides(along: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the indices of the two ways round from one end of the long axis to the other."""
+    from_near_end = np.roll(np.arange(len(along)), -along.argmin())
+    far_end = int(along[from_near_end].argmax())
+    way_out = from_near_end[: far_end + 1]
+    way_back = np.roll(from_near_end, -1)[far_end - 1 :]
+    return way_out, way_back[::-1]
 
 
 def _cones_area(places: np.ndarray, radii: np.ndarray) -> float:
-    return float(np.pi * np.sum((radii[1:] + radii[:-1]) * np.hypot(np.diff(places), np.diff(radii))))
+    """Return the lateral area of the truncated cones between discs on an axis."""
+    slants = np.hypot(np.diff(places), np.diff(radii))
+    summed_radii = radii[1:] + radii[:-1]
+    return float(np.pi * np.sum(summed_radii * slants))

@@ -1,16 +1,20 @@
 """Checking that traced points form one tree around one soma, and the few repairs that are safe."""
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.morphology.tracing import NO_PARENT, Tracing
+from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
 
 
 def checked_children(tracing: Tracing) -> list[list[int]]:
     """Root the tracing at its soma, settle regions and zero radii, and return each point's children."""
     _refuse_cycles(tracing)
-    root = _root_at_soma(tracing)
+    root = _top_of_soma(tracing)
+    _make_root(tracing.points, root)
+
     children = _children(tracing)
+    _refuse_detached(tracing, root, children)
     _refuse_second_soma(tracing, root)
-    _inherit_regions(tracing, _descendants([root], children), children)
+
+    _inherit_regions(tracing, root, children)
     _widen_pointed_tips(tracing, children)
     return children
 
@@ -24,8 +28,9 @@ def _children(tracing: Tracing) -> list[list[int]]:
 
 
 def _descendants(roots: list[int], children: list[list[int]]) -> list[int]:
+    """Return these points and all that hang on them, parents first."""
     order = list(roots)
-    for index in order:
+    for index in order:  # the list grows on the way
         order.extend(children[index])
     return order
 
@@ -36,9 +41,11 @@ def _roots(tracing: Tracing) -> list[int]:
 
 def _refuse_cycles(tracing: Tracing) -> None:
     reached = set(_descendants(_roots(tracing), _children(tracing)))
-    index = next((index for index in range(len(tracing.points)) if index not in reached), None)
-    if index is None:
+    rootless = [index for index in range(len(tracing.points)) if index not in reached]
+    if not rootless:
         return
+
+    index = rootless[0]
     while index not in reached:  # climb until a point repeats: that one is on the cycle itself
         reached.add(index)
         index = tracing.points[index].parent
@@ -46,51 +53,68 @@ def _refuse_cycles(tracing: Tracing) -> None:
     raise tracing.fault(tracing.points[index].line, problem, "Correct its parent; a root's parent is -1.")
 
 
-def _root_at_soma(tracing: Tracing) -> int:
-    """Turn the links between the soma and the file's root around, and refuse any other root."""
+def _top_of_soma(tracing: Tracing) -> int:
+    """Return the soma's point that is nearest to the file's root."""
     points = tracing.points
     if not points:
         raise Ca3labError("holds no traced points", "Give an SWC or Neurolucida ASC file.", tracing.path)
-    somata = [index for index, point in enumerate(points) if point.region == "soma"]
-    if not somata:
-        line = points[_roots(tracing)[0]].line
-        raise tracing.fault(line, "the cell has no soma", "Trace it, or give its points type 1.")
-    root = somata[0]
-    while points[root].parent != NO_PARENT and points[points[root].parent].region == "soma":
-        root = points[root].parent
-    index, parent = root, NO_PARENT
+    in_soma = [index for index, point in enumerate(points) if point.region == "soma"]
+    if not in_soma:
+        first_root = points[_roots(tracing)[0]]
+        raise tracing.fault(first_root.line, "the cell has no soma", "Trace it, or give its points type 1.")
+
+    top = in_soma[0]
+    while _hangs_on_soma(points[top], points):
+        top = points[top].parent
+    return top
+
+
+def _hangs_on_soma(point: Point, points: list[Point]) -> bool:
+    return point.parent != NO_PARENT and points[point.parent].region == "soma"
+
+
+def _make_root(points: list[Point], root: int) -> None:
+    """Turn the links between a point and its tree's root around."""
+    index = root
+    new_parent = NO_PARENT
     while index != NO_PARENT:
-        following = points[index].parent
-        points[index] = points[index]._replace(parent=parent)
-        index, parent = following, index
-    _refuse_detached(tracing, root)
-    return root
+        old_parent = points[index].parent
+        points[index] = points[index]._replace(parent=new_parent)
+        new_parent = index
+        index = old_parent
 
 
-def _refuse_detached(tracing: Tracing, root: int) -> None:
-    if detached := [index for index in _roots(tracing) if index != root]:
-        size = len(_descendants(detached[:1], _children(tracing)))
-        others = f", nor are {len(detached) - 1} more" if len(detached) > 1 else ""
-        problem = f"a detached tree of {size} point(s) starts here and is not connected to the soma{others}"
-        raise tracing.fault(tracing.points[detached[0]].line, problem, "Give it a parent, or delete it.")
+def _refuse_detached(tracing: Tracing, root: int, children: list[list[int]]) -> None:
+    detached = [index for index in _roots(tracing) if index != root]
+    if not detached:
+        return
+
+    first, *others = detached
+    size = len(_descendants([first], children))
+    problem = f"a detached tree of {size} point(s) starts here and is not connected to the soma"
+    if others:
+        problem += f", nor are {len(others)} more"
+    raise tracing.fault(tracing.points[first].line, problem, "Give it a parent, or delete it.")
 
 
 def _refuse_second_soma(tracing: Tracing, root: int) -> None:
     for index, point in enumerate(tracing.points):
-        if point.region == "soma" and index != root and tracing.points[point.parent].region != "soma":
+        if point.region == "soma" and index != root and not _hangs_on_soma(point, tracing.points):
             problem = "a soma point hangs on a neurite, apart from the rest of the soma"
             raise tracing.fault(point.line, problem, "Correct its type or its parent.")
 
 
-def _inherit_regions(tracing: Tracing, order: list[int], children: list[list[int]]) -> None:
+def _inherit_regions(tracing: Tracing, root: int, children: list[list[int]]) -> None:
     points = tracing.points
-    unknown = [index for index in order if not points[index].region]
+    parents_first = _descendants([root], children)
+    unknown = [index for index in parents_first if not points[index].region]
     for index in unknown:
-        region = points[points[index].parent].region
+        point = points[index]
+        region = points[point.parent].region
         if region == "soma":
-            regions = {points[child].region for child in children[index]} - {""}
-            region = regions.pop() if len(regions) == 1 else "basal"
-        points[index] = points[index]._replace(region=region)
+            region = _stem_region([points[child] for child in children[index]])
+        points[index] = point._replace(region=region)
+
     tracing.note(
         [points[index].line for index in unknown],
         "the type is none of soma (1), axon (2), basal (3) and apical (4). "
@@ -98,17 +122,23 @@ def _inherit_regions(tracing: Tracing, order: list[int], children: list[list[int
     )
 
 
+def _stem_region(children: list[Point]) -> str:
+    """Return the region that the children of a stem's first point agree on, else basal."""
+    regions = {child.region for child in children if child.region}
+    return regions.pop() if len(regions) == 1 else "basal"
+
+
 def _widen_pointed_tips(tracing: Tracing, children: list[list[int]]) -> None:
     """Tracers draw tips as points. Anywhere else a zero radius would cut the cable."""
     points = tracing.points
-    pointed = [index for index, point in enumerate(points) if point.shape[3] == 0 and point.region != "soma"]
-    for index in pointed:
-        point, parent = points[index], points[points[index].parent]
+    widened_lines = []
+    for index, point in enumerate(points):
+        if point.diameter != 0 or point.region == "soma":
+            continue
+        parent = points[point.parent]
         if children[index] or parent.region == "soma":
             problem = "zero radius: no current could pass this point"
             raise tracing.fault(point.line, problem, "Give it its measured radius.")
-        points[index] = point._replace(shape=(*point.shape[:3], parent.shape[3]))
-    tracing.note(
-        [points[index].line for index in pointed],
-        "zero radius at a tip. The radius of the point before it is used.",
-    )
+        points[index] = point._replace(shape=(*point.xyz, parent.diameter))
+        widened_lines.append(point.line)
+    tracing.note(widened_lines, "zero radius at a tip. The radius of the point before it is used.")

@@ -1,6 +1,5 @@
 """The traced points of a file, whatever its format, and the faults that they can have."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +10,7 @@ from ca3lab.errors import Ca3labError
 MAX_POINTS = 1_000_000
 MAX_COORDINATE_UM = 1e7
 NO_PARENT = -1
+_LINES_LISTED = 5
 
 
 class Point(NamedTuple):
@@ -22,6 +22,16 @@ class Point(NamedTuple):
     line: int
     starts_branch: bool = False  # even where the tree does not fork
     replaces_fork: bool = False  # it lies on its parent, and gives its branch a first diameter of its own
+
+    @property
+    def xyz(self) -> tuple[float, float, float]:
+        """Where the point lies, in um."""
+        return self.shape[:3]
+
+    @property
+    def diameter(self) -> float:
+        """The cell's width at the point, in um."""
+        return self.shape[3]
 
 
 @dataclass
@@ -36,11 +46,12 @@ class Tracing:
         """Check a point, append it and return its position."""
         if len(self.points) >= MAX_POINTS:
             raise self.fault(point.line, f"more than {MAX_POINTS:,} points", "Resample the tracing.")
-        if not all(math.isfinite(value) and abs(value) < MAX_COORDINATE_UM for value in point.shape):
+        if not all(abs(value) < MAX_COORDINATE_UM for value in point.shape):  # NaN fails this too
             problem = "a coordinate or radius is not a finite number below 10 m"
             raise self.fault(point.line, problem, "Correct it; lengths are in um.")
-        if point.shape[3] < 0:
+        if point.diameter < 0:
             raise self.fault(point.line, "the radius is negative", "Give the point its measured radius.")
+
         self.points.append(point)
         return len(self.points) - 1
 
@@ -50,8 +61,14 @@ class Tracing:
 
     def note(self, lines: Sequence[int], text: str) -> None:
         """Record a repair made on these lines, if there are any."""
-        if not lines:
-            return
-        listed = ", ".join(str(line) for line in sorted(lines)[:5])
-        more = f" and {len(lines) - 5} more" if len(lines) > 5 else ""
-        self.notes.append(f"{self.path}, line{'s' * (len(lines) > 1)} {listed}{more}: {text}")
+        if lines:
+            self.notes.append(f"{self.path}, {_name_lines(lines)}: {text}")
+
+
+def _name_lines(lines: Sequence[int]) -> str:
+    noun = "lines" if len(lines) > 1 else "line"
+    listed = ", ".join(map(str, sorted(lines)[:_LINES_LISTED]))
+    unlisted = len(lines) - _LINES_LISTED
+    if unlisted > 0:
+        return f"{noun} {listed} and {unlisted} more"
+    return f"{noun} {listed}"

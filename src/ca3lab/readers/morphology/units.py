@@ -11,15 +11,17 @@ MAX_LENGTH_UM = 2e6
 
 def check_scale(morphology: Morphology, tracing: Tracing) -> None:
     """Refuse a cell that no neuron in um could be, and note one that is merely odd."""
-    soma = morphology.branches[0].length_um
-    length = sum(branch.length_um for branch in morphology.branches[1:])
-    size = f"the soma is {soma:.3g} um wide and the neurites are {length:.3g} um long"
+    soma, *neurites = morphology.branches
+    soma_um = soma.length_um
+    neurites_um = sum(branch.length_um for branch in neurites)
+    size = f"the soma is {soma_um:.3g} um wide and the neurites are {neurites_um:.3g} um long"
     line = min(point.line for point in tracing.points if point.region == "soma")
-    if soma > MAX_SOMA_UM or length > MAX_LENGTH_UM:
+
+    if soma_um > MAX_SOMA_UM or neurites_um > MAX_LENGTH_UM:
         cure = "Convert the file to um; it may be in nm or in voxels."
         raise tracing.fault(line, f"{size}: too large for a neuron", cure)
-    if soma < MIN_SOMA_UM:
+    if soma_um < MIN_SOMA_UM:
         cure = "Convert the file to um if it is in mm, or give the soma its measured radius."
         raise tracing.fault(line, f"{size}: too small for a neuron", cure)
-    if soma < SMALL_SOMA_UM or length == 0:
+    if soma_um < SMALL_SOMA_UM or neurites_um == 0:
         tracing.note([line], f"{size}. Check that the cell is whole and in um.")

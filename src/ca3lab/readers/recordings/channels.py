@@ -13,8 +13,22 @@ from ca3lab.readers.recordings.overrides import ask_for
 
 #: All channels and sweeps of a file together: over three hours of one channel at 20 kHz.
 MAX_SAMPLES = 250_000_000
-_PREFIXES = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "micro": 1e-6}
-_PREFIXES |= {"n": 1e-9, "nano": 1e-9, "p": 1e-12, "pico": 1e-12}
+#: Samples are evenly spaced if their intervals differ by less than this share of one.
+MAX_JITTER = 0.5
+MS_PER_S = 1000
+
+_PREFIXES = {
+    "": 1.0,
+    "m": 1e-3,
+    "milli": 1e-3,
+    "u": 1e-6,
+    "micro": 1e-6,
+    "n": 1e-9,
+    "nano": 1e-9,
+    "p": 1e-12,
+    "pico": 1e-12,
+}
+_ANY_PREFIX = "|".join(_PREFIXES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,30 +53,45 @@ class RawSweep:
 
 def in_mv(unit: str) -> float | None:
     """Return a unit's size in mV, if it is one of voltage."""
-    return _size(unit, "v|volts?", 1e-3)
+    return _size(unit, "v|volts?", wanted_prefix="m")
 
 
 def in_pa(unit: str) -> float | None:
     """Return a unit's size in pA, if it is one of current."""
-    return _size(unit, "a|amps?|amperes?", 1e-12)
+    return _size(unit, "a|amps?|amperes?", wanted_prefix="p")
 
 
 def in_ms(unit: str) -> float | None:
     """Return a unit's size in ms, if it is one of time."""
-    return _size(unit, "s|secs?|seconds?", 1e-3)
+    return _size(unit, "s|secs?|seconds?", wanted_prefix="m")
 
 
-def _size(unit: str, names: str, reference: float) -> float | None:
-    found = re.fullmatch(f"({'|'.join(_PREFIXES)})({names})", unit.strip(" \0").casefold().replace("μ", "u"))
-    return float(f"{_PREFIXES[found[1]] / reference:.0e}") if found else None
+def _size(unit: str, base_names: str, wanted_prefix: str) -> float | None:
+    plain = unit.strip(" \0").casefold().replace("μ", "u")
+    match = re.fullmatch(f"({_ANY_PREFIX})({base_names})", plain)
+    if match is None:
+        return None
+    ratio = _PREFIXES[match[1]] / _PREFIXES[wanted_prefix]
+    return float(f"{ratio:.0e}")  # an exact power of ten
 
 
 def choose_channel(names: dict[int, str], wanted: str, path: str | Path) -> int:
-    """Return the number of the voltage channel, among the file's `names` by number."""
+    """Return the number of the voltage channel to read.
+
+    Args:
+        names: The file's voltage channels, by number.
+        wanted: A channel's name or number, or "" for the only one.
+        path: The file, to be named in messages.
+    """
     if not names:
         cure = "Only current-clamp recordings can be used. Is a unit wrong?"
         raise Ca3labError("has no channel in volts", f"{cure} {ask_for('channel', 'voltage_unit')}", path)
-    matches = [n for n, name in names.items() if wanted.casefold() in ("", str(n), name.casefold())]
+
+    matches = []
+    for number, name in names.items():
+        if wanted.casefold() in ("", str(number), name.casefold()):
+            matches.append(number)
+
     if len(matches) != 1:
         listed = ", ".join(f"{number} `{name}`" for number, name in names.items())
         problem = f"has no one voltage channel `{wanted}`" if wanted else "has several voltage channels"
@@ -79,7 +108,8 @@ def check_samples(count: int, path: str | Path) -> None:
 
 def natural_order(name: str) -> list[str | int]:
     """Return a key that sorts `sweep2` before `sweep10`."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name.casefold()))]
+    parts = re.split(r"(\d+)", name.casefold())
+    return [int(part) if part.isdecimal() else part for part in parts]
 
 
 @contextmanager
@@ -90,5 +120,6 @@ def parsing(path: str | Path, kind: str) -> Iterator[None]:
     except Ca3labError:
         raise
     except Exception as error:
-        problem = f"is cut short, damaged or not {kind} ({type(error).__name__}: {str(error)[:100]})"
+        cause = f"{type(error).__name__}: {str(error)[:100]}"
+        problem = f"is cut short, damaged or not {kind} ({cause})"
         raise Ca3labError(problem, "Copy or export it again.", path) from error

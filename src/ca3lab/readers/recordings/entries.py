@@ -10,16 +10,21 @@ from ca3lab.readers.recordings.sheet import Entry
 
 
 def load_recording(entry: Entry, max_step_ms: float | None) -> Recording:
-    """Read a row of the sheet."""
-    paths = [Path(file) for file in entry_files(entry)]
+    """Read a row of the sheet, with its steps cut to `max_step_ms` if that is given."""
+    paths = _paths(entry)
     sweeps = read_sweeps(paths, entry.overrides)
     require_amplitudes(sweeps, paths[0])
-    kept = [sweep.shortened(max_step_ms) for sweep in sweeps] if max_step_ms else sweeps
-    return Recording(entry.name, entry.cell_type, entry.file, tuple(kept))
+    if max_step_ms:
+        sweeps = [sweep.shortened(max_step_ms) for sweep in sweeps]
+    return Recording(entry.name, entry.cell_type, entry.file, tuple(sweeps))
 
 
 def own_stretches(entries: Iterable[Entry]) -> Iterator[Stretch]:
     """Read these rows of the sheet, one at a time."""
     for entry in entries:
-        for trace in read_traces([Path(file) for file in entry_files(entry)], entry.overrides):
+        for trace in read_traces(_paths(entry), entry.overrides):
             yield entry.name, entry.cell_type, trace
+
+
+def _paths(entry: Entry) -> list[Path]:
+    return [Path(file) for file in entry_files(entry)]

@@ -5,11 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.channels import (
+    MS_PER_S,
     RawSweep,
     check_samples,
     choose_channel,
@@ -22,6 +24,7 @@ from ca3lab.readers.recordings.channels import (
 from ca3lab.readers.recordings.overrides import Overrides
 
 _CHANNEL = re.compile(r"(?<![a-z])ch(\d+)", re.IGNORECASE)
+_BYTES_PER_SAMPLE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,28 +36,30 @@ class _Wave:
 
     @property
     def channel(self) -> int:
-        found = _CHANNEL.search(self.path.name)
-        return int(found[1]) if found else 0
+        match = _CHANNEL.search(self.path.name)
+        return int(match[1]) if match else 0
 
 
 def with_other_channels(paths: Sequence[Path]) -> list[Path]:
     """Add the waves whose names differ from these only in the number after `Ch`."""
-    names = {(path.parent, _sweep_name(path)) for path in paths}
-    near = (path for folder in {folder for folder, _ in names} for path in folder.iterdir())
-    found = {*paths, *(path for path in near if (path.parent, _sweep_name(path)) in names)}
-    return sorted(found, key=lambda path: natural_order(str(path)))
+    sweeps = {(path.parent, _sweep_name(path)) for path in paths}
+    waves = set(paths)
+    for folder in {path.parent for path in paths}:
+        for neighbour in folder.iterdir():
+            if (folder, _sweep_name(neighbour)) in sweeps:
+                waves.add(neighbour)
+    return sorted(waves, key=lambda path: natural_order(str(path)))
 
 
 def read_igor(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
     """Return a sweep for each voltage wave, or for each column of one."""
-    check_samples(sum(path.stat().st_size for path in paths) // 4, paths[0])
+    total_bytes = sum(path.stat().st_size for path in paths)
+    check_samples(total_bytes // _BYTES_PER_SAMPLE, paths[0])
+
     waves = [_load(path) for path in paths]
+    voltages = _voltage_waves(waves, overrides.channel)
     currents = [wave for wave in waves if in_pa(wave.unit)]
-    voltages = [wave for wave in waves if in_mv(wave.unit)] or [wave for wave in waves if not wave.unit]
-    channel = choose_channel(
-        {wave.channel: f"Ch{wave.channel}" for wave in voltages}, overrides.channel, paths[0]
-    )
-    voltages = [wave for wave in voltages if wave.channel == channel]
+
     sweeps: list[RawSweep] = []
     for wave, current in zip(voltages, _partners(voltages, currents), strict=True):
         if current and current.columns.shape != wave.columns.shape:
@@ -66,13 +71,27 @@ def read_igor(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
     return sweeps
 
 
+def _voltage_waves(waves: list[_Wave], wanted: str) -> list[_Wave]:
+    """Return one channel's waves, among those in volts or else among those without a unit."""
+    voltages = [wave for wave in waves if in_mv(wave.unit)]
+    if not voltages:
+        voltages = [wave for wave in waves if not wave.unit]
+
+    names = {wave.channel: f"Ch{wave.channel}" for wave in voltages}
+    channel = choose_channel(names, wanted, waves[0].path)
+    return [wave for wave in voltages if wave.channel == channel]
+
+
 def _partners(voltages: list[_Wave], currents: list[_Wave]) -> Sequence[_Wave | None]:
     """Pair waves by name where names have a channel number, and otherwise in order."""
-    if not currents or len({wave.channel for wave in currents}) > 1:
+    current_channels = {wave.channel for wave in currents}
+    if len(current_channels) != 1:
         return [None] * len(voltages)
-    if all(_CHANNEL.search(wave.path.name) for wave in (*voltages, *currents)):
-        named = {_sweep_name(wave.path): wave for wave in currents}
-        return [named.get(_sweep_name(wave.path)) for wave in voltages]
+
+    if all(_CHANNEL.search(wave.path.name) for wave in voltages + currents):
+        current_of_sweep = {_sweep_name(wave.path): wave for wave in currents}
+        return [current_of_sweep.get(_sweep_name(wave.path)) for wave in voltages]
+
     if len(currents) != len(voltages):
         problem = f"comes with {len(voltages)} voltage waves but {len(currents)} current waves"
         raise Ca3labError(problem, "Give one current wave for each voltage wave, or none.", voltages[0].path)
@@ -80,6 +99,7 @@ def _partners(voltages: list[_Wave], currents: list[_Wave]) -> Sequence[_Wave | 
 
 
 def _sweep_name(path: Path) -> str:
+    """Return what the names of one sweep's waves have in common."""
     return _CHANNEL.sub("Ch", path.name)
 
 
@@ -89,18 +109,29 @@ def _load(path: Path) -> _Wave:
     logging.getLogger("igor2").setLevel(logging.CRITICAL)  # it logs a damaged file's bytes
     with parsing(path, "an Igor binary wave"):
         wave = binarywave.load(str(path))["wave"]
-        header, data = wave["wave_header"], np.asarray(wave["wData"], float)
+        header = wave["wave_header"]
+        data = np.asarray(wave["wData"], float)
         unit = _text(wave.get("data_units") or header["dataUnits"])
-        modern = "sfA" in header
-        interval = float(header["sfA"][0] if modern else header["hsA"])
-        time_unit = _text(
-            wave.get("dimension_units") or (header["dimUnits"][0] if modern else header["xUnits"])
-        )
-        # An interval of 1 without a unit is Igor's default: the wave was never scaled.
-        dt_ms = None if interval == 1 and not time_unit else interval * (in_ms(time_unit) or 1000)
-        return _Wave(path, data.reshape(len(data), -1).T, unit, dt_ms)
+        dt_ms = _dt_ms(wave)
+        columns = data.reshape(len(data), -1).T
+        return _Wave(path, columns, unit, dt_ms)
+
+
+def _dt_ms(wave: dict[str, Any]) -> float | None:
+    header = wave["wave_header"]
+    if "sfA" in header:  # version 5, which has a scale for each dimension
+        interval = float(header["sfA"][0])
+        short_unit = header["dimUnits"][0]
+    else:
+        interval = float(header["hsA"])
+        short_unit = header["xUnits"]
+    unit = _text(wave.get("dimension_units") or short_unit)
+
+    if interval == 1 and not unit:  # Igor's default: the wave was never scaled
+        return None
+    return interval * (in_ms(unit) or MS_PER_S)
 
 
 def _text(characters: bytes | np.ndarray) -> str:
-    joined = characters if isinstance(characters, bytes) else characters.tobytes()
-    return joined.partition(b"\0")[0].decode("latin-1")
+    padded = characters if isinstance(characters, bytes) else characters.tobytes()
+    return padded.partition(b"\0")[0].decode("latin-1")

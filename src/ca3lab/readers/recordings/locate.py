@@ -11,36 +11,61 @@ from ca3lab.readers.recordings.igor import with_other_channels
 
 def allen_specimen(text: str) -> int | None:
     """Return the id in `allen:485574832`."""
-    found = re.fullmatch(r"allen:\s*(\d+)", text, re.IGNORECASE)
-    return int(found[1]) if found else None
+    match = re.fullmatch(r"allen:\s*(\d+)", text, re.IGNORECASE)
+    return int(match[1]) if match else None
 
 
 def locate(text: str, folders: tuple[Path, ...] = (Path(),)) -> list[Path]:
-    """Return a recording's file, from the first folder that has it. A folder or pattern means Igor waves."""
-    # Sheets travel between systems, which differ in their slashes and in how they store accents.
-    spellings = [text, *(unicodedata.normalize(form, text.replace("\\", "/")) for form in ("NFC", "NFD"))]
-    found = next(
-        (paths for folder in folders for name in spellings if (paths := _matches(folder, name))), None
-    )
-    if found is None:
-        places = " and ".join(dict.fromkeys(str(folder.resolve()) for folder in folders))
-        where = "" if Path(text).is_absolute() else f" It was looked for in {places}."
-        raise Ca3labError("no such recording", f"Check the path and its letter case.{where}", text)
-    if all(path.suffix.lower() == ".ibw" for path in found):
-        return with_other_channels(found)
-    if len(found) > 1:
+    """Return a recording's file, or its Igor waves.
+
+    Args:
+        text: A path as the user typed it. A folder, or a pattern with `*`, means Igor waves.
+        folders: Where a relative path is looked for. The first that has it wins.
+    """
+    paths = _first_matches(text, folders)
+    if not paths:
+        raise _not_found(text, folders)
+    if all(map(_is_wave, paths)):
+        return with_other_channels(paths)
+    if len(paths) > 1:
         cure = "Give each file on its own; only Igor waves (.ibw) combine into one recording."
-        raise Ca3labError(f"matches {len(found)} files", cure, text)
-    return found
+        raise Ca3labError(f"matches {len(paths)} files", cure, text)
+    return paths
 
 
-def _matches(folder: Path, name: str) -> list[Path]:
-    path = folder / Path(name).expanduser()
+def _first_matches(text: str, folders: tuple[Path, ...]) -> list[Path]:
+    for folder in folders:
+        for spelling in _spellings(text):
+            if paths := _matches(folder / Path(spelling).expanduser()):
+                return paths
+    return []
+
+
+def _spellings(text: str) -> list[str]:
+    """Sheets travel between systems, which differ in their slashes and in how they store accents."""
+    forward = text.replace("\\", "/")
+    return [text, unicodedata.normalize("NFC", forward), unicodedata.normalize("NFD", forward)]
+
+
+def _matches(path: Path) -> list[Path]:
     if path.is_dir():
-        return sorted(
-            wave for wave in path.iterdir() if wave.suffix.lower() == ".ibw" and wave.name[0] != "."
-        )
+        visible = [file for file in path.iterdir() if not file.name.startswith(".")]
+        return sorted(filter(_is_wave, visible))
     if path.exists():
         return [path]
-    pattern = glob.escape(path.name).replace("[*]", "*")
-    return sorted(path.parent.glob(pattern)) if "*" in path.name else []
+    if "*" in path.name:
+        pattern = glob.escape(path.name).replace("[*]", "*")  # no other character is special
+        return sorted(path.parent.glob(pattern))
+    return []
+
+
+def _is_wave(path: Path) -> bool:
+    return path.suffix.lower() == ".ibw"
+
+
+def _not_found(text: str, folders: tuple[Path, ...]) -> Ca3labError:
+    cure = "Check the path and its letter case."
+    if not Path(text).is_absolute():
+        places = dict.fromkeys(str(folder.resolve()) for folder in folders)
+        cure += f" It was looked for in {' and '.join(places)}."
+    return Ca3labError("no such recording", cure, text)

@@ -17,9 +17,13 @@ from ca3lab.readers.workbooks import Row, is_workbook, worksheets
 
 #: The comma is last, so that a single column with decimal commas stays one column.
 _SEPARATORS = ("\t", ";", "|", " ", ",")
+#: The layout is told from this many rows, which may take more lines if some are blank.
 _TOP_ROWS = 3 * HEADER_ROWS
+_TOP_LINES = 2 * _TOP_ROWS
 #: Such a cell is a faulty sample, and must not make its row pass for a heading.
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|n/?a|#n/a|#\S+[!?])", re.IGNORECASE)
+#: A number is unlike the potential below it if it differs by this share of it.
+_UNLIKE_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,34 +40,54 @@ def read_matrix(path: Path) -> Matrix:
     content = read_bytes(path, MAX_TEXT_BYTES)
     if is_workbook(content):
         rows = _only_worksheet(worksheets(content, path), path)
-        top, first = rows, _first_data_row(rows, path)
-        values = _parse(rows[first:], "", path)
+        first = _first_data_row(rows, path)
+        values = _parse_rows(rows[first:], "", path)
     else:
         text = decode(content, path)
-        head = "\n".join(text.split("\n", 2 * _TOP_ROWS)[: 2 * _TOP_ROWS])
-        tops = {mark: list(itertools.islice(split_rows(head, mark, path), _TOP_ROWS)) for mark in _SEPARATORS}
-        separator = max(tops, key=lambda mark: _fit(tops[mark]))
-        top, first = tops[separator], _first_data_row(tops[separator], path)
-        values = _parse_text(text, separator, top[first:], path)
+        separator, rows = _split_top(text, path)
+        first = _first_data_row(rows, path)
+        values = _parse_text(text, separator, rows[first:], path)
+
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
-    headings = _headings([cells for _, cells in top[:first]], filled)
-    return Matrix(headings, np.ascontiguousarray(values[:, filled].T), top[first][0])
+    first_line, _ = rows[first]
+    return Matrix(
+        headings=_headings(rows[:first], filled),
+        columns=np.ascontiguousarray(values[:, filled].T),
+        first_line=first_line,
+    )
 
 
 def _only_worksheet(sheets: dict[str, list[Row]], path: Path) -> list[Row]:
-    with_data = [
-        rows for rows in sheets.values() if sum(_is_data(cells) for _, cells in rows[:_TOP_ROWS]) > 1
-    ]
+    with_data = [rows for rows in sheets.values() if _count_data_rows(rows[:_TOP_ROWS]) > 1]
     if len(with_data) > 1:
         raise Ca3labError("has numbers on several worksheets", "Hide all but the one to read.", path)
     return with_data[0] if with_data else []
 
 
-def _fit(rows: list[Row]) -> tuple[int, bool]:
+def _split_top(text: str, path: Path) -> tuple[str, list[Row]]:
+    """Return the separator that fits a text best, and the top rows as it splits them."""
+    top_lines = text.split("\n", _TOP_LINES)[:_TOP_LINES]
+    top_text = "\n".join(top_lines)
+
+    rows_by_separator = {}
+    for separator in _SEPARATORS:
+        rows = split_rows(top_text, separator, path)
+        rows_by_separator[separator] = list(itertools.islice(rows, _TOP_ROWS))
+
+    best = max(_SEPARATORS, key=lambda separator: _score(rows_by_separator[separator]))
+    return best, rows_by_separator[best]
+
+
+def _score(rows: list[Row]) -> tuple[int, bool]:
     """Score a separator: by the rows of numbers that it gives, then by whether it gives any number."""
-    return sum(_is_data(cells) for _, cells in rows), any(
-        any(map(is_number, cells)) for _, cells in rows[-1:]
-    )
+    if not rows:
+        return 0, False
+    _, last_cells = rows[-1]
+    return _count_data_rows(rows), any(map(is_number, last_cells))
+
+
+def _count_data_rows(rows: list[Row]) -> int:
+    return sum(_is_data(cells) for _, cells in rows)
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -73,84 +97,153 @@ def _is_data(cells: list[str]) -> bool:
 def _first_data_row(rows: list[Row], path: Path) -> int:
     """Return where the samples start: below the last text near the top that could be a title or heading."""
     top = [cells for _, cells in rows[:_TOP_ROWS]]
-    first = next((i for i in range(len(top) - 1) if _is_data(top[i]) and not _is_preamble(top[i:])), None)
+    first = _first_row_of_numbers(top)
     if first is None:
         raise _no_samples(rows[:_TOP_ROWS], path)
-    if first and _share_unlike(top[first - 1], top[first]) == 0:
+
+    if first > 0 and _share_unlike(top[first - 1], top[first]) == 0:
         return first - 1  # a row of samples with one spoilt, which will be refused, and not a heading
-    labels = all(cell.lstrip("+-").isdigit() for cell in top[first] if cell)
-    return first + (labels and _share_unlike(top[first], top[first + 1]) > 0.5)
+    if _is_numbered_heading(top[first], below=top[first + 1]):
+        return first + 1
+    return first
+
+
+def _first_row_of_numbers(top: list[list[str]]) -> int | None:
+    for position, cells in enumerate(top[:-1]):
+        if _is_data(cells) and not _is_preamble(cells, below=top[position + 1 :]):
+            return position
+    return None
 
 
 def _no_samples(rows: list[Row], path: Path) -> Ca3labError:
-    if len(rows) == _TOP_ROWS:
-        line, cells = rows[-1]
-        spoilt = next((cell for cell in cells if cell and not is_number(cell)), "")
-        cure = "Keep only columns of plain numbers, with units in the headings."
-        return Ca3labError(f"`{spoilt[:40]}` is not a number", cure, path, f"line {line}")
-    cure = "Recordings are ABF, NWB, Igor .ibw, or text with a sweep in each column."
-    return Ca3labError("has no rows of numbers", cure, path)
+    if len(rows) < _TOP_ROWS:
+        cure = "Recordings are ABF, NWB, Igor .ibw, or text with a sweep in each column."
+        return Ca3labError("has no rows of numbers", cure, path)
+
+    line, cells = rows[-1]
+    spoilt = next((cell for cell in cells if cell and not is_number(cell)), "")
+    cure = "Keep only columns of plain numbers, with units in the headings."
+    return Ca3labError(f"`{spoilt[:40]}` is not a number", cure, path, f"line {line}")
 
 
-def _is_preamble(rows: list[list[str]]) -> bool:
-    """Return whether the first row's numbers precede the headings, as in an Axon text file."""
-    counts = all(cell.isdigit() for cell in rows[0] if cell)
-    return counts and not all(map(_is_data, rows[1:3]))
+def _is_preamble(cells: list[str], below: list[list[str]]) -> bool:
+    """Return whether a row's numbers precede the headings, as in an Axon text file."""
+    are_counts = all(cell.isdigit() for cell in cells if cell)
+    return are_counts and not all(map(_is_data, below[:2]))
 
 
-def _share_unlike(row: list[str], below: list[str]) -> float:
+def _is_numbered_heading(cells: list[str], below: list[str]) -> bool:
+    """Return whether a row's numbers label the sweeps: they are whole, and most are unlike the samples."""
+    are_whole = all(cell.lstrip("+-").isdigit() for cell in cells if cell)
+    return are_whole and _share_unlike(cells, below) > 0.5
+
+
+def _share_unlike(cells: list[str], below: list[str]) -> float:
     """Return the share of a row's numbers that are unlike the potentials below them, or NaN."""
-    pairs = [pair for pair in zip(row, below, strict=False) if all(map(is_number, pair))]
-    values = [[parse_number(cell, {".", ","} & set(cell)) for cell in pair] for pair in pairs]
-    far = [abs(value - sample) > 0.2 * abs(sample) for value, sample in values if sample < 0]
-    return sum(far) / len(far) if far else np.nan
+    unlike = []
+    for cell, cell_below in zip(cells, below, strict=False):
+        if not (is_number(cell) and is_number(cell_below)):
+            continue
+        value = _by_its_own_mark(cell)
+        sample = _by_its_own_mark(cell_below)
+        if sample < 0:
+            unlike.append(abs(value - sample) > _UNLIKE_SHARE * abs(sample))
+    return sum(unlike) / len(unlike) if unlike else np.nan
 
 
-def _headings(above: list[list[str]], filled: np.ndarray) -> list[str]:
+def _by_its_own_mark(cell: str) -> float:
+    return parse_number(cell, {".", ","} & set(cell))
+
+
+def _headings(above: list[Row], filled: np.ndarray) -> list[str]:
     """Join the two rows above the samples, which may be names and then units, if they span the columns."""
-    rows = [cells for cells in above[-2:] if filled[-1] < len(cells) and cells[filled[-1]]]
-    rows = [cells for cells in rows if not any(cells[filled[-1] + 1 :])]
-    return [" ".join(cells[column] for cells in rows).strip("# ") for column in filled]
+    rows = [cells for _, cells in above[-2:] if _ends_at(cells, filled[-1])]
+    headings = []
+    for column in filled:
+        heading = " ".join(cells[column] for cells in rows)
+        headings.append(heading.strip("# "))
+    return headings
+
+
+def _ends_at(cells: list[str], column: int) -> bool:
+    if column >= len(cells) or not cells[column]:
+        return False
+    return not any(cells[column + 1 :])
+
+
+def _decimal_marks(rows: list[Row], separator: str) -> set[str]:
+    cells = itertools.chain.from_iterable(cells for _, cells in rows)
+    return decimal_marks(cells, separator)
 
 
 def _parse_text(text: str, separator: str, top: list[Row], path: Path) -> np.ndarray:
     """Try pandas, which is fast. Anything unusual goes to the slow way, which knows the lines."""
-    marks = decimal_marks((cell for _, cells in top for cell in cells), separator)
+    first_line, _ = top[0]
+    marks = _decimal_marks(top, separator)
     if len(marks) == 1 and separator not in marks:
-        body = text.split("\n", top[0][0] - 1)[-1].encode()
-        options = {"header": None, "dtype": float, "keep_default_na": False, "na_values": [""]}
-        try:
-            table = pd.read_csv(
-                io.BytesIO(body), sep=separator, decimal=min(marks), skipinitialspace=True, **options
-            )
-            values = table.dropna(how="all").to_numpy()
-            if not np.isinf(values).any() and not _gaps(values).any():
-                return values
-        except ValueError:
-            pass
-    rows = [row for row in split_rows(text, separator, path, strict=True) if row[0] >= top[0][0]]
-    return _parse(rows, separator, path)
+        values = _parse_with_pandas(text, first_line, separator, decimal=marks.pop())
+        if values is not None:
+            return values
+
+    all_rows = split_rows(text, separator, path, strict=True)
+    rows = [(line, cells) for line, cells in all_rows if line >= first_line]
+    return _parse_rows(rows, separator, path)
 
 
-def _parse(rows: list[Row], separator: str, path: Path) -> np.ndarray:
-    rows = [row for row in rows if not row[1][0].startswith("# ")]
-    marks = decimal_marks((cell for _, cells in rows[:_TOP_ROWS] for cell in cells), separator)
-    values = np.full((len(rows), len(rows[0][1])), np.nan)
+def _parse_with_pandas(text: str, first_line: int, separator: str, decimal: str) -> np.ndarray | None:
+    """Return the samples, or None if anything is wrong with them."""
+    body = text.split("\n", first_line - 1)[-1].encode()
+    try:
+        table = pd.read_csv(
+            io.BytesIO(body),
+            sep=separator,
+            decimal=decimal,
+            skipinitialspace=True,
+            header=None,
+            dtype=float,
+            keep_default_na=False,
+            na_values=[""],
+        )
+    except ValueError:
+        return None
+
+    values = table.dropna(how="all").to_numpy()
+    if np.isinf(values).any() or _gaps(values).any():
+        return None
+    return values
+
+
+def _parse_rows(rows: list[Row], separator: str, path: Path) -> np.ndarray:
+    rows = [(line, cells) for line, cells in rows if not cells[0].startswith("# ")]
+    marks = _decimal_marks(rows[:_TOP_ROWS], separator)
+    first_line, first_cells = rows[0]
+    width = len(first_cells)
+
+    values = np.full((len(rows), width), np.nan)
     for position, (line, cells) in enumerate(rows):
-        if any(cells[values.shape[1] :]):
-            problem = f"has more values than line {rows[0][0]}"
+        if any(cells[width:]):
+            problem = f"has more values than line {first_line}"
             raise Ca3labError(problem, "Give every row the same columns.", path, f"line {line}")
         for column, cell in enumerate(cells):
+            if not cell:
+                continue
             try:
-                if cell:
-                    values[position, column] = parse_number(cell, marks)
+                values[position, column] = parse_number(cell, marks)
             except ValueError as error:
                 place = f"line {line}, column {column + 1}"
                 raise Ca3labError(str(error), "Keep only numbers below the headings.", path, place) from error
-    for position, column in np.argwhere(_gaps(values))[:1]:
-        place = f"line {rows[position][0]}, column {column + 1}"
-        raise Ca3labError("a sample is missing", "Export the recording again.", path, place)
+
+    _refuse_gaps(values, rows, path)
     return values
+
+
+def _refuse_gaps(values: np.ndarray, rows: list[Row], path: Path) -> None:
+    gaps = np.argwhere(_gaps(values))
+    if len(gaps):
+        position, column = gaps[0]
+        line, _ = rows[position]
+        place = f"line {line}, column {column + 1}"
+        raise Ca3labError("a sample is missing", "Export the recording again.", path, place)
 
 
 def _gaps(values: np.ndarray) -> np.ndarray:

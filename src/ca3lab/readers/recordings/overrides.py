@@ -21,7 +21,15 @@ TEXTS = {
     "channel": "the voltage channel's name or number (from 0), if there are several",
     "sweeps": "the sweeps to use, as `0-9 12`",
 }
+_RANGES = {
+    "rate_Hz": (1e3, 1e6),
+    "step_start_ms": (-1e7, 1e7),
+    "step_ms": (5, 1e6),
+    "offset_mV": (-150, 150),
+}
 _MAX_SWEEP = 99_999
+#: Steps that are all smaller than this were probably given in nA.
+_MIN_LARGEST_STEP_PA = 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,11 @@ class Overrides:
     channel: str = ""
     sweeps: frozenset[int] = frozenset()
 
+    @property
+    def gives_timing(self) -> bool:
+        """Whether the user says both when the step starts and how long it lasts."""
+        return self.step_start_ms is not None and self.step_ms is not None
+
 
 def flag(column: str) -> str:
     """Return the command-line flag of a column."""
@@ -46,55 +59,93 @@ def flag(column: str) -> str:
 
 def ask_for(*columns: str) -> str:
     """Return the cure of giving these overrides."""
-    return f"Give {', '.join(columns)} in the sheet, or {' '.join(map(flag, columns))} to `ca3lab features`."
+    names = ", ".join(columns)
+    flags = " ".join(map(flag, columns))
+    return f"Give {names} in the sheet, or {flags} to `ca3lab features`."
 
 
 def parse_overrides(values: Mapping[str, Any]) -> Overrides:
-    """Return the overrides among a sheet's row or the flags, or raise ValueError with the cause."""
-    numbers = {
-        name: values[name] for name in NUMBERS if values[name] is not None and not math.isnan(values[name])
-    }
-    for name, value in numbers.items():
-        low, high = {"rate_Hz": (1e3, 1e6), "step_ms": (5, 1e6), "offset_mV": (-150, 150)}.get(
-            name, (-1e7, 1e7)
-        )
-        if not low <= value <= high:
-            raise ValueError(f"{name} is {value:g}, outside {low:.0f} to {high:.0f}; mind the unit")
-    unit = (values["voltage_unit"] or "").casefold().replace("μ", "u")
-    if unit not in ("", "v", "mv", "uv"):
-        raise ValueError(f"voltage_unit is `{values['voltage_unit']}`, not V, mV or uV")
-    amplitudes, increment = _amplitudes(values["step_pA"] or "")
+    """Return the overrides among a sheet's row or the flags.
+
+    Args:
+        values: A number, NaN or None for each column in `NUMBERS`, and text or None for each in `TEXTS`.
+
+    Raises:
+        ValueError: With the cause, if a value makes no sense.
+    """
+    numbers = {name.lower(): _number(name, values[name]) for name in NUMBERS}
+    voltage_unit = _voltage_unit(values["voltage_unit"] or "")
+    step_pa, increment_pa = _amplitudes(values["step_pA"] or "")
     return Overrides(
-        **{name.lower(): float(value) for name, value in numbers.items()},
-        step_pa=amplitudes,
-        increment_pa=increment,
-        voltage_unit=unit,
+        **numbers,
+        step_pa=step_pa,
+        increment_pa=increment_pa,
+        voltage_unit=voltage_unit,
         channel=values["channel"] or "",
         sweeps=_sweep_numbers(values["sweeps"] or ""),
     )
 
 
+def _number(name: str, value: float | None) -> float | None:
+    if value is None or math.isnan(value):
+        return None
+    low, high = _RANGES[name]
+    if not low <= value <= high:
+        raise ValueError(f"{name} is {value:g}, outside {low:.0f} to {high:.0f}; mind the unit")
+    return float(value)
+
+
+def _voltage_unit(text: str) -> str:
+    unit = text.casefold().replace("μ", "u")
+    if unit not in ("", "v", "mv", "uv"):
+        raise ValueError(f"voltage_unit is `{text}`, not V, mV or uV")
+    return unit
+
+
 def _amplitudes(text: str) -> tuple[tuple[float, ...], float | None]:
-    words = [word for word in re.split(r",?[\s;/]+", text.lower().replace("−", "-").strip()) if word]
-    # Two commas in a word make a list. One is a decimal comma, as in 12,5, but 150,200 is two steps.
-    words = [
-        part for word in words for part in ([word] if re.fullmatch(r"-?\d+,\d", word) else word.split(","))
-    ]
-    ladder = len(words) == 3 and words[1] == "by"
-    words = words[::2] if ladder else words
+    """Return the listed steps and None, or the first step alone and the increment."""
+    words = _amplitude_words(text)
+    is_ladder = len(words) == 3 and words[1] == "by"
+    if is_ladder:
+        del words[1]
     if not all(map(is_number, words)):
         raise ValueError(f"step_pA is `{text}`, not a list like `150 200 300` or `-100 by 50`")
-    values = tuple(float(word.replace(",", ".")) for word in words)
-    if 0 < max(map(abs, values), default=0) < 3:
+
+    sizes = tuple(float(word.replace(",", ".")) for word in words)
+    largest = max(map(abs, sizes), default=0)
+    if 0 < largest < _MIN_LARGEST_STEP_PA:
         raise ValueError(f"step_pA is `{text}`, which looks like nA")
-    return (values[:1], values[1]) if ladder else (values, None)
+
+    if is_ladder:
+        first, increment = sizes
+        return (first,), increment
+    return sizes, None
+
+
+def _amplitude_words(text: str) -> list[str]:
+    plain = text.lower().replace("−", "-").strip()
+    words = []
+    for word in re.split(r",?[\s;/]+", plain):
+        # Two commas in a word make a list. One is a decimal comma, as in 12,5, but 150,200 is two steps.
+        if re.fullmatch(r"-?\d+,\d", word):
+            words.append(word)
+        elif word:
+            words += word.split(",")
+    return words
 
 
 def _sweep_numbers(text: str) -> frozenset[int]:
+    malformed = f"sweeps is `{text}`, not a list like `0-9 12`"
+    plain = re.sub(r"\s*[-–]\s*", "-", text)
+
     numbers: set[int] = set()
-    for word in re.findall(r"[^\s,;]+", re.sub(r"\s*[-–]\s*", "-", text)):
-        found = re.fullmatch(r"(\d+)(?:-(\d+))?", word)
-        if not found or not int(found[1]) <= int(found[2] or found[1]) <= _MAX_SWEEP:
-            raise ValueError(f"sweeps is `{text}`, not a list like `0-9 12`")
-        numbers.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+    for word in re.findall(r"[^\s,;]+", plain):
+        match = re.fullmatch(r"(\d+)(?:-(\d+))?", word)
+        if match is None:
+            raise ValueError(malformed)
+        first = int(match[1])
+        last = int(match[2] or first)
+        if not first <= last <= _MAX_SWEEP:
+            raise ValueError(malformed)
+        numbers.update(range(first, last + 1))
     return frozenset(numbers)

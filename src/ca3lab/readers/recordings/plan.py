@@ -39,38 +39,42 @@ class RecordingPlan:
         return [entry for entry in self.entries if entry.protocol == protocol]
 
     def files(self, protocol: str) -> list[str]:
-        """Return the files that one protocol's rows need."""
-        return list(dict.fromkeys(file for entry in self.of(protocol) for file in entry_files(entry)))
+        """Return the files that one protocol's rows need, each once."""
+        files = []
+        for entry in self.of(protocol):
+            files += entry_files(entry)
+        return list(dict.fromkeys(files))
 
     def fingerprint(self, protocol: str) -> str:
         """Return a name for what these rows say, so that other edits to the sheet refit nothing."""
-        said = [
-            (e.name, e.cell_type, e.file, vars(e.overrides) | {"sweeps": sorted(e.overrides.sweeps)})
-            for e in self.of(protocol)
-        ]
-        return digest(said)
+        rows = []
+        for entry in self.of(protocol):
+            overrides = vars(entry.overrides) | {"sweeps": sorted(entry.overrides.sweeps)}
+            rows.append((entry.name, entry.cell_type, entry.file, overrides))
+        return digest(rows)
 
 
 def entry_files(entry: Entry) -> list[str]:
     """Return the files of a row."""
-    return (
-        [ALLEN_FILE.format(specimen=entry.specimen)]
-        if entry.specimen
-        else [str(path) for path in entry.paths]
-    )
+    if entry.specimen:
+        return [ALLEN_FILE.format(specimen=entry.specimen)]
+    return [str(path) for path in entry.paths]
 
 
 def plan_recordings(settings: Settings) -> RecordingPlan:
     """Check the sheet of recordings and that its files exist."""
-    sheet = settings["recordings"].get("sheet")
+    recordings = settings["recordings"]
+    sheet = recordings.get("sheet")
     plan = RecordingPlan(sheet, tuple(read_sheet(sheet))) if sheet else RecordingPlan()
-    for name in settings["recordings"].get("target_steps_pA", {}):
-        if name not in plan.cell_types:
-            close = difflib.get_close_matches(name, plan.cell_types, n=1)
-            cure = (
-                f"Did you mean `{close[0]}`?" if close else "Remove it, or add its recordings to the sheet."
-            )
-            raise Ca3labError(
-                f"`{name}` has no step recordings", cure, "config", "key `recordings.target_steps_pA`"
-            )
+    for cell_type in recordings.get("target_steps_pA", {}):
+        _require_steps(cell_type, plan)
     return plan
+
+
+def _require_steps(cell_type: str, plan: RecordingPlan) -> None:
+    if cell_type in plan.cell_types:
+        return
+    close = difflib.get_close_matches(cell_type, plan.cell_types, n=1)
+    cure = f"Did you mean `{close[0]}`?" if close else "Remove it, or add its recordings to the sheet."
+    place = "key `recordings.target_steps_pA`"
+    raise Ca3labError(f"`{cell_type}` has no step recordings", cure, "config", place)

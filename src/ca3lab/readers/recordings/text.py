@@ -7,16 +7,29 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import RawSweep, in_ms, in_mv, in_pa
+from ca3lab.readers.recordings.channels import MAX_JITTER, MS_PER_S, RawSweep, in_ms, in_mv, in_pa
 from ca3lab.readers.recordings.matrix import Matrix, read_matrix
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 
-_AMPLITUDE = re.compile(r"(?<![\w#.,])([+-]?\d+(?:[.,]\d+)?)\s*([pn]A)\b", re.IGNORECASE)
+_SWEEP_HEADINGS = ("sweep", "trial", "episode")
+_TIME_HEADING = re.compile(r"(time|t)(\b|_)")
+_CURRENT_HEADING = re.compile(r"(current|i|im|stimulus|command)(\b|_)")
+_AMPLITUDE = re.compile(r"(?<![\w#.,])(?P<size>[+-]?\d+(?:[.,]\d+)?)\s*(?P<unit>[pn]A)\b", re.IGNORECASE)
+_WORD = re.compile(r"[^\W_]+")
+#: A last word that is set off as units are: by a bracket, an underscore or a slash.
+_SET_OFF_WORD = re.compile(r"[(\[_/]\s*[^\W_]+\W*$")
+
+#: A column without a unit is one of times if it is among the first few, and rises nearly all the way.
+_LEADING_COLUMNS = 2
+_MIN_RISING_SHARE = 0.99
+#: Recordings are sampled at 2 to 500 kHz, so the interval tells seconds from milliseconds.
+_MIN_USUAL_DT_MS = 0.002
+_MAX_USUAL_DT_MS = 0.501
 
 
 @dataclass
 class _Roles:
-    """Which columns hold what."""
+    """Which columns hold what. The nth current goes with the nth voltage."""
 
     time: int | None = None
     sweep: int | None = None
@@ -27,98 +40,146 @@ class _Roles:
 def read_text_traces(path: Path, overrides: Overrides) -> list[RawSweep]:
     """Return a sweep for each voltage column, or for each value of a `sweep` column."""
     matrix = read_matrix(path)
-    if len(matrix.columns) > matrix.columns.shape[1]:
-        problem = (
-            f"has {matrix.columns.shape[1]} rows of {len(matrix.columns)} values, so sweeps seem to be rows"
-        )
-        raise Ca3labError(problem, "Transpose it, to put a sweep in each column.", path)
-    roles = _roles(matrix, path)
-    labels = np.zeros(matrix.columns.shape[1]) if roles.sweep is None else matrix.columns[roles.sweep]
+    _refuse_sweeps_in_rows(matrix, path)
+    roles = _find_roles(matrix, path)
+
     sweeps: list[RawSweep] = []
-    for block in np.split(matrix.columns, np.flatnonzero(np.diff(labels)) + 1, axis=1):
-        dt_ms, origin_ms = _timing(matrix, block, roles.time, overrides, path)
+    for block in _blocks(matrix, roles):
+        dt_ms, origin_ms = _timing(block, matrix.headings, roles.time, overrides, path)
+        if sweeps:  # the times may run on from sweep to sweep
+            origin_ms = sweeps[0].origin_ms
+
         for position, column in enumerate(roles.voltages):
-            heading, kept = matrix.headings[column], ~np.isnan(block[column])
-            current = None
+            heading = matrix.headings[column]
+            filled = ~np.isnan(block[column])
+            current_pa = None
             if roles.currents:
                 partner = roles.currents[position]
-                current = block[partner][kept] * in_pa(_unit(matrix.headings[partner]))
-            unit, step_pa = _unit(heading), _amplitude(heading)
-            origin_ms = sweeps[0].origin_ms if sweeps else origin_ms
-            sweeps.append(
-                RawSweep(
-                    len(sweeps),
-                    block[column][kept],
-                    unit,
-                    dt_ms,
-                    current,
-                    step_pa=step_pa,
-                    origin_ms=origin_ms,
-                )
+                current_pa = block[partner][filled] * in_pa(_unit(matrix.headings[partner]))
+            sweep = RawSweep(
+                number=len(sweeps),
+                voltage=block[column][filled],
+                unit=_unit(heading),
+                dt_ms=dt_ms,
+                current_pa=current_pa,
+                step_pa=_amplitude_pa(heading),
+                origin_ms=origin_ms,
             )
+            sweeps.append(sweep)
     return sweeps
 
 
-def _roles(matrix: Matrix, path: Path) -> _Roles:
+def _refuse_sweeps_in_rows(matrix: Matrix, path: Path) -> None:
+    columns, rows = matrix.columns.shape
+    if columns > rows:
+        problem = f"has {rows} rows of {columns} values, so sweeps seem to be rows"
+        raise Ca3labError(problem, "Transpose it, to put a sweep in each column.", path)
+
+
+def _blocks(matrix: Matrix, roles: _Roles) -> list[np.ndarray]:
+    """Cut the columns wherever the sweep's number changes."""
+    if roles.sweep is None:
+        return [matrix.columns]
+    numbers = matrix.columns[roles.sweep]
+    starts = np.flatnonzero(np.diff(numbers)) + 1
+    return np.split(matrix.columns, starts, axis=1)
+
+
+def _find_roles(matrix: Matrix, path: Path) -> _Roles:
     roles = _Roles()
-    for column, (heading, values) in enumerate(zip(matrix.headings, matrix.columns, strict=True)):
-        unit, name = _unit(heading), heading.casefold()
-        if name in ("sweep", "trial", "episode"):
+    for column, heading in enumerate(matrix.headings):
+        unit = _unit(heading)
+        name = heading.casefold()
+        if name in _SWEEP_HEADINGS:
             roles.sweep = column
-        elif in_ms(unit) or re.match(r"(time|t)(\b|_)", name):
-            roles.time = column if roles.time is None or not matrix.headings[roles.time] else roles.time
+        elif in_ms(unit) or _TIME_HEADING.match(name):
+            if roles.time is None or not matrix.headings[roles.time]:
+                roles.time = column
         elif in_pa(unit):
             roles.currents.append(column)
-        elif re.match(r"(current|i|im|stimulus|command)(\b|_)", name) and not in_mv(unit):
+        elif _CURRENT_HEADING.match(name) and not in_mv(unit):
             raise Ca3labError(f"`{heading}` has no unit", "Name it like `current (pA)`.", path, "headings")
-        elif not unit and column < 2 and np.mean(np.diff(values) > 0) > 0.99:
+        elif not unit and column < _LEADING_COLUMNS and _keeps_rising(matrix.columns[column]):
             roles.time = column  # or a row number, which a later column of times replaces
         else:
             roles.voltages.append(column)
-    if not roles.voltages or len(roles.currents) not in (0, len(roles.voltages)):
-        problem = f"has {len(roles.voltages)} columns of voltage and {len(roles.currents)} of current"
+
+    voltages = len(roles.voltages)
+    currents = len(roles.currents)
+    if not voltages or currents not in (0, voltages):
+        problem = f"has {voltages} columns of voltage and {currents} of current"
         raise Ca3labError(problem, "Give each sweep a column in mV, and one in pA or none.", path, "headings")
     return roles
 
 
+def _keeps_rising(values: np.ndarray) -> bool:
+    return bool(np.mean(np.diff(values) > 0) > _MIN_RISING_SHARE)
+
+
 def _unit(heading: str) -> str:
     """Return the unit at the end of a heading such as `Vm (mV)` or `time_s`, if there is one."""
-    words = re.findall(r"[^\W_]+", _AMPLITUDE.sub("", heading))
+    words = _WORD.findall(_AMPLITUDE.sub("", heading))
+    if not words:
+        return ""
+
+    last = words[-1]
     # A lone `V` names the quantity, and the `A` of `cell A` is no unit.
-    marked = re.search(r"[(\[_/]\s*[^\W_]+\W*$", heading)
-    last = words[-1] if words and (len(words[-1]) > 1 or marked or words[-1] == "s") else ""
-    return last if in_mv(last) or in_pa(last) or in_ms(last) else ""
+    if len(last) == 1 and last != "s" and not _SET_OFF_WORD.search(heading):
+        return ""
+    is_unit = in_mv(last) or in_pa(last) or in_ms(last)
+    return last if is_unit else ""
 
 
-def _amplitude(heading: str) -> float | None:
+def _amplitude_pa(heading: str) -> float | None:
     """Return the step of a sweep headed like `150 pA`."""
-    found = _AMPLITUDE.search(heading.replace("−", "-").replace("_", " "))
-    return float(found[1].replace(",", ".")) * (in_pa(found[2]) or 1) if found else None
+    match = _AMPLITUDE.search(heading.replace("−", "-").replace("_", " "))
+    if match is None:
+        return None
+    size = float(match["size"].replace(",", "."))
+    return size * (in_pa(match["unit"]) or 1)
 
 
 def _timing(
-    matrix: Matrix, block: np.ndarray, column: int | None, overrides: Overrides, path: Path
+    block: np.ndarray, headings: list[str], column: int | None, overrides: Overrides, path: Path
 ) -> tuple[float | None, float]:
-    """Return the sampling interval and the first sample's time, in ms."""
+    """Return the sampling interval and the first sample's time, in ms, from the column of times."""
     if column is None:
         return None, 0.0
-    time = block[column][~np.isnan(block[column])]
-    intervals = np.diff(time)
+    times = block[column]
+    times = times[~np.isnan(times)]
+    interval = _even_interval(times, path)
+
+    unit_ms = in_ms(_unit(headings[column])) or _infer_unit_ms(interval)
+    if unit_ms is not None:
+        dt_ms = float(f"{interval * unit_ms:.9g}")  # less the rounding error of a mean
+        return dt_ms, float(times[0] * unit_ms)
+
+    if overrides.rate_hz is None:
+        problem = f"column {column + 1} counts in steps of {interval:g}, in no known unit"
+        cure = f"Head the column `time (ms)` or `time (s)`. Or: {ask_for('rate_Hz')}"
+        raise Ca3labError(problem, cure, path)
+    return None, 0.0
+
+
+def _even_interval(times: np.ndarray, path: Path) -> float:
+    """Return the interval between times, in their own unit."""
+    intervals = np.diff(times)
     interval = float(intervals.mean()) if len(intervals) else 0.0
-    uneven = np.flatnonzero(np.abs(intervals - np.median(intervals)) > 0.5 * abs(interval))
+    jitter = np.abs(intervals - np.median(intervals))
+    uneven = np.flatnonzero(jitter > MAX_JITTER * abs(interval))
+
     if interval <= 0 or len(uneven):
-        place = f"after time {time[uneven[0] if len(uneven) else 0]:g}"
+        last_good = uneven[0] if len(uneven) else 0
         cure = (
             "Export it at a fixed rate with enough decimals; sweeps below each other need a `sweep` column."
         )
-        raise Ca3labError("the times are not evenly spaced", cure, path, place)
-    # Recordings are sampled at 2 to 500 kHz, so the interval tells seconds from milliseconds.
-    size = in_ms(_unit(matrix.headings[column])) or next(
-        (s for s in (1, 1000) if 0.002 <= interval * s <= 0.501), None
-    )
-    if size is None and overrides.rate_hz is None:
-        cure = f"Head the column `time (ms)` or `time (s)`. Or: {ask_for('rate_Hz')}"
-        raise Ca3labError(
-            f"column {column + 1} counts in steps of {interval:g}, in no known unit", cure, path
-        )
-    return (None, 0.0) if size is None else (float(f"{interval * size:.9g}"), float(time[0] * size))
+        raise Ca3labError("the times are not evenly spaced", cure, path, f"after time {times[last_good]:g}")
+    return interval
+
+
+def _infer_unit_ms(interval: float) -> float | None:
+    """Return the unit, a millisecond or a second, in which an interval is a usual one."""
+    for unit_ms in (1, MS_PER_S):
+        if _MIN_USUAL_DT_MS <= interval * unit_ms <= _MAX_USUAL_DT_MS:
+            return unit_ms
+    return None
