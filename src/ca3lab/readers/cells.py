@@ -24,37 +24,51 @@ class CellEntry:
 
 
 def read_cells(path: str | Path) -> list[CellEntry]:
-    """Read and check a sheet of cells."""
-    table = read_table(
-        path, ["cell", "cell_type", "morphology", "axon", "sha256"], optional=["axon", "sha256"]
-    )
+    """Read and check a sheet of cells.
+
+    Args:
+        path: A table with the columns `cell`, `cell_type` and `morphology`, and if need be `axon`
+            (`stub`, the default, or `keep`) and `sha256`.
+    """
+    optional = ["axon", "sha256"]
+    table = read_table(path, text=["cell", "cell_type", "morphology", *optional], optional=optional)
     if table.empty:
         raise Ca3labError("lists no cells", "Add a row with `cell`, `cell_type` and `morphology`.", path)
-    entries = [
-        CellEntry(row.cell, row.cell_type, row.morphology, row.axon.lower() or "stub", row.sha256, row.Index)
-        for row in table.itertuples()
-    ]
-    for number, entry in enumerate(entries):
-        if fault := _fault(entry, entries[:number]):
-            raise Ca3labError(*fault, path, f"line {entry.line}")
+
+    entries: list[CellEntry] = []
+    for row in table.itertuples():
+        entry = CellEntry(
+            name=row.cell,
+            cell_type=row.cell_type,
+            morphology=row.morphology,
+            axon=row.axon.lower() or "stub",
+            sha256=row.sha256,
+            line=row.Index,
+        )
+        _check_entry(entry, path)
+        for earlier in entries:
+            _check_pair(entry, earlier, path)
+        entries.append(entry)
     return entries
 
 
-def _fault(entry: CellEntry, earlier: list[CellEntry]) -> tuple[str, str] | None:
+def _check_entry(entry: CellEntry, path: str | Path) -> None:
+    place = f"line {entry.line}"
     for name in (entry.name, entry.cell_type):
         if _UNUSABLE.search(name):
-            return (
-                f"`{name}` cannot be a name",
-                "Use up to 80 letters, digits, spaces, dots, hyphens and underscores.",
-            )
+            cure = "Use up to 80 letters, digits, spaces, dots, hyphens and underscores."
+            raise Ca3labError(f"`{name}` cannot be a name", cure, path, place)
     if entry.axon not in ("stub", "keep"):
-        return f"`axon` is `{entry.axon}`", "Write `stub` or `keep`."
-    for other in earlier:
-        if other.name.casefold() == entry.name.casefold():
-            return f"cell `{entry.name}` is already on line {other.line}", "Give each cell its own name."
-        if other.cell_type != entry.cell_type and other.cell_type.casefold() == entry.cell_type.casefold():
-            return (
-                f"`{entry.cell_type}` is `{other.cell_type}` on line {other.line}",
-                "Spell each type one way.",
-            )
-    return None
+        raise Ca3labError(f"`axon` is `{entry.axon}`", "Write `stub` or `keep`.", path, place)
+
+
+def _check_pair(entry: CellEntry, earlier: CellEntry, path: str | Path) -> None:
+    place = f"line {entry.line}"
+    if entry.name.casefold() == earlier.name.casefold():
+        problem = f"cell `{entry.name}` is already on line {earlier.line}"
+        raise Ca3labError(problem, "Give each cell its own name.", path, place)
+
+    same_type = entry.cell_type.casefold() == earlier.cell_type.casefold()
+    if same_type and entry.cell_type != earlier.cell_type:
+        problem = f"`{entry.cell_type}` is `{earlier.cell_type}` on line {earlier.line}"
+        raise Ca3labError(problem, "Spell each type one way.", path, place)

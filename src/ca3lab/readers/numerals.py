@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 #: 1,234 and 1.234 are a thousand and more in one country, and one and a bit in the next.
-_COULD_BE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_COULD_BE_GROUPED = re.compile(r"(?P<before>[+-]?[1-9]\d{0,2})(?P<mark>[.,])(?P<after>\d{3})", re.ASCII)
 _MINUS_SIGNS = str.maketrans("−–", "--")
 
 
@@ -17,11 +17,13 @@ def is_number(cell: str) -> bool:
 
 def decimal_marks(cells: Iterable[str], separator: str) -> set[str]:
     """Return the decimal marks that a table's numbers prove, else the one that its separator implies."""
-    plain = (cell.translate(_MINUS_SIGNS) for cell in cells)
-    proofs = "".join(
-        cell for cell in plain if _NUMBER.fullmatch(cell) and not _COULD_BE_GROUPED.fullmatch(cell)
-    )
-    return {mark for mark in ".," if mark in proofs} or {"," if separator == ";" else "."}
+    marks = set()
+    for cell in cells:
+        plain = cell.translate(_MINUS_SIGNS)
+        if _NUMBER.fullmatch(plain) and not _COULD_BE_GROUPED.fullmatch(plain):
+            marks |= {".", ","}.intersection(plain)
+    implied = "," if separator == ";" else "."
+    return marks or {implied}
 
 
 def parse_number(cell: str, marks: set[str]) -> float:
@@ -29,8 +31,12 @@ def parse_number(cell: str, marks: set[str]) -> float:
     plain = cell.translate(_MINUS_SIGNS)
     if not _NUMBER.fullmatch(plain):
         raise ValueError(f"`{cell[:40]}` is not a finite number")
-    if _COULD_BE_GROUPED.fullmatch(plain) and marks != {plain[-4]}:
-        raise ValueError(f"`{cell}` could mean {plain[:-4]}{plain[-3:]} or a number near {plain[:-4]}")
+
+    ambiguous = _COULD_BE_GROUPED.fullmatch(plain)
+    if ambiguous and marks != {ambiguous["mark"]}:
+        before, _, after = ambiguous.groups()
+        raise ValueError(f"`{cell}` could mean {before}{after} or a number near {before}")
+
     value = float(plain.replace(",", "."))
     if not math.isfinite(value):
         raise ValueError(f"`{cell[:40]}` is not a finite number")

@@ -13,15 +13,13 @@ from ca3lab.model.trains import Train
 
 def write_trains(path: str | Path, trains: Sequence[Train], common: dict[str, Any]) -> None:
     """Write trains as NPZ: `index` is JSON of the labels; train k is `spikes_ms_k` and `events_ms_k`."""
-    index = json.dumps(
-        [{"labels": common | train.labels, "duration_ms": train.duration_ms} for train in trains]
-    )
-    arrays = {
-        f"{name}_{k}": getattr(train, name)
-        for k, train in enumerate(trains)
-        for name in ("spikes_ms", "events_ms")
-    }
-    write_arrays(path, index=index, **arrays)
+    index = []
+    arrays = {}
+    for number, train in enumerate(trains):
+        index.append({"labels": common | train.labels, "duration_ms": train.duration_ms})
+        arrays[f"spikes_ms_{number}"] = train.spikes_ms
+        arrays[f"events_ms_{number}"] = train.events_ms
+    write_arrays(path, index=json.dumps(index), **arrays)
 
 
 def read_trains(*paths: str | Path) -> list[Train]:
@@ -29,8 +27,9 @@ def read_trains(*paths: str | Path) -> list[Train]:
     trains = []
     for path in paths:
         with np.load(path, allow_pickle=False) as stored:
-            for k, entry in enumerate(json.loads(str(stored["index"]))):
-                trains.append(
-                    Train(**entry, spikes_ms=stored[f"spikes_ms_{k}"], events_ms=stored[f"events_ms_{k}"])
-                )
+            index = json.loads(str(stored["index"]))
+            for number, entry in enumerate(index):
+                spikes_ms = stored[f"spikes_ms_{number}"]
+                events_ms = stored[f"events_ms_{number}"]
+                trains.append(Train(**entry, spikes_ms=spikes_ms, events_ms=events_ms))
     return trains

@@ -15,12 +15,15 @@ MAX_UNPACKED_BYTES = 200 << 20
 UNCOMPUTED = "#UNCOMPUTED!"
 #: A line or row number, and the cells there.
 Row = tuple[int, list[str]]
+_ZIP_SIGNATURE = b"PK\x03\x04"
+#: Files in the .xls format start so, and any workbook with a password.
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Save it as .xlsx or CSV, without a password."
 
 
 def is_workbook(content: bytes) -> bool:
     """Return whether a file starts as spreadsheets do, whatever its name."""
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return content.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
 
 
 def worksheets(content: bytes, path: str | Path) -> dict[str, list[Row]]:
@@ -28,14 +31,11 @@ def worksheets(content: bytes, path: str | Path) -> dict[str, list[Row]]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_size(path, sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES)
+        check_size(path, _unpacked_bytes(content), MAX_UNPACKED_BYTES)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            results, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
+            results = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=False)
             shown = [sheet for sheet in results.worksheets if sheet.sheet_state == "visible"]
             return {sheet.title: list(_rows(sheet, formulas[sheet.title])) for sheet in shown}
     except Ca3labError:
@@ -44,10 +44,16 @@ def worksheets(content: bytes, path: str | Path) -> dict[str, list[Row]]:
         raise Ca3labError("is damaged, or is not an .xlsx workbook", _SAVE_AS, path) from error
 
 
+def _unpacked_bytes(content: bytes) -> int:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return sum(part.file_size for part in archive.infolist())
+
+
 def _rows(results: Any, formulas: Any) -> Iterator[Row]:
     results.reset_dimensions()  # some programs record a wrong size, which would cut rows off
     formulas.reset_dimensions()
-    for number, (computed, typed) in enumerate(zip(results.rows, formulas.rows, strict=True), 1):
+    both_rows = zip(results.rows, formulas.rows, strict=True)
+    for number, (computed, typed) in enumerate(both_rows, 1):
         cells = [_text(*pair) for pair in zip(computed, typed, strict=True)]
         if any(cells):
             yield number, cells
@@ -56,9 +62,18 @@ def _rows(results: Any, formulas: Any) -> Iterator[Row]:
 def _text(computed: Any, typed: Any) -> str:
     value = computed.value
     if value is None:
-        return UNCOMPUTED if typed.data_type == "f" and computed.data_type == "n" else ""
+        is_formula = typed.data_type == "f"
+        lacks_result = computed.data_type == "n"  # one that gives "" is saved as text
+        return UNCOMPUTED if is_formula and lacks_result else ""
     if isinstance(value, float):
-        # A fourth decimal tells a true 1.234 from text that might have a thousands separator.
-        text = repr(value).removesuffix(".0")
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        return _number_text(value)
     return tidy(str(value))
+
+
+def _number_text(value: float) -> str:
+    text = repr(value).removesuffix(".0")
+    _, _, decimals = text.partition(".")
+    # A fourth decimal tells a true 1.234 from text that might have a thousands separator.
+    if len(decimals) == 3 and decimals.isdigit():
+        return text + "0"
+    return text

@@ -15,37 +15,61 @@ from ca3lab.readers.tables import read_table
 
 __all__ = ["read_counts"]
 
+_OTHER_FORMATS = (".h5", ".hdf5", ".loom", ".rds", ".rdata", ".pkl")
+
 
 def read_counts(
     path: str | Path, genes_in: str = "auto", layer: str = "", labels: str = "", min_genes: int = 0
 ) -> Counts:
-    """Return checked counts, sorted by cell and gene. The arguments are the `expression.own` settings."""
+    """Return checked raw counts, sorted by cell and gene. The arguments are the `expression.own` settings.
+
+    Args:
+        path: An h5ad file, a 10x folder, or a table, which may be gzipped.
+        genes_in: Where a table has its genes: "rows", "columns", or "auto" to tell from their names.
+        layer: The matrix to take from an h5ad file. By default it is the likeliest that holds whole numbers.
+        labels: A table with the columns `cell` and `label`, or a column of an h5ad file's obs.
+        min_genes: Cells with counts for fewer genes than this are left out.
+    """
     path = Path(path)
-    suffix = path.suffix.lower()
-    column = labels if suffix == ".h5ad" and not Path(labels).is_file() else ""
-    if path.is_dir():
-        counts = read_tenx(path)
-    elif suffix == ".h5ad":
-        counts = read_h5ad(path, layer, column)
-    elif path.name.lower().endswith((".mtx", ".mtx.gz")):
-        raise Ca3labError("names no cells or genes", "Give the 10x folder that holds it.", path)
-    elif suffix in (".h5", ".hdf5", ".loom", ".rds", ".rdata", ".pkl"):
-        raise Ca3labError(f"{suffix} files are not read", "Export h5ad, a 10x folder or CSV.", path)
-    else:
-        counts = read_delimited(path, genes_in)
+    labels_are_in_obs = path.suffix.lower() == ".h5ad" and not Path(labels).is_file()
+    label_column = labels if labels_are_in_obs else ""
+
+    counts = _read_format(path, genes_in, layer, label_column)
     counts = checked(counts, path, min_genes)
-    return _labelled(counts, labels) if labels and not column else counts
+    if labels and not labels_are_in_obs:
+        return _labelled(counts, labels)
+    return counts
+
+
+def _read_format(path: Path, genes_in: str, layer: str, label_column: str) -> Counts:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return read_tenx(path)
+    if suffix == ".h5ad":
+        return read_h5ad(path, layer, label_column)
+    if path.name.lower().endswith((".mtx", ".mtx.gz")):
+        raise Ca3labError("names no cells or genes", "Give the 10x folder that holds it.", path)
+    if suffix in _OTHER_FORMATS:
+        raise Ca3labError(f"{suffix} files are not read", "Export h5ad, a 10x folder or CSV.", path)
+    return read_delimited(path, genes_in)
 
 
 def _labelled(counts: Counts, path: str) -> Counts:
-    table = read_table(path, text=("cell", "label")).drop_duplicates()
-    if (repeated := table["cell"].duplicated()).any():
-        line = repeated.idxmax()
-        raise Ca3labError(f"`{table['cell'][line]}` has two labels", "Keep one.", path, f"line {line}")
-    known = dict(zip(table["cell"], table["label"], strict=True))
-    labels = np.array([known.get(cell, "") for cell in counts.cells])
-    if (missing := int(np.sum(labels == ""))) == len(labels):
+    label_of_cell = _read_labels(path)
+    labels = np.array([label_of_cell.get(cell, "") for cell in counts.cells])
+    missing = int(np.sum(labels == ""))
+    if missing == len(labels):
         cure = f"Spell them as the counts do, such as `{counts.cells[0]}`."
         raise Ca3labError("names none of the cells", cure, path)
+
     counts = replace(counts, labels=labels)
     return counts.noting(f"{missing} cell(s) have no label.") if missing else counts
+
+
+def _read_labels(path: str) -> dict[str, str]:
+    table = read_table(path, text=("cell", "label")).drop_duplicates()
+    repeated = table["cell"].duplicated()
+    if repeated.any():
+        line = repeated.idxmax()
+        raise Ca3labError(f"`{table['cell'][line]}` has two labels", "Keep one.", path, f"line {line}")
+    return dict(zip(table["cell"], table["label"], strict=True))

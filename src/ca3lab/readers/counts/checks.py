@@ -19,6 +19,10 @@ MAX_ENTRIES = 500_000_000
 MAX_COUNT = 1e9
 #: The logarithm of a million, to base 2, is below this, and a cell's top gene has far more reads.
 LARGEST_LOGARITHM = 20
+#: Cells whose totals agree to within this share were scaled to one total.
+_NORMALISED_SPREAD = 0.01
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_GZIP_PART_BYTES = 1 << 24
 _RAW_COUNTS = "Give raw counts: they are normalised here, and DESeq2 needs them as counted."
 
 
@@ -32,47 +36,75 @@ def check_extent(path: Path, shape: Sequence[int], entries: int) -> None:
 def unpacked(path: Path) -> bytes:
     """Return a file's content, decompressed if it is gzip."""
     content = read_bytes(path, MAX_TEXT_BYTES)
-    if not content.startswith(b"\x1f\x8b"):
+    if not content.startswith(_GZIP_SIGNATURE):
         return content
-    parts: list[bytes] = []
     try:
-        with gzip.open(path) as file:
-            while part := file.read(1 << 24):
-                parts.append(part)
-                if file.tell() > MAX_TEXT_BYTES:
-                    problem = f"unpacks to over {MAX_TEXT_BYTES >> 20} MB of text"
-                    raise Ca3labError(problem, "Save it as h5ad, or keep only the cells of interest.", path)
+        return _gunzip(path)
     except (OSError, EOFError, zlib.error) as error:
         raise Ca3labError("is cut short or damaged", "Copy or compress it again.", path) from error
+
+
+def _gunzip(path: Path) -> bytes:
+    """Unpack in parts, so as to stop at the limit before the memory is spent."""
+    parts = []
+    with gzip.open(path) as file:
+        while file.peek(1):
+            parts.append(file.read(_GZIP_PART_BYTES))
+            if file.tell() > MAX_TEXT_BYTES:
+                problem = f"unpacks to over {MAX_TEXT_BYTES >> 20} MB of text"
+                raise Ca3labError(problem, "Save it as h5ad, or keep only the cells of interest.", path)
     return b"".join(parts)
 
 
 def unlabelled(matrix: Any, cells: Sequence[str], genes: Sequence[str]) -> Counts:
     """Return counts of cells whose types are not known."""
-    names = (np.array(list(cells), dtype=str), np.array(list(genes), dtype=str))
-    return Counts(sparse.csr_matrix(matrix, dtype=np.float32), *names, np.full(len(cells), ""))
+    return Counts(
+        matrix=sparse.csr_matrix(matrix, dtype=np.float32),
+        cells=np.array(list(cells), dtype=str),
+        genes=np.array(list(genes), dtype=str),
+        labels=np.full(len(cells), ""),
+    )
 
 
 def checked(counts: Counts, path: Path, min_genes: int) -> Counts:
     """Return counts in canonical order, or refuse what cannot be raw counts of distinct cells."""
     _check_values(counts, path)
-    if repeated := [name for name, times in Counter(counts.cells.tolist()).items() if times > 1]:
-        raise Ca3labError(f"two cells are named `{repeated[0]}`", "Give each cell its own name.", path)
+    _check_distinct_cells(counts, path)
     counts = canonical(counts, min_genes)
-    if len(counts.cells) < MIN_CELLS or len(counts.genes) < MIN_GENES:
-        problem = f"has counts for {len(counts.cells)} cells and {len(counts.genes)} genes"
-        problem += f" with `min_genes: {min_genes}`" if min_genes else ""
-        raise Ca3labError(problem, f"At least {MIN_CELLS} cells and {MIN_GENES} genes are needed.", path)
+    _check_enough(counts, path, min_genes)
     _check_not_normalised(counts.matrix, path)
     return counts
 
 
 def _check_values(counts: Counts, path: Path) -> None:
-    values = counts.matrix.data
-    if len(wrong := np.flatnonzero(~((values >= 0) & (values < MAX_COUNT)))):
-        cell = counts.cells[np.searchsorted(counts.matrix.indptr, wrong[0], "right") - 1]
-        place = f"cell `{cell}`, gene `{counts.genes[counts.matrix.indices[wrong[0]]]}`"
-        raise Ca3labError(f"{values[wrong[0]]:g} cannot be a count", _RAW_COUNTS, path, place)
+    matrix = counts.matrix
+    is_count = (matrix.data >= 0) & (matrix.data < MAX_COUNT)
+    if is_count.all():
+        return
+
+    entry = np.flatnonzero(~is_count)[0]
+    row = np.searchsorted(matrix.indptr, entry, "right") - 1
+    column = matrix.indices[entry]
+    place = f"cell `{counts.cells[row]}`, gene `{counts.genes[column]}`"
+    raise Ca3labError(f"{matrix.data[entry]:g} cannot be a count", _RAW_COUNTS, path, place)
+
+
+def _check_distinct_cells(counts: Counts, path: Path) -> None:
+    for name, times in Counter(counts.cells.tolist()).items():
+        if times > 1:
+            raise Ca3labError(f"two cells are named `{name}`", "Give each cell its own name.", path)
+
+
+def _check_enough(counts: Counts, path: Path, min_genes: int) -> None:
+    cells = len(counts.cells)
+    genes = len(counts.genes)
+    if cells >= MIN_CELLS and genes >= MIN_GENES:
+        return
+
+    problem = f"has counts for {cells} cells and {genes} genes"
+    if min_genes:
+        problem += f" with `min_genes: {min_genes}`"
+    raise Ca3labError(problem, f"At least {MIN_CELLS} cells and {MIN_GENES} genes are needed.", path)
 
 
 def _check_not_normalised(matrix: sparse.csr_matrix, path: Path) -> None:
@@ -82,7 +114,8 @@ def _check_not_normalised(matrix: sparse.csr_matrix, path: Path) -> None:
     if matrix.data.max() < LARGEST_LOGARITHM:
         problem = f"the values look log-transformed (fractions, none above {LARGEST_LOGARITHM})"
         raise Ca3labError(problem, _RAW_COUNTS, path)
+
     totals = np.asarray(matrix.sum(axis=1, dtype=float)).ravel()
-    if np.ptp(totals) < 0.01 * totals.mean():
+    if np.ptp(totals) < _NORMALISED_SPREAD * totals.mean():
         problem = f"the values look normalised (every cell adds up to about {totals.mean():,.0f})"
         raise Ca3labError(problem, _RAW_COUNTS, path)

@@ -15,6 +15,9 @@ from ca3lab.readers.counts.checks import check_extent, unlabelled
 
 _COUNT_LAYERS = ("counts", "raw_counts", "count", "umi")
 _SYMBOL_COLUMNS = ("gene_symbols", "gene_symbol", "feature_name", "gene_name", "symbol")
+#: How much of a matrix is looked at to tell whether it holds counts.
+_SAMPLED_ROWS = 10
+_SAMPLED_VALUES = 10_000
 
 
 def read_h5ad(path: Path, layer: str, label_column: str) -> Counts:
@@ -23,7 +26,8 @@ def read_h5ad(path: Path, layer: str, label_column: str) -> Counts:
         with h5py.File(path, "r") as file:
             key = _choose_matrix(file, layer, path)
             matrix = _read_matrix(file[key], path)
-            cells, genes = read_elem(file["obs"]), read_elem(file["raw/var" if key == "raw/X" else "var"])
+            cells = read_elem(file["obs"])
+            genes = read_elem(file["raw/var" if key == "raw/X" else "var"])
         if matrix.shape != (len(cells), len(genes)):
             raise ValueError("the matrix does not match obs and var")
         counts = unlabelled(matrix, cells.index, _symbols(genes))
@@ -32,26 +36,47 @@ def read_h5ad(path: Path, layer: str, label_column: str) -> Counts:
     except Exception as error:  # h5py and anndata raise many kinds for a damaged file
         cure = "Check the path, or save it again with a current anndata."
         raise Ca3labError(f"cannot be read as h5ad ({str(error)[:120]})", cure, path) from error
+
     if label_column:
         counts = replace(counts, labels=_labels(cells, label_column, path))
-    return counts if layer or key == "X" else counts.noting(f"Counts were taken from `{key}`.")
+    if not layer and key != "X":
+        counts = counts.noting(f"Counts were taken from `{key}`.")
+    return counts
 
 
 def _choose_matrix(file: h5py.File, layer: str, path: Path) -> str:
-    keys = {name: f"layers/{name}" for name in file.get("layers", {})}
-    keys |= {name: key for name, key in (("X", "X"), ("raw", "raw/X")) if key in file}
+    """Return the key of the layer asked for, or else of the likeliest matrix with whole numbers."""
+    keys = _matrix_keys(file)
     if layer in keys:
         return keys[layer]
-    if not layer:
-        likely = [keys[name] for name in (*_COUNT_LAYERS, "X", "raw") if name in keys]
-        if likely:
-            return next((key for key in likely if _starts_whole(file[key])), likely[0])
-    cure = f"Set `expression.own.layer` to one of: {', '.join(keys) or '(there are none)'}."
-    raise Ca3labError(f"has no matrix `{layer or 'X'}`", cure, path)
+
+    likely = [keys[name] for name in (*_COUNT_LAYERS, "X", "raw") if name in keys]
+    if layer or not likely:
+        choices = ", ".join(keys) or "(there are none)"
+        cure = f"Set `expression.own.layer` to one of: {choices}."
+        raise Ca3labError(f"has no matrix `{layer or 'X'}`", cure, path)
+
+    for key in likely:
+        if _starts_whole(file[key]):
+            return key
+    return likely[0]
+
+
+def _matrix_keys(file: h5py.File) -> dict[str, str]:
+    """Return where each matrix lies in the file, by the name that users give it."""
+    keys = {name: f"layers/{name}" for name in file.get("layers", {})}
+    if "X" in file:
+        keys["X"] = "X"
+    if "raw/X" in file:
+        keys["raw"] = "raw/X"
+    return keys
 
 
 def _starts_whole(element: h5py.Group | h5py.Dataset) -> bool:
-    values = element["data"][:10_000] if isinstance(element, h5py.Group) else element[:10, :10_000]
+    if isinstance(element, h5py.Group):  # a sparse matrix
+        values = element["data"][:_SAMPLED_VALUES]
+    else:
+        values = element[:_SAMPLED_ROWS, :_SAMPLED_VALUES]
     return bool(np.all((values >= 0) & (values % 1 == 0)))
 
 
@@ -59,7 +84,9 @@ def _read_matrix(element: h5py.Group | h5py.Dataset, path: Path) -> sparse.csr_m
     if isinstance(element, h5py.Dataset):
         check_extent(path, element.shape, element.size)
         return sparse.csr_matrix(element[:].astype(np.float32, copy=False))
-    check_extent(path, element.attrs["shape"], max(part.size for part in element.values()))
+
+    entries = max(part.size for part in element.values())
+    check_extent(path, element.attrs["shape"], entries)
     matrix = read_elem(element)
     matrix.check_format()  # scipy's compiled loops trust the indices
     return matrix
@@ -67,8 +94,8 @@ def _read_matrix(element: h5py.Group | h5py.Dataset, path: Path) -> sparse.csr_m
 
 def _symbols(genes: pd.DataFrame) -> list[str]:
     """Prefer a column of symbols to the index, which may hold Ensembl ids."""
-    column = next((name for name in genes if name.lower() in _SYMBOL_COLUMNS), None)
-    symbols = genes.index if column is None else _texts(genes[column])
+    columns = [name for name in genes if name.lower() in _SYMBOL_COLUMNS]
+    symbols = _texts(genes[columns[0]]) if columns else genes.index
     return [str(symbol or name) for symbol, name in zip(symbols, genes.index, strict=True)]
 
 

@@ -22,32 +22,51 @@ _PARTS = {
 
 def read_tenx(folder: Path) -> Counts:
     """Read the gene expression in a 10x folder; antibody tags and other features are left out."""
-    matrix_path, barcodes_path, features_path = (_find(folder, name) for name in _PARTS)
-    barcodes, features = _lines(barcodes_path), _lines(features_path)
-    matrix = _read_matrix(matrix_path, (len(features), len(barcodes)))
-    kept = [i for i, fields in enumerate(features) if fields[2:3] in ([], ["Gene Expression"])]
-    symbols = [features[i][:2][-1] or features[i][0] for i in kept]
-    counts = unlabelled(matrix[kept].T, [fields[0] for fields in barcodes], symbols)
-    others = len(features) - len(kept)
+    matrix_path = _find(folder, "matrix.mtx")
+    barcodes_path = _find(folder, "barcodes.tsv")
+    features_path = _find(folder, "features.tsv")
+
+    barcodes = [fields[0] for fields in _read_lines(barcodes_path)]
+    features = _read_lines(features_path)
+    matrix = _read_matrix(matrix_path, shape=(len(features), len(barcodes)))
+
+    gene_rows = [row for row, fields in enumerate(features) if _is_gene(fields)]
+    symbols = [_symbol(features[row]) for row in gene_rows]
+    counts = unlabelled(matrix[gene_rows].T, barcodes, symbols)
+
+    others = len(features) - len(gene_rows)
     return counts.noting(f"{others} feature(s) other than genes were left out.") if others else counts
 
 
 def _find(folder: Path, name: str) -> Path:
     """Find a part by how its name ends: GEO puts the sample's name in front."""
-    pattern = re.compile(rf"[^.].*{_PARTS[name]}(\.gz)?|{_PARTS[name]}(\.gz)?")
-    found = {
-        file.name.removesuffix(".gz"): file
-        for file in sorted(folder.iterdir())
-        if pattern.fullmatch(file.name)
-    }
-    if len(found) != 1:
+    pattern = re.compile(rf"([^.].*)?{_PARTS[name]}(\.gz)?")
+    files = {}  # a file and its gzipped copy count as one
+    for file in sorted(folder.iterdir()):
+        if pattern.fullmatch(file.name):
+            files[file.name.removesuffix(".gz")] = file
+
+    if len(files) != 1:
         cure = f"A 10x folder holds one each of {', '.join(_PARTS)}, gzipped or not."
-        raise Ca3labError(f"has {len(found)} files like {name}", cure, folder)
-    return found.popitem()[1]
+        raise Ca3labError(f"has {len(files)} files like {name}", cure, folder)
+    (file,) = files.values()
+    return file
 
 
-def _lines(path: Path) -> list[list[str]]:
-    return [fields for _, fields in split_rows(decode(unpacked(path), path), "\t", path, strict=True)]
+def _read_lines(path: Path) -> list[list[str]]:
+    text = decode(unpacked(path), path)
+    return [fields for _, fields in split_rows(text, "\t", path, strict=True)]
+
+
+def _is_gene(fields: list[str]) -> bool:
+    """A feature's fields are its id, its symbol and its kind. Older files lack the kind."""
+    return len(fields) < 3 or fields[2] == "Gene Expression"
+
+
+def _symbol(fields: list[str]) -> str:
+    """Return a feature's symbol, or its id if it has none."""
+    has_symbol = len(fields) > 1 and fields[1]
+    return fields[1] if has_symbol else fields[0]
 
 
 def _read_matrix(path: Path, shape: tuple[int, int]) -> sparse.csr_matrix:
