@@ -20,7 +20,8 @@ from ca3lab.sources.allen_counts import allen_counts
 from ca3lab.sources.fetch import Source
 from ca3lab.studies.linaro2022.counts_plan import plan_expression
 
-GENES, CELLS = 1500, 3000
+GENES = 1500
+CELLS = 3000
 CA3 = [*range(5, 15), *range(1700, 1705), CELLS - 1]
 NOISE = np.random.default_rng(0).bytes(700_000)
 
@@ -40,7 +41,8 @@ def truth():
 
 @pytest.fixture(scope="module")
 def files(truth):
-    columns, content = sparse.csc_matrix(truth), io.BytesIO()
+    columns = sparse.csc_matrix(truth)
+    content = io.BytesIO()
     names = [f"SM-{i:04d}" for i in range(CELLS)]
     with h5py.File(content, "w") as file:
         file["gene_names"] = np.array([f"Gene{i:04d}" for i in range(GENES)], dtype="S")
@@ -113,9 +115,8 @@ def test_a_server_that_dies_midway_gives_one_message_and_no_counts(files, tmp_pa
 
 def test_the_second_server_and_the_mirror_are_used(files, truth, tmp_path, monkeypatch):
     with serving({}) as empty, serving(files) as full:
-        assert_is_ca3(
-            allen_counts(allen(full, servers=allen(empty)["servers"] + allen(full)["servers"])), truth
-        )
+        servers = allen(empty)["servers"] + allen(full)["servers"]
+        assert_is_ca3(allen_counts(allen(full, servers=servers)), truth)
     shutil.rmtree(tmp_path / "cache")
     (tmp_path / "allen-smart-seq").mkdir()
     for name, content in files.items():
@@ -162,10 +163,8 @@ def test_a_later_run_resumes_a_download_unless_the_file_changed(later):
 )
 def test_the_plan_follows_the_data_setting(files, data, served, kind):
     with serving(files if served else {}) as server:
-        assert (
-            plan_expression(load_settings({"data": data, "expression": {"allen": allen(server)}})).kind
-            == kind
-        )
+        settings = load_settings({"data": data, "expression": {"allen": allen(server)}})
+        assert plan_expression(settings).kind == kind
         assert server.gets == 0
 
 

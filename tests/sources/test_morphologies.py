@@ -65,7 +65,8 @@ def test_stand_ins_have_the_published_statistics(tmp_path, cell_type, seed):
     assert not notes
     table = pd.read_csv(ROOT / "data" / "cell_statistics.csv")
     for tree in table[table["cell_type"] == cell_type].itertuples():
-        branches, tips = [b for b in cell.branches if b.region == tree.region], cell.tips(tree.region)
+        branches = [branch for branch in cell.branches if branch.region == tree.region]
+        tips = cell.tips(tree.region)
         assert (len(tips), sum(branch.parent == 0 for branch in branches)) == (tree.tips, tree.stems)
         assert sum(branch.length_um for branch in branches) == pytest.approx(tree.length_um, 0.01)
         assert area(branches) == pytest.approx(tree.area_um2, 0.01)

@@ -24,9 +24,15 @@ _WRONG_FILE = "Delete any copy of it, and check `expression.allen.servers`."
 
 
 def allen_counts(allen: Mapping[str, Any]) -> Counts:
-    """Return the subclass's counts, labelled with the Allen clusters. They are cached for use offline."""
-    if found := local_copy(extract_source(allen)):
-        return load_counts(found)
+    """Return the subclass's counts, labelled with the Allen clusters. They are cached for use offline.
+
+    Args:
+        allen: The `expression.allen` settings: `subclass`, `introns` and `servers`.
+    """
+    extract = extract_source(allen)
+    if kept := local_copy(extract):
+        return load_counts(kept)
+
     server = first_server(allen)
     if server is None:
         cure = (
@@ -34,23 +40,26 @@ def allen_counts(allen: Mapping[str, Any]) -> Counts:
             "that CA3LAB_MIRROR names, or set `data: auto` to use a stand-in."
         )
         raise Ca3labError("the Allen counts cannot be reached", cure, allen["servers"][0]["matrix"])
-    labels = _subclass_labels(download(server[0]), allen["subclass"])
+    metadata, matrix = server
+
+    labels = _subclass_labels(download(metadata), allen["subclass"])
     groups = ["t_exon", "t_intron"] if allen["introns"] else ["t_exon"]
-    counts = canonical(_fetch_cells(server[1], labels, groups))
-    save_counts(cached_path(extract_source(allen)), counts)
+    counts = canonical(_fetch_cells(matrix, labels, groups))
+    save_counts(cached_path(extract), counts)
     return counts
 
 
 def _subclass_labels(path: Path, subclass: str) -> dict[str, str]:
+    """Return the cluster of each cell of a subclass."""
     try:
         table = pd.read_csv(path, usecols=_COLUMNS, dtype=str, keep_default_na=False)
     except (ValueError, OSError, EOFError) as error:
         raise Ca3labError(f"is not a table with {', '.join(_COLUMNS)}", _WRONG_FILE, path) from error
+
     chosen = table[table["subclass_label"] == subclass]
     if len(chosen) < MIN_CELLS:
-        cure = (
-            f"Set `expression.allen.subclass` to one of: {', '.join(sorted(set(table['subclass_label'])))}."
-        )
+        subclasses = sorted(set(table["subclass_label"]))
+        cure = f"Set `expression.allen.subclass` to one of: {', '.join(subclasses)}."
         raise Ca3labError(f"has {len(chosen)} cells of subclass `{subclass}`, too few", cure, path)
     return dict(zip(chosen["sample_name"], chosen["cluster_label"], strict=True))
 
@@ -69,34 +78,46 @@ def _fetch_cells(matrix: Source, labels: dict[str, str], groups: list[str]) -> C
 def _read_cells(file: Path | RemoteFile, name: str, labels: dict[str, str], groups: list[str]) -> Counts:
     try:
         with h5py.File(file, "r", rdcc_nbytes=_CHUNK_CACHE_BYTES) as hdf5:
-            genes, samples = (
-                hdf5[key].asstr()[:].ravel().astype(str) for key in ("gene_names", "sample_names")
-            )
+            genes = _read_names(hdf5["gene_names"])
+            samples = _read_names(hdf5["sample_names"])
             columns = np.flatnonzero(np.isin(samples, list(labels)))
             if len(columns) < MIN_CELLS:
                 raise Ca3labError(f"holds only {len(columns)} of the metadata's cells", _WRONG_FILE, name)
             parts = [_read_columns(hdf5["data"][group], columns, len(genes)) for group in groups]
     except (OSError, KeyError, ValueError, TypeError, IndexError) as error:
         raise Ca3labError(f"is not laid out as the Allen matrix is ({error})", _WRONG_FILE, name) from error
+
     cells = samples[columns]
-    counts = Counts(sum(parts[1:], parts[0]), cells, genes, np.array([labels[c] for c in cells]), "published")
+    clusters = np.array([labels[cell] for cell in cells])
+    total = sum(parts[1:], start=parts[0])
+    counts = Counts(total, cells, genes, clusters, "published")
+
     absent = len(labels) - len(cells)
     return counts.noting(f"{absent} cell(s) of the metadata are not in the matrix.") if absent else counts
+
+
+def _read_names(dataset: h5py.Dataset) -> np.ndarray:
+    return dataset.asstr()[:].ravel().astype(str)
 
 
 def _read_columns(group: h5py.Group, columns: np.ndarray, genes: int) -> sparse.csr_matrix:
     """Read some compressed sparse columns, each as a row. Offsets may be stored as doubles."""
     offsets = group["p"][:].astype(np.int64)
-    all_indices, all_values = group["i"], group["x"]  # held open, they keep their chunk caches
-    progress, indices, values = Progress("Reading the Allen cells", len(columns)), [], []
+    # Held open, the two datasets keep their chunk caches.
+    all_indices = group["i"]
+    all_values = group["x"]
+
+    progress = Progress("Reading the Allen cells", len(columns))
+    indices = []
+    values = []
     for column in columns:
         part = slice(offsets[column], offsets[column + 1])
         indices.append(all_indices[part].astype(np.int32))
         values.append(all_values[part].astype(np.float32))
         progress.advance()
+
     starts = np.cumsum([0, *map(len, values)])
-    matrix = sparse.csr_matrix(
-        (np.concatenate(values), np.concatenate(indices), starts), (len(columns), genes)
-    )
+    compressed = (np.concatenate(values), np.concatenate(indices), starts)
+    matrix = sparse.csr_matrix(compressed, shape=(len(columns), genes))
     matrix.check_format()
     return matrix

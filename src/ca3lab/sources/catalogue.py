@@ -1,4 +1,4 @@
-"""The paper's public inputs, and how its authors used them."""
+"""The public files that data/sources.csv lists, with their addresses and checksums."""
 
 import csv
 from functools import cache
@@ -11,4 +11,5 @@ from ca3lab.sources.fetch import Source
 def sources() -> dict[str, Source]:
     """Return the catalogued files by their path in a mirror."""
     with (ROOT / "data" / "sources.csv").open(encoding="utf-8") as file:
-        return {row["path"]: Source(row["path"], row["url"], row["sha256"]) for row in csv.DictReader(file)}
+        listed = [Source(row["path"], row["url"], row["sha256"]) for row in csv.DictReader(file)]
+    return {source.path: source for source in listed}

@@ -3,6 +3,8 @@
 import io
 import re
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,9 @@ CACHED_BLOCKS = 512
 #: Attempts in a row that may bring nothing new, and the first pause between them, which then doubles.
 ATTEMPTS = 5
 PAUSE_S = 0.5
+#: Small, as a broken connection loses the chunk that it breaks in.
+_CHUNK_BYTES = 1 << 13
+#: HTTP statuses after which another attempt may succeed.
 _BUSY = (408, 429, 500, 502, 503, 504)
 
 
@@ -30,64 +35,84 @@ class RemoteFile(io.RawIOBase):
     """A read-only file that fetches only the blocks which are read."""
 
     def __init__(self, url: str) -> None:
-        self._url, self._position, self._version = url, 0, ""
-        self._session = requests.Session()
-        self._block = lru_cache(CACHED_BLOCKS)(lambda index: self._blocks(index, index))
         self.size = 0
-        self._fetch(0, 1)
+        self._url = url
+        self._position = 0
+        self._version = ""
+        self._session = requests.Session()
+        self._cached_block = lru_cache(CACHED_BLOCKS)(self._block)
+        self._fetch(0, 1)  # the first answer gives the size and the version
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self.size)[whence]
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self.size}
+        self._position = origins[whence] + offset
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        start, stop = self._position, min(self._position + len(buffer), self.size)
-        if start >= stop:
+        start = self._position
+        length = min(len(buffer), self.size - start)
+        if length <= 0:
             return 0
-        first, last = start // BLOCK_BYTES, (stop - 1) // BLOCK_BYTES
+
+        first, skipped = divmod(start, BLOCK_BYTES)
+        last = (start + length - 1) // BLOCK_BYTES
         # The outer blocks are shared with neighbouring reads; those between come in one request.
-        content = self._block(first)
+        content = self._cached_block(first)
         if last > first:
-            content += self._blocks(first + 1, last - 1) + self._block(last)
-        memoryview(buffer)[: stop - start] = content[start % BLOCK_BYTES :][: stop - start]
-        self._position = stop
-        return stop - start
+            content += self._blocks(first + 1, last - 1) + self._cached_block(last)
+
+        memoryview(buffer)[:length] = content[skipped : skipped + length]
+        self._position += length
+        return length
 
     def close(self) -> None:
         self._session.close()
         super().close()
 
+    def _block(self, index: int) -> bytes:
+        return self._blocks(index, index)
+
     def _blocks(self, first: int, last: int) -> bytes:
-        return self._fetch(first * BLOCK_BYTES, min((last + 1) * BLOCK_BYTES, self.size))
+        stop = min((last + 1) * BLOCK_BYTES, self.size)
+        return self._fetch(first * BLOCK_BYTES, stop)
 
     def _fetch(self, start: int, stop: int) -> bytes:
-        content, patience = bytearray(), _Patience(self._url, "Run again.")
-        while (offset := start + len(content)) < stop:
-            try:
-                with _get(self._session, self._url, {"Range": f"bytes={offset}-{stop - 1}"}) as response:
-                    self._check(response, offset)
-                    for chunk in response.iter_content(1 << 13):
-                        content += chunk
-            except requests.RequestException:
-                pass  # what arrived is kept, and `patience` ends a hopeless case
+        length = stop - start
+        content = bytearray()
+        patience = _Patience(self._url, "Run again.")
+        while len(content) < length:
+            with suppress(requests.RequestException):  # what arrived is kept
+                for chunk in self._chunks(start + len(content), stop):
+                    content += chunk
             patience.check(len(content))
-        return bytes(content[: stop - start])
+        return bytes(content[:length])
+
+    def _chunks(self, start: int, stop: int) -> Iterator[bytes]:
+        headers = {"Range": f"bytes={start}-{stop - 1}"}
+        with _get(self._session, self._url, headers) as response:
+            self._check(response, start)
+            yield from response.iter_content(_CHUNK_BYTES)
 
     def _check(self, response: requests.Response, offset: int) -> None:
         start, size = _content_range(response)
         if start != offset:
             raise RangesUnsupported
-        if self.size and (size, _version(response)) != (self.size, self._version):
+
+        version = _version(response)
+        if self.size and (size != self.size or version != self._version):
             raise Ca3labError("the file changed on the server while it was read", "Run again.", self._url)
-        self.size, self._version = size, _version(response)
+        self.size = size
+        self._version = version
 
 
 def download(source: Source) -> Path:
     """Return a local copy of a source, going on from where any earlier attempt stopped."""
-    if found := local_copy(source):
-        return found
+    if kept := local_copy(source):
+        return kept
+
     target = cached_path(source)
-    partial, stamp = (target.with_name(f"{target.name}.{suffix}") for suffix in ("partial", "version"))
+    partial = target.with_name(f"{target.name}.partial")
+    stamp = target.with_name(f"{target.name}.version")  # which version of the file the part is of
     cure = f"Run again to resume, or save it as {source.path} in the folder that CA3LAB_MIRROR names."
     patience = _Patience(source.url, cure)
     try:
@@ -109,18 +134,23 @@ def _continue(url: str, partial: Path, stamp: Path) -> bool:
     # Asking for the last byte again keeps the range valid when the file is already whole.
     offset = max(partial.stat().st_size - 1, 0) if version else 0
     headers = {"Range": f"bytes={offset}-", "If-Range": version} if offset else {}
+
     try:
         with requests.Session() as session, _get(session, url, headers) as response:
             start, size = _content_range(response)
-            if start and (start, _version(response)) != (offset, version):
-                stamp.unlink(missing_ok=True)
+            if start and (start != offset or _version(response) != version):
+                stamp.unlink(missing_ok=True)  # so that the next attempt starts afresh
                 return False
-            progress = Progress(f"Downloading {url}", size, start or 0)
+
+            start = start or 0
+            progress = Progress(f"Downloading {url}", size, start)
             with partial.open("r+b") as file:
-                file.truncate(file.seek(start or 0))
+                file.seek(start)
+                file.truncate()
                 write_text(stamp, _version(response))
                 for chunk in response.iter_content(BLOCK_BYTES):
-                    progress.advance(file.write(chunk))
+                    file.write(chunk)
+                    progress.advance(len(chunk))
     except requests.RequestException:
         return False
     return partial.stat().st_size >= size
@@ -130,26 +160,35 @@ class _Patience:
     """Gives up after several attempts that got no further than the best before them."""
 
     def __init__(self, url: str, cure: str) -> None:
-        self._url, self._cure, self._best, self._failures = url, cure, 0, 0
+        self._url = url
+        self._cure = cure
+        self._most_received = 0
+        self._failures = 0
 
     def check(self, received: int) -> None:
-        self._failures = 0 if received > self._best else self._failures + 1
-        self._best = max(self._best, received)
+        """Take note of how far an attempt got, and pause or give up if it got no further."""
+        if received > self._most_received:
+            self._most_received = received
+            self._failures = 0
+            return
+
+        self._failures += 1
         if self._failures >= ATTEMPTS:
             problem = f"the server was busy or the connection broke, {ATTEMPTS} times in a row"
             raise Ca3labError(problem, self._cure, self._url)
-        if self._failures:
-            time.sleep(PAUSE_S * 2 ** (self._failures - 1))
+        time.sleep(PAUSE_S * 2 ** (self._failures - 1))
 
 
 def _get(session: requests.Session, url: str, headers: dict[str, str]) -> requests.Response:
     """Raise a RequestException for what may pass, and a Ca3labError for what will not."""
     if not may_contact(url):
         raise Ca3labError("CA3LAB_OFFLINE forbids this download", "Unset it, or set `data: builtin`.", url)
+
     headers = {**headers, "Accept-Encoding": "identity"}
     response = session.get(url, headers=headers, stream=True, timeout=DOWNLOAD_TIMEOUT_S)
     if response.ok:
         return response
+
     response.close()
     if response.status_code in _BUSY:
         raise requests.HTTPError(response=response)

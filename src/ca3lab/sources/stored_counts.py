@@ -1,5 +1,6 @@
 """The file in which the workflow keeps checked read counts."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import anndata
@@ -12,12 +13,10 @@ from ca3lab.model.counts import Counts
 
 def save_counts(path: str | Path, counts: Counts) -> None:
     """Write counts as h5ad."""
-    annotated = anndata.AnnData(
-        counts.matrix,
-        obs=pd.DataFrame({"label": counts.labels.astype(object)}, index=counts.cells.astype(object)),
-        var=pd.DataFrame(index=counts.genes.astype(object)),
-        uns={"data": counts.data, "notes": "\n".join(counts.notes)},
-    )
+    cells = pd.DataFrame({"label": counts.labels.astype(object)}, index=counts.cells.astype(object))
+    genes = pd.DataFrame(index=counts.genes.astype(object))
+    provenance = {"data": counts.data, "notes": "\n".join(counts.notes)}
+    annotated = anndata.AnnData(counts.matrix, obs=cells, var=genes, uns=provenance)
     with atomic(path) as scratch:
         annotated.write_h5ad(scratch, compression="gzip", compression_opts=1)
 
@@ -25,9 +24,15 @@ def save_counts(path: str | Path, counts: Counts) -> None:
 def load_counts(path: str | Path) -> Counts:
     """Read what `save_counts` wrote."""
     annotated = anndata.read_h5ad(path)
-    cells, genes, labels = (
-        np.array(list(names), dtype=str)
-        for names in (annotated.obs_names, annotated.var_names, annotated.obs["label"])
+    return Counts(
+        matrix=annotated.X,
+        cells=_as_text(annotated.obs_names),
+        genes=_as_text(annotated.var_names),
+        labels=_as_text(annotated.obs["label"]),
+        data=annotated.uns["data"],
+        notes=tuple(annotated.uns["notes"].splitlines()),
     )
-    notes = tuple(annotated.uns["notes"].splitlines())
-    return Counts(annotated.X, cells, genes, labels, annotated.uns["data"], notes)
+
+
+def _as_text(names: Iterable[str]) -> np.ndarray:
+    return np.array(list(names), dtype=str)
