@@ -66,7 +66,7 @@ def test_neurolucida_neurites_have_neurons_area(samples):
     assert segments(cell) == pytest.approx(count, abs=2)
 
 
-def test_every_sample_survives_a_round_trip_but_the_one_that_lacks_a_parent(samples, read):
+def test_every_sample_survives_a_round_trip_but_those_in_pieces(samples, read):
     refused = {}
     for path in (samples / "morphologies").glob("*.*"):
         try:
@@ -75,7 +75,10 @@ def test_every_sample_survives_a_round_trip_but_the_one_that_lacks_a_parent(samp
             refused[path.name] = error.place
         else:
             assert described(read(swc_text(cell))[0]) == described(cell)
-    assert refused == {"neurom_Neuron_missing_ids.swc": "line 42"}
+    assert refused == {
+        "neurom_Neuron_missing_ids.swc": "line 42",
+        "allen_485184849_loose_pieces.swc": "line 4598",
+    }
 
 
 def test_one_cell_listed_in_two_orders(samples):
