@@ -18,17 +18,28 @@ COLOURS = ("#2c7bb6", "#e08214", "#1a9641")
 def progress(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return evaluations, CPU seconds and the best error after each generation of the optimiser itself."""
     own = [generation for generation in checkpoint.load(path) if generation.stage in ("screen", "search")]
+    evaluations = np.cumsum([len(generation.points) for generation in own])
+    cpu_s = np.cumsum([generation.cpu_s for generation in own])
     best = np.minimum.accumulate([generation.errors.sum(axis=1).min() for generation in own])
-    return np.cumsum([len(one.points) for one in own]), np.cumsum([one.cpu_s for one in own]), best
+    return evaluations, cpu_s, best
+
+
+def latest_checkpoints(folder: Path) -> list[Path]:
+    """Return one checkpoint for each run: earlier problems' stay in the folder too."""
+    oldest_first = sorted(folder.glob("run*.npz"), key=lambda path: path.stat().st_mtime)
+    by_run = {path.name.partition("-")[0]: path for path in oldest_first}
+    return sorted(by_run.values())
 
 
 def main(output: str, *folders: str) -> None:
     """Draw each run, and print where it ended."""
     figure = style.new_figure(2.6)
-    panels, handles = figure.subplots(1, 2, sharey=True), []
-    for (name, _, folder), colour in zip((text.partition("=") for text in folders), COLOURS, strict=False):
+    panels = figure.subplots(1, 2, sharey=True)
+    handles = []
+    for argument, colour in zip(folders, COLOURS, strict=False):
+        name, _, folder = argument.partition("=")
         handles.append(key(name, color=colour))
-        for path in sorted(Path(folder).glob("*.npz")):
+        for path in latest_checkpoints(Path(folder)):
             evaluations, cpu_s, best = progress(path)
             panels[0].plot(evaluations, best, color=colour)
             panels[1].plot(cpu_s, best, color=colour)

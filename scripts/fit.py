@@ -5,40 +5,32 @@ from pathlib import Path
 
 from ca3lab import seeds
 from ca3lab.experiments.steps import StepProtocol
-from ca3lab.files import digest, read_result, sha256, write_table
+from ca3lab.files import read_result, write_table
 from ca3lab.fit import checkpoint
+from ca3lab.fit.former_names import format_1_names
+from ca3lab.fit.identity import identify
+from ca3lab.fit.population import numbered
 from ca3lab.fit.run import Run
 from ca3lab.fit.scoring import Scorer
 from ca3lab.pipeline import load
-from ca3lab.pipeline.fingerprint import module_code
 from ca3lab.pipeline.job import job
-from ca3lab.simulate.library import mechanisms_digest
 
 with job() as snakemake:
-    params, number = snakemake.params, int(snakemake.wildcards.run)
-    cell, targets = load.cell(snakemake), read_result(snakemake.input.targets)
-    simulator = replace(load.simulator(snakemake), label="")
-    scorer = Scorer(simulator, cell, targets, StepProtocol(**params.numerics))
+    inputs = snakemake.input
+    params = snakemake.params
+    number = int(snakemake.wildcards.run)
     seed = seeds.derive(params.seed, "fit", snakemake.wildcards.cell, number)
-    problem = digest(
-        [
-            sha256(snakemake.input.morphology),
-            sha256(snakemake.input.targets),
-            mechanisms_digest(cell.biophysics),
-        ],
-        [
-            params.setup,
-            cell.biophysics.names,
-            params.fit,
-            params.numerics,
-            seed,
-            module_code("ca3lab.fit.run"),
-        ],
-    )
-    path = checkpoint.path_for(Path(snakemake.output.candidates).parents[1] / "checkpoints", number, problem)
-    run = Run(scorer, params.fit, seed, path, load.label(snakemake))
-    candidates = run.finish()
-    candidates.insert(0, "run", number)
-    candidates.insert(0, "individual", [f"{number}-{rank}" for rank in range(len(candidates))])
-    write_table(snakemake.output.candidates, candidates, digits=None)
+
+    # The run reports its own progress.
+    simulator = replace(load.simulator(snakemake), label="")
+    targets = read_result(inputs.targets)
+    scorer = Scorer(simulator, load.cell(snakemake), targets, StepProtocol(**params.numerics))
+
+    folder = Path(snakemake.output.candidates).parents[1] / "checkpoints"
+    path = checkpoint.path_for(folder, number, identify(scorer, params.fit, seed).name)
+    names = format_1_names(inputs.morphology, inputs.targets, params.setup, params.fit, params.numerics, seed)
+    former_paths = [checkpoint.path_for(folder, number, name) for name in names]
+
+    run = Run(scorer, params.fit, seed, path, load.label(snakemake), former_paths)
+    write_table(snakemake.output.candidates, numbered(run.finish(), number), digits=None)
     write_table(snakemake.output.history, run.history().assign(run=number))

@@ -1,16 +1,22 @@
 """Every evaluation of a run so far, kept on disk so that a killed run loses one generation at most."""
 
-import sys
+import json
 import zipfile
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_arrays
+from ca3lab.fit.identity import Identity
 
-FORMAT_VERSION = 1
+#: Format 2 is format 1 and `identity`.
+FORMAT_VERSION = 2
+_DAMAGE = (OSError, ValueError, TypeError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +29,12 @@ class Generation:
     cpu_s: float
 
 
-def save(path: Path, generations: list[Generation]) -> None:
+def save(path: Path, generations: list[Generation], identity: Identity | None = None) -> None:
     """Replace a checkpoint atomically."""
     write_arrays(
         path,
         format_version=FORMAT_VERSION,
+        identity=json.dumps(identity and asdict(identity)),
         stage=[generation.stage for generation in generations],
         size=[len(generation.points) for generation in generations],
         cpu_s=[generation.cpu_s for generation in generations],
@@ -40,25 +47,41 @@ def load(path: Path) -> list[Generation]:
     """Return a checkpoint's generations; none if there is no such file."""
     if not path.exists():
         return []
-    try:
-        with np.load(path, allow_pickle=False) as stored:
-            if (version := int(stored["format_version"])) > FORMAT_VERSION:
-                problem = f"has checkpoint format {version}, from a later ca3lab"
-                raise Ca3labError(problem, "Upgrade ca3lab, or delete the file to fit afresh.", path)
-            cuts = np.cumsum(stored["size"])[:-1]
-            points, errors = np.split(stored["points"], cuts), np.split(stored["errors"], cuts)
-            return list(
-                map(Generation, map(str, stored["stage"]), points, errors, map(float, stored["cpu_s"]))
-            )
-    except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile) as error:
-        cure = "Restore it from a backup, or delete it: only this run starts afresh."
-        raise Ca3labError("this checkpoint is damaged", cure, path) from error
+    with _opened(path) as stored:
+        starts = np.cumsum(stored["size"])[:-1]
+        columns = (
+            stored["stage"].tolist(),
+            np.split(stored["points"], starts),
+            np.split(stored["errors"], starts),
+            stored["cpu_s"].tolist(),
+        )
+        return [Generation(*fields) for fields in zip(*columns, strict=True)]
+
+
+def identity_of(path: Path) -> Identity | None:
+    """Return the fit that a checkpoint belongs to, if it says."""
+    with _opened(path) as stored:
+        fields = json.loads(str(stored.get("identity", "null")))
+        return Identity(**fields) if fields else None
 
 
 def path_for(folder: Path, run: int, problem: str) -> Path:
     """Return a run's checkpoint. It is named after the problem, so no other is ever overwritten."""
-    path = folder / f"run{run}-{problem}.npz"
-    if not path.exists() and any(folder.glob(f"run{run}-*.npz")):
-        changed = "the cell, model, solver, targets, bounds or search settings differ from its checkpoint's"
-        print(f"{folder}: run {run} starts afresh, because {changed}.", file=sys.stderr)
-    return path
+    return folder / f"run{run}-{problem}.npz"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            _check_version(int(stored["format_version"]), path)
+            yield stored
+    except _DAMAGE as error:
+        cure = "Restore it from a backup, or delete it: only this run starts afresh."
+        raise Ca3labError("this checkpoint is damaged", cure, path) from error
+
+
+def _check_version(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        problem = f"has checkpoint format {version}, from a later ca3lab"
+        raise Ca3labError(problem, "Upgrade ca3lab, or delete the file to fit afresh.", path)

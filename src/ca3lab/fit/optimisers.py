@@ -11,6 +11,11 @@ import numpy as np
 
 from ca3lab.fit.space import Space
 
+#: CMA-ES starts somewhere in this middle part of each logarithmic range.
+_START_RANGE = (0.25, 0.75)
+#: The mirror images of the unit cube repeat at this distance.
+_MIRROR_PERIOD = 2
+
 
 class Search(Protocol):
     """Ask for a generation, then tell its errors: a row per point and a column per target."""
@@ -33,50 +38,65 @@ class CmaEs:
     def __init__(self, space: Space, seed: int, settings: Mapping[str, Any]) -> None:
         from cmaes import CMA
 
-        self._space, self._settings = space, settings
-        size = len(space.names)
-        start = np.random.default_rng(seed).uniform(0.25, 0.75, size)
+        start = np.random.default_rng(seed).uniform(*_START_RANGE, len(space.names))
         self._search = CMA(start, settings["sigma"], seed=seed, population_size=settings["individuals"])
-        self._asked = np.empty((0, size))
+        self._space = space
+        self._settings = settings
+        self._asked = np.empty((0, len(space.names)))
         self.refining = False
 
     def ask(self) -> np.ndarray:
         """Return the next generation's points. The search is unbounded, and mirrored into the box."""
         self._asked = np.array([self._search.ask() for _ in range(self._search.population_size)])
-        return self._space.from_log(reflected(self._asked))
+        return self._in_box(self._asked)
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Learn from a generation."""
+        self._search.tell(list(zip(self._unbounded(points), self._cost(errors), strict=True)))
+
+    def _in_box(self, unbounded: np.ndarray) -> np.ndarray:
+        return self._space.from_log(reflected(unbounded))
+
+    def _unbounded(self, points: np.ndarray) -> np.ndarray:
+        """Undo `_in_box`.
+
+        A checkpoint from another processor or library holds other points than were just asked for. Their
+        errors belong to them alone, so each is taken as its mirror image nearest to the search's mean.
+        """
+        if np.array_equal(points, self._in_box(self._asked)):
+            return self._asked
+        mean = self._search.mean
+        cube = self._space.to_log(points)
+        upright = _nearest_repeat(cube, mean)
+        flipped = _nearest_repeat(-cube, mean)
+        return np.where(np.abs(upright - mean) <= np.abs(flipped - mean), upright, flipped)
+
+    def _cost(self, errors: np.ndarray) -> np.ndarray:
         capped = np.minimum(errors, self._settings["error_cap"])
+        if not self.refining:
+            return (capped**2).sum(axis=1)
         excess = np.maximum(capped - self._settings["penalty_above"], 0)
-        cost = (capped + self._settings["penalty"] * excess if self.refining else capped**2).sum(axis=1)
-        self._search.tell(list(zip(self._asked, cost, strict=True)))
+        return (capped + self._settings["penalty"] * excess).sum(axis=1)
 
 
 class Ibea:
-    """The paper's indicator-based evolutionary algorithm: BluePyOpt's selection and DEAP's variation."""
+    """The indicator-based evolutionary algorithm: BluePyOpt's selection and DEAP's variation."""
 
     def __init__(self, space: Space, seed: int, settings: Mapping[str, Any]) -> None:
-        self._size, self._settings = len(space.names), settings
+        self._dimensions = len(space.names)
+        self._settings = settings
         self._seeds = random.Random(seed)
         self._parents: list[Any] = []
         self.refining = False  # makes no difference: IBEA ranks by all the errors at once
 
     def ask(self) -> np.ndarray:
         """Return the next generation's points."""
-        from deap import tools
-
-        random.seed(self._seeds.random())  # both libraries draw from the global generator
-        count, eta = self._settings["individuals"], self._settings["eta"]
+        self._reseed()
         if not self._parents:
-            return np.array([[random.random() for _ in range(self._size)] for _ in range(count)])
+            return np.array([self._random_point() for _ in range(self._settings["individuals"])])
         children = [list(parent) for parent in self._parents]
-        for first, second in zip(children[::2], children[1::2], strict=False):
-            if random.random() < self._settings["crossover"]:
-                tools.cxSimulatedBinaryBounded(first, second, eta, 0.0, 1.0)
-        for child in children:
-            if random.random() < self._settings["mutation"]:
-                tools.mutPolynomialBounded(child, eta, 0.0, 1.0, self._settings["gene_mutation"])
+        self._cross(children)
+        self._mutate(children)
         return np.array(children)
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
@@ -84,11 +104,35 @@ class Ibea:
         from bluepyopt.deapext.optimisations import WSListIndividual
         from bluepyopt.deapext.tools import selIBEA
 
-        children = [WSListIndividual(point.tolist(), obj_size=errors.shape[1]) for point in points]
-        for child, row in zip(children, errors, strict=True):
-            child.fitness.values = tuple(row)
-        random.seed(self._seeds.random())
+        children = []
+        for point, point_errors in zip(points, errors, strict=True):
+            child = WSListIndividual(point.tolist(), obj_size=len(point_errors))
+            child.fitness.values = tuple(point_errors)
+            children.append(child)
+        self._reseed()
         self._parents = selIBEA(self._parents + children, self._settings["individuals"])
+
+    def _reseed(self) -> None:
+        """Both libraries draw from the global generator."""
+        random.seed(self._seeds.random())
+
+    def _random_point(self) -> list[float]:
+        return [random.random() for _ in range(self._dimensions)]
+
+    def _cross(self, children: list[list[float]]) -> None:
+        from deap.tools import cxSimulatedBinaryBounded
+
+        for first, second in zip(children[::2], children[1::2], strict=False):
+            if random.random() < self._settings["crossover"]:
+                cxSimulatedBinaryBounded(first, second, self._settings["eta"], low=0.0, up=1.0)
+
+    def _mutate(self, children: list[list[float]]) -> None:
+        from deap.tools import mutPolynomialBounded
+
+        gene_probability = self._settings["gene_mutation"]
+        for child in children:
+            if random.random() < self._settings["mutation"]:
+                mutPolynomialBounded(child, self._settings["eta"], low=0.0, up=1.0, indpb=gene_probability)
 
 
 OPTIMISERS: dict[str, type[CmaEs | Ibea]] = {"cmaes": CmaEs, "ibea": Ibea}
@@ -96,4 +140,9 @@ OPTIMISERS: dict[str, type[CmaEs | Ibea]] = {"cmaes": CmaEs, "ibea": Ibea}
 
 def reflected(points: np.ndarray) -> np.ndarray:
     """Mirror coordinates at the faces of the unit cube."""
-    return 1 - np.abs(1 - np.abs(points) % 2)
+    return 1 - np.abs(1 - np.abs(points) % _MIRROR_PERIOD)
+
+
+def _nearest_repeat(coordinates: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    periods = np.round((centre - coordinates) / _MIRROR_PERIOD)
+    return coordinates + _MIRROR_PERIOD * periods

@@ -6,6 +6,17 @@ import pandas as pd
 from ca3lab.fit.scoring import MISSING
 from ca3lab.fit.space import Space, distinct, spread
 
+#: Individuals nearer than this are one and the same.
+_SAME_DISTANCE = 1e-9
+
+
+def numbered(candidates: pd.DataFrame, run: int) -> pd.DataFrame:
+    """Return a run's candidates, best first, under names that no other run's have."""
+    table = candidates.copy()
+    table.insert(0, "run", run)
+    table.insert(0, "individual", [f"{run}-{rank}" for rank in range(len(table))])
+    return table
+
 
 def accepted(candidates: pd.DataFrame, space: Space, below: float, least_distance: float) -> pd.DataFrame:
     """Return the candidates with every error below the limit, best first and without near-duplicates."""
@@ -14,8 +25,9 @@ def accepted(candidates: pd.DataFrame, space: Space, below: float, least_distanc
 
 def usable(candidates: pd.DataFrame, chosen: pd.DataFrame, space: Space, needed: int) -> pd.DataFrame:
     """Return the accepted individuals, made up to `needed` with the best of the others."""
-    others = _distinct(candidates[~candidates["individual"].isin(chosen["individual"])], space, 1e-9)
-    filling = others.head(max(0, needed - len(chosen)))
+    others = candidates[~candidates["individual"].isin(chosen["individual"])]
+    lacking = max(0, needed - len(chosen))
+    filling = _distinct(others, space, _SAME_DISTANCE).head(lacking)
     return pd.concat([chosen.assign(accepted=True), filling.assign(accepted=False)], ignore_index=True)
 
 
@@ -34,7 +46,8 @@ def sample(population: pd.DataFrame, count: int, random: np.random.Generator) ->
     rest = population.iloc[1:]
     shuffled = pd.concat([population.head(1), rest.iloc[random.permutation(len(rest))]])
     turn = shuffled.groupby("run").cumcount()
-    return shuffled.iloc[np.argsort(turn.to_numpy(), kind="stable")[:count]]
+    order = np.argsort(turn.to_numpy(), kind="stable")
+    return shuffled.iloc[order[:count]]
 
 
 def describe(chosen: pd.DataFrame, validation: pd.DataFrame, space: Space) -> dict[str, float]:
@@ -55,4 +68,5 @@ def describe(chosen: pd.DataFrame, validation: pd.DataFrame, space: Space) -> di
 
 def _distinct(table: pd.DataFrame, space: Space, least_distance: float) -> pd.DataFrame:
     ordered = table.sort_values(["error_sum", "individual"])
-    return ordered.iloc[distinct(space.points(ordered[space.names].to_numpy()), least_distance)]
+    points = space.points(ordered[space.names].to_numpy())
+    return ordered.iloc[distinct(points, least_distance)]

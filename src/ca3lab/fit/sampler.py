@@ -7,8 +7,13 @@ import numpy as np
 
 from ca3lab.fit.optimisers import reflected
 
-_AIMED_SHARE, _ADAPTATION = 0.35, 0.1
+#: Steps adapt until this share of the moves succeeds, by this much for each move.
+_AIMED_SHARE = 0.35
+_ADAPTATION = 0.1
+#: In fractions of a parameter's range.
 _STEP_RANGE = (0.01, 0.6)
+#: The first steps, in s.d. of the search's points.
+_FIRST_STEP_SD = 2
 #: Climbers take steps of this share of the walkers'.
 _CLIMBING_STEP = 0.25
 #: Of the moves towards the other walkers; plain diffusion is too slow to cross the region.
@@ -36,54 +41,90 @@ class RegionWalk:
         exact: int,
     ) -> None:
         """Start from a search's evaluations, of which the last `exact` were on the full cell."""
-        self._random, self._limit = np.random.default_rng(seed), limit
-        self._climbers, self._moved = settings["climbers"], settings["parameters_per_move"]
-        excess, ranked = self._excess(errors), self.ranked(errors[-exact:], limit) + len(errors) - exact
-        inside = np.flatnonzero(excess == 0)
-        starts = inside[_far_apart(points[inside], settings["walkers"])] if len(inside) else ranked
-        starts = starts[np.arange(settings["walkers"]) % len(starts)]
-        self._walkers, self._walker_excess = points[starts], excess[starts]
-        self._best, self._best_errors = points[ranked[0]], errors[ranked[0]]
-        self._steps = np.clip(2 * points[-exact:].std(axis=0), *_STEP_RANGE)
+        self._random = np.random.default_rng(seed)
+        self._limit = limit
+        self._climbers = settings["climbers"]
+        self._parameters_per_move = settings["parameters_per_move"]
+
+        first_exact = len(errors) - exact
+        ranking = first_exact + self.ranked(errors[-exact:], limit)
+        self._best = points[ranking[0]]
+        self._best_errors = errors[ranking[0]]
+
+        excess = _excess(errors, limit)
+        starts = _starts(points, excess, ranking, settings["walkers"])
+        self._walkers = points[starts]
+        self._walker_excess = excess[starts]
+
+        self._steps = np.clip(_FIRST_STEP_SD * points[-exact:].std(axis=0), *_STEP_RANGE)
         self._changed = np.empty(0, bool)
 
     @staticmethod
     def ranked(errors: np.ndarray, limit: float) -> np.ndarray:
         """Order individuals by how far outside the region they are, then by their summed error."""
-        return np.lexsort((errors.sum(axis=1), np.maximum(errors - limit, 0).sum(axis=1)))
+        return np.lexsort((errors.sum(axis=1), _excess(errors, limit)))
 
     def ask(self) -> np.ndarray:
         """Return a proposal per walker, then per climber."""
-        origins = np.vstack([self._walkers, np.tile(self._best, (self._climbers, 1))])
-        self._changed = self._random.random(origins.shape).argsort(axis=1) < self._moved
+        climbers = np.tile(self._best, (self._climbers, 1))
+        origins = np.vstack([self._walkers, climbers])
+        shuffled_parameters = self._random.random(origins.shape).argsort(axis=1)
+        self._changed = shuffled_parameters < self._parameters_per_move
         moves = self._changed * self._steps * self._random.standard_normal(origins.shape)
-        walkers, climbers = np.split(moves, [len(self._walkers)])
-        inward = (walkers * (self._walkers - self._walkers.mean(axis=0))).sum(axis=1) < 0
-        walkers[inward & (self._random.random(len(walkers)) < _TURNED_OUTWARD)] *= -1
-        climbers *= _CLIMBING_STEP
+
+        walker_moves, climber_moves = np.split(moves, [len(self._walkers)])
+        self._turn_outward(walker_moves)
+        climber_moves *= _CLIMBING_STEP
         return reflected(origins + moves)
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Move the walkers, adapt their steps, and keep the best."""
         count = len(self._walkers)
-        excess = self._excess(errors[:count])
-        moves = excess <= self._walker_excess
-        self._walkers = np.where(moves[:, None], points[:count], self._walkers)
-        self._walker_excess = np.minimum(excess, self._walker_excess)
-        surplus = (moves - _AIMED_SHARE) @ self._changed[:count]
+        moved = self._move(points[:count], errors[:count])
+        surplus = (moved - _AIMED_SHARE) @ self._changed[:count]
         self._steps = np.clip(self._steps * np.exp(_ADAPTATION * surplus), *_STEP_RANGE)
-        points, errors = np.vstack([self._best, points]), np.vstack([self._best_errors, errors])
-        best = self.ranked(errors, self._limit)[0]
-        self._best, self._best_errors = points[best], errors[best]
+        self._keep_best(points, errors)
 
-    def _excess(self, errors: np.ndarray) -> np.ndarray:
-        return np.maximum(errors - self._limit, 0).sum(axis=1)
+    def _turn_outward(self, moves: np.ndarray) -> None:
+        outward = self._walkers - self._walkers.mean(axis=0)
+        goes_inward = (moves * outward).sum(axis=1) < 0
+        is_turned = self._random.random(len(moves)) < _TURNED_OUTWARD
+        moves[goes_inward & is_turned] *= -1
+
+    def _move(self, proposals: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        """Return which walkers took their proposal."""
+        excess = _excess(errors, self._limit)
+        moved = excess <= self._walker_excess
+        self._walkers = np.where(moved[:, None], proposals, self._walkers)
+        self._walker_excess = np.minimum(excess, self._walker_excess)
+        return moved
+
+    def _keep_best(self, points: np.ndarray, errors: np.ndarray) -> None:
+        points = np.vstack([self._best, points])
+        errors = np.vstack([self._best_errors, errors])
+        best = self.ranked(errors, self._limit)[0]
+        self._best = points[best]
+        self._best_errors = errors[best]
+
+
+def _excess(errors: np.ndarray, limit: float) -> np.ndarray:
+    """Return how far each individual is outside the accepted region."""
+    return np.maximum(errors - limit, 0).sum(axis=1)
+
+
+def _starts(points: np.ndarray, excess: np.ndarray, ranking: np.ndarray, walkers: int) -> np.ndarray:
+    """Choose accepted points far from each other or, without any, the best. Walkers may share one."""
+    inside = np.flatnonzero(excess == 0)
+    choices = inside[_far_apart(points[inside], walkers)] if len(inside) else ranking
+    return choices[np.arange(walkers) % len(choices)]
 
 
 def _far_apart(points: np.ndarray, count: int) -> list[int]:
     """Start from the last point, and keep adding the one farthest from those chosen."""
-    chosen, nearest = [len(points) - 1], np.full(len(points), np.inf)
+    chosen = [len(points) - 1]
+    to_nearest = np.full(len(points), np.inf)
     while len(chosen) < min(count, len(points)):
-        nearest = np.minimum(nearest, np.linalg.norm(points - points[chosen[-1]], axis=1))
-        chosen.append(int(nearest.argmax()))
+        to_latest = np.linalg.norm(points - points[chosen[-1]], axis=1)
+        to_nearest = np.minimum(to_nearest, to_latest)
+        chosen.append(int(to_nearest.argmax()))
     return chosen

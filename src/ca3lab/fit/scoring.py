@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,21 @@ from ca3lab.simulate.interface import Simulator
 
 #: The error of a feature that a sweep does not have.
 MISSING = 250.0
-#: Time for the resting potential before the step, and for the last spike to end after it.
-BEFORE_MS, AFTER_MS = 2.0, 10.0
-_AT_ONCE = 16
+#: Time for the resting potential before the step.
+BEFORE_MS = 2.0
+#: Time for the last spike to end after the step.
+AFTER_MS = 10.0
+#: What sweeps that are shown have before and after their step, as shares of its length.
+_SHOWN_BEFORE = 0.1
+_SHOWN_AFTER = 0.2
+_INDIVIDUALS_PER_PART = 16
+
+
+class _Target(NamedTuple):
+    column: int
+    feature: str
+    mean: float
+    sd: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,43 +44,66 @@ class Scorer:
 
     def errors(self, individuals: Sequence[Values]) -> np.ndarray:
         """Return a row per individual and a column per target."""
-        errors = np.full((len(individuals), len(self.targets)), MISSING)
-        parts = [slice(first, first + _AT_ONCE) for first in range(0, len(individuals), _AT_ONCE)]
-        # With a part for each thread, one thread's features are extracted while the others simulate.
+        firsts = range(0, len(individuals), _INDIVIDUALS_PER_PART)
+        parts = [individuals[first : first + _INDIVIDUALS_PER_PART] for first in firsts]
+        scorer, workers = self._shared_out(len(parts))
+        with ThreadPoolExecutor(workers) as pool:
+            errors = list(pool.map(scorer._part_errors, parts))
+        return np.vstack([np.empty((0, len(self.targets))), *errors])
+
+    def _shared_out(self, parts: int) -> tuple["Scorer", int]:
+        """With a part for each thread, one thread's features are extracted while the others simulate."""
         threads = self.simulator.threads
-        apart = len(parts) >= threads and self.simulator.backend_for(self.cell.biophysics) == "batch"
-        scorer = replace(self, simulator=replace(self.simulator, threads=1)) if apart else self
-        with ThreadPoolExecutor(threads if apart else 1) as pool:
-            list(
-                pool.map(
-                    scorer._fill, [errors[part] for part in parts], [individuals[part] for part in parts]
-                )
-            )
+        if parts < threads or self.simulator.backend_for(self.cell.biophysics) != "batch":
+            return self, 1
+        return replace(self, simulator=replace(self.simulator, threads=1)), threads
+
+    def _part_errors(self, individuals: Sequence[Values]) -> np.ndarray:
+        errors = np.full((len(individuals), len(self.targets)), MISSING)
+        for step_ms, steps in _by_step(self.targets).items():
+            protocol = replace(self.protocol, step_ms=step_ms, before_ms=BEFORE_MS, after_ms=AFTER_MS)
+            sweeps = [(values, step_pa) for step_pa in steps for values in individuals]
+            responses = iter(run_steps(self.simulator, self.cell, sweeps, protocol))
+            for targets in steps.values():
+                columns = [target.column for target in targets]
+                errors[:, columns] = [_sweep_errors(next(responses), protocol, targets) for _ in individuals]
         return errors
 
-    def _fill(self, errors: np.ndarray, individuals: Sequence[Values]) -> None:
-        for step_ms, some in self.targets.reset_index(drop=True).groupby("step_ms"):
-            protocol = replace(self.protocol, step_ms=float(step_ms), before_ms=BEFORE_MS, after_ms=AFTER_MS)
-            steps = [
-                (pa, rows.index.to_numpy(), list(zip(rows["feature"], rows["mean"], rows["sd"], strict=True)))
-                for pa, rows in some.groupby("step_pA")
-            ]
-            sweeps = [(values, pa) for pa, _, _ in steps for values in individuals]
-            responses = iter(run_steps(self.simulator, self.cell, sweeps, protocol))
-            for _, columns, wanted in steps:
-                errors[:, columns] = [_sweep_errors(next(responses), protocol, wanted) for _ in individuals]
+
+def target_names(targets: pd.DataFrame) -> list[str]:
+    """Return what each target is called in messages and tables."""
+    return [f"{row.feature} at {row.step_pA:g} pA" for row in targets.itertuples()]
 
 
-def _sweep_errors(
-    response: Response, protocol: StepProtocol, wanted: list[tuple[str, float, float]]
-) -> list[float]:
+def shown_protocol(protocol: StepProtocol, step_ms: float) -> StepProtocol:
+    """Return a protocol that records enough before and after its step for a figure."""
+    before_ms = _SHOWN_BEFORE * step_ms
+    after_ms = _SHOWN_AFTER * step_ms
+    return replace(protocol, step_ms=step_ms, before_ms=before_ms, after_ms=after_ms)
+
+
+def _by_step(targets: pd.DataFrame) -> dict[float, dict[float, list[_Target]]]:
+    """Sort targets by their step's length, which simulations share, and then by its amplitude."""
+    steps: dict[float, dict[float, list[_Target]]] = {}
+    ordered = targets.reset_index(drop=True).sort_values(["step_ms", "step_pA"])
+    for row in ordered.itertuples():
+        amplitudes = steps.setdefault(float(row.step_ms), {})
+        amplitudes.setdefault(row.step_pA, []).append(_Target(row.Index, row.feature, row.mean, row.sd))
+    return steps
+
+
+def _sweep_errors(response: Response, protocol: StepProtocol, targets: list[_Target]) -> list[float]:
     if response.diverged:
-        return [MISSING] * len(wanted)
-    start, stop = protocol.before_ms, protocol.before_ms + protocol.step_ms
-    found = sweep_features(
-        protocol.timing.time_ms, response.traces[0], start, stop, [name for name, _, _ in wanted]
-    )
-    errors = [
-        np.abs(found[name] - mean).mean() / sd if len(found[name]) else MISSING for name, mean, sd in wanted
-    ]
-    return [min(error, MISSING) if np.isfinite(error) else MISSING for error in errors]
+        return [MISSING] * len(targets)
+    start_ms = protocol.before_ms
+    stop_ms = start_ms + protocol.step_ms
+    names = [target.feature for target in targets]
+    features = sweep_features(protocol.timing.time_ms, response.traces[0], start_ms, stop_ms, names)
+    return [_error(features[target.feature], target) for target in targets]
+
+
+def _error(values: np.ndarray, target: _Target) -> float:
+    if not len(values):
+        return MISSING
+    error = np.abs(values - target.mean).mean() / target.sd
+    return min(error, MISSING) if np.isfinite(error) else MISSING

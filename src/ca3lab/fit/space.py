@@ -6,34 +6,40 @@ import numpy as np
 
 from ca3lab.model.biophysics import Parameter
 
+#: Stands in for the ratio of bounds that have no logarithmic scale, so that nothing is divided by zero.
+_UNUSED_RATIO = 2.0
+
 
 class Space:
     """A point is a row of fractions of each parameter's range."""
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
+        bounds = np.array([parameter.bounds for parameter in parameters], float)
         self.names = [parameter.name for parameter in parameters]
-        self._low, self._high = np.array([parameter.bounds for parameter in parameters], float).T
+        self._low, self._high = bounds.T
+        self._width = self._high - self._low
         self._positive = self._low > 0
-        self._ratio = np.divide(
-            self._high, self._low, out=np.full(len(self.names), 2.0), where=self._positive
-        )
+        self._ratio = np.full(len(self.names), _UNUSED_RATIO)
+        np.divide(self._high, self._low, out=self._ratio, where=self._positive)
 
     def values(self, points: np.ndarray) -> list[dict[str, float]]:
         """Return the individuals at these points."""
-        matrix = np.clip(self._low + points * (self._high - self._low), self._low, self._high)
-        return [dict(zip(self.names, map(float, row), strict=True)) for row in matrix]
+        matrix = np.clip(self._low + points * self._width, self._low, self._high)
+        return [dict(zip(self.names, row, strict=True)) for row in matrix.tolist()]
 
     def points(self, matrix: np.ndarray) -> np.ndarray:
         """Return the points of rows of parameter values."""
-        return (matrix - self._low) / (self._high - self._low)
+        return (matrix - self._low) / self._width
 
     def from_log(self, cube: np.ndarray) -> np.ndarray:
         """Return the points of a cube in which positive parameters are on a logarithmic scale."""
-        return np.where(self._positive, (self._ratio**cube - 1) / (self._ratio - 1), cube)
+        stretched = (self._ratio**cube - 1) / (self._ratio - 1)
+        return np.where(self._positive, stretched, cube)
 
     def to_log(self, points: np.ndarray) -> np.ndarray:
         """Invert `from_log`."""
-        return np.where(self._positive, np.log1p(points * (self._ratio - 1)) / np.log(self._ratio), points)
+        compressed = np.log1p(points * (self._ratio - 1)) / np.log(self._ratio)
+        return np.where(self._positive, compressed, points)
 
 
 def spread(points: np.ndarray) -> float:
@@ -45,6 +51,7 @@ def distinct(points: np.ndarray, least_distance: float) -> list[int]:
     """Return the rows to keep, earlier ones first, so that none is near another (root mean square)."""
     kept: list[int] = []
     for row, point in enumerate(points):
-        if not kept or np.sqrt(((points[kept] - point) ** 2).mean(axis=1)).min() >= least_distance:
+        distances = np.sqrt(((points[kept] - point) ** 2).mean(axis=1))
+        if (distances >= least_distance).all():
             kept.append(row)
     return kept
