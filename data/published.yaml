@@ -3,6 +3,7 @@
 DH070813C1:
   cell_type: thorny
   morphology: modeldb-267307/morphologies/DH070813C1.swc
+  axon: stub
   individuals: modeldb-267307/individuals/Thorny/DH070813C1/
   tip_um: [-15.70, 499.83, -0.30]
   spine: {neck_diameter_um: 0.05, resistivity_factor: 1.5, nmda_decay_ms: 50}
@@ -14,6 +15,7 @@ DH070813C1:
 DH070213C3:
   cell_type: a-thorny
   morphology: modeldb-267307/morphologies/DH070213C3.swc
+  axon: keep
   individuals: modeldb-267307/individuals/A-thorny/DH070213C3/
   tip_um: [3.83, 552.17, 32.85]
   spine: {neck_diameter_um: 0.077, resistivity_factor: 1.0, nmda_decay_ms: 100}

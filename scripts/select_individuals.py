@@ -8,16 +8,22 @@ from ca3lab.fit.space import Space
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
+from ca3lab.readers.populations import write_population
 
 with job() as snakemake:
     params = snakemake.params
-    space = Space(Biophysics.from_settings(params.setup["model"]).free)
+    output = snakemake.output
+    biophysics = Biophysics.from_settings(params.setup["model"])
+    space = Space(biophysics.free)
+
     candidates = read_result(*snakemake.input.candidates)
     chosen = accepted(candidates, space, params.accept_below, params.least_distance)
     if chosen.empty:
-        logging.getLogger("ca3lab").warning(
-            "%s: %s", snakemake.wildcards.cell, shortfall(candidates, params.accept_below)
-        )
-    write_table(snakemake.output.accepted, chosen, digits=None)
-    write_table(snakemake.output.population, usable(candidates, chosen, space, params.needed), digits=None)
-    write_table(snakemake.output.history, load.labelled(snakemake, read_result(*snakemake.input.histories)))
+        reason = shortfall(candidates, params.accept_below)
+        logging.getLogger("ca3lab").warning("%s: %s", snakemake.wildcards.cell, reason)
+    filled_up = usable(candidates, chosen, space, params.needed)
+
+    write_population(output.accepted, chosen, params.setup["axon"], biophysics)
+    write_population(output.population, filled_up, params.setup["axon"], biophysics)
+    histories = read_result(*snakemake.input.histories)
+    write_table(output.history, load.labelled(snakemake, histories))

@@ -10,14 +10,13 @@ from ca3lab.readers.individuals import individuals_of
 from ca3lab.studies.linaro2022.deposit import deposited_subjects
 
 with job() as snakemake:
-    cell, deposit = load.cell(snakemake), snakemake.params.deposit
+    cell = load.cell(snakemake)
+    deposit = snakemake.params.deposit
     individuals = individuals_of(read_result(snakemake.input.population), cell.biophysics)
-    tables = [
-        subject_table(deposited_subjects(cell.morphology, individuals, deposit, name)).assign(experiment=name)
-        for name in deposit["experiments"]
-    ]
-    write_table(
-        snakemake.output.subjects,
-        load.labelled(snakemake, pd.concat(tables)).assign(population="published"),
-        digits=None,
-    )
+
+    tables = []
+    for experiment in deposit["experiments"]:
+        subjects = deposited_subjects(cell.morphology, individuals, deposit, experiment)
+        tables.append(subject_table(subjects).assign(experiment=experiment))
+    table = load.labelled(snakemake, pd.concat(tables)).assign(population="published")
+    write_table(snakemake.output.subjects, table, digits=None)

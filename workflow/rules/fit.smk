@@ -37,8 +37,10 @@ rule select_individuals:
         histories=expand(rules.fit.output.history, run=range(FIT["runs"]), allow_missing=True),
     output:
         accepted="results/fits/{cell}/population.csv",
+        accepted_model="results/fits/{cell}/population.model.json",
         history="results/fits/{cell}/history.csv",
         population="results/populations/fitted/{cell}.csv",
+        population_model="results/populations/fitted/{cell}.model.json",
     log:
         "logs/select_individuals/{cell}.log",
     priority: 50

@@ -11,14 +11,16 @@ if TYPE_CHECKING:
 
 def finite(text: str) -> float:
     """Parse a number."""
-    if not math.isfinite(value := float(text)):
+    value = float(text)
+    if not math.isfinite(value):
         raise argparse.ArgumentTypeError(f"{text} is not a finite number")
     return value
 
 
 def positive(text: str) -> float:
     """Parse a number above zero."""
-    if (value := finite(text)) <= 0:
+    value = finite(text)
+    if value <= 0:
         raise argparse.ArgumentTypeError(f"{text} is not above 0")
     return value
 
@@ -41,21 +43,21 @@ def add_population(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("morphology", help="an SWC or Neurolucida ASC file")
     parser.add_argument("parameters", help="a table with `individual` and the model's free parameters")
     parser.add_argument(
-        "--axon", choices=["stub", "keep"], default="keep", help="as it was fitted (default: keep)"
+        "--axon", choices=["stub", "keep"], help="as it was fitted, if the table does not say (default: keep)"
     )
     parser.add_argument("--configfile", metavar="YAML", help="settings that change the model or the numerics")
+    parser.add_argument(
+        "--other-model", action="store_true", help="use the settings' model, not the one that was fitted"
+    )
 
 
 def read_population(args: argparse.Namespace) -> tuple["Settings", "Cell", dict[str, dict[str, float]]]:
     """Return the settings, the cell, and each individual's values."""
-    from ca3lab.readers.individuals import individuals_of, read_individuals
-    from ca3lab.readers.loading import cell_from
-    from ca3lab.settings import load_settings, read_yaml, with_project_file
+    from ca3lab.readers.loading import read_changes
+    from ca3lab.readers.populations import load_population
+    from ca3lab.settings import load_settings, with_project_file
 
-    settings = load_settings(with_project_file(read_yaml(args.configfile) if args.configfile else {}))
-    cell = cell_from(args.morphology, args.axon, settings["model"])
-    return (
-        settings,
-        cell,
-        individuals_of(read_individuals(args.parameters, cell.biophysics), cell.biophysics),
-    )
+    changes = with_project_file(read_changes(args.configfile))
+    other_model = vars(args).get("other_model", False)
+    cell, individuals = load_population(args.morphology, args.parameters, args.axon, changes, other_model)
+    return load_settings(changes), cell, individuals

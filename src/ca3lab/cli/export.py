@@ -7,6 +7,8 @@ from typing import Any
 from ca3lab.cli.arguments import add_command, add_population, read_population
 from ca3lab.errors import Ca3labError
 
+_MOST_LISTED = 8
+
 
 def register(subparsers: Any) -> None:
     """Add the command."""
@@ -23,7 +25,8 @@ def run(args: argparse.Namespace) -> None:
     _, cell, individuals = read_population(args)
     name = args.individual or next(iter(individuals))
     if name not in individuals:
-        cure = f"Its first are: {', '.join(list(individuals)[:8])}."
+        first_names = list(individuals)[:_MOST_LISTED]
+        cure = f"Its first are: {', '.join(first_names)}."
         raise Ca3labError(f"has no individual `{name}`", cure, args.parameters)
     export(cell, individuals[name], args.folder)
     print(f"Wrote individual {name} to {args.folder}; its README.md says how to run it.")

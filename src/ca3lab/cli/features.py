@@ -36,8 +36,10 @@ def run(args: argparse.Namespace) -> None:
     """Print the table that was asked for."""
     from ca3lab.files import csv_text
 
+    flags = vars(args)
+    texts = {name: " ".join(flags[name] or ()) for name in TEXTS}
     try:
-        overrides = parse_overrides(vars(args) | {name: " ".join(vars(args)[name] or ()) for name in TEXTS})
+        overrides = parse_overrides(flags | texts)
     except ValueError as error:
         raise Ca3labError(str(error), "See `ca3lab features --help`.") from error
     paths = _paths(args.recording)
@@ -88,8 +90,8 @@ def _epsps(paths: list[Path], overrides: Overrides) -> Any:
     from ca3lab.readers.recordings.load import read_traces
 
     settings = _settings()["epsps"]
-    tables = [
-        detect_epsps(trace, settings["threshold_sd"], settings["min_amplitude_mV"]).assign(sweep=trace.number)
-        for trace in read_traces(paths, overrides)
-    ]
+    tables = []
+    for trace in read_traces(paths, overrides):
+        epsps = detect_epsps(trace, settings["threshold_sd"], settings["min_amplitude_mV"])
+        tables.append(epsps.assign(sweep=trace.number))
     return pd.concat(tables)[["sweep", "onset_ms", *MEASURES]]

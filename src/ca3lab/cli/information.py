@@ -32,12 +32,14 @@ def run(args: argparse.Namespace) -> None:
     from ca3lab.readers.spike_times import read_spike_times
 
     duration_ms = 1000 * args.duration_s
-    if not args.depth < (bins := int(duration_ms / args.bin_ms)) <= MAX_BINS:
+    bins = int(duration_ms / args.bin_ms)
+    if not args.depth < bins <= MAX_BINS:
         cure = f"Choose --duration-s and --bin-ms for more bins than --depth, and at most {MAX_BINS:,}."
         raise Ca3labError(f"that is {bins:,} bins", cure)
-    trains = [read_spike_times(path, duration_ms) for path in (args.output, args.input)]
+    output_ms = read_spike_times(args.output, duration_ms)
+    input_ms = read_spike_times(args.input, duration_ms)
+
     estimator = Estimator(args.bin_ms, args.depth, args.shuffles)
-    found = estimator.measure(trains[0], trains[1], duration_ms, seeds.generator(args.seed, "shuffle"))
-    print(
-        json.dumps({name: value if math.isfinite(value) else None for name, value in found.items()}, indent=1)
-    )
+    estimates = estimator.measure(output_ms, input_ms, duration_ms, seeds.generator(args.seed, "shuffle"))
+    defined = {name: value if math.isfinite(value) else None for name, value in estimates.items()}
+    print(json.dumps(defined, indent=1))

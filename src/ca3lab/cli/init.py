@@ -52,6 +52,15 @@ def _commented_defaults() -> str:
     """A value that is written out would outrank the quick scale's, and a later release's."""
     from ca3lab.settings import default_files
 
-    texts = (path.read_text(encoding="utf-8").partition("\nquick:")[0] for path in default_files())
-    lines = [line for line in "\n".join(["", *texts]).splitlines() if not line.startswith("cells:")]
-    return "".join(f"{'#' if line.startswith('#') else '# '}{line}\n" if line else "\n" for line in lines)
+    lines = [""]
+    for path in default_files():
+        full_scale, _, _ = path.read_text(encoding="utf-8").partition("\nquick:")
+        lines += full_scale.split("\n")
+    text = "\n".join(_commented(line) for line in lines if not line.startswith("cells:"))
+    return text.removesuffix("\n") + "\n"
+
+
+def _commented(line: str) -> str:
+    if line.startswith("#"):
+        return f"#{line}"
+    return f"# {line}" if line else ""

@@ -16,11 +16,10 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the totals, and the same for each region."""
-    from ca3lab.model.morphology import REGIONS, with_axon_stub
-    from ca3lab.readers.morphology import read_morphology
+    from ca3lab.model.morphology import REGIONS
+    from ca3lab.readers.loading import shape_from
 
-    shape = read_morphology(args.file)
-    shape = with_axon_stub(shape) if args.axon == "stub" else shape
+    shape = shape_from(args.file, args.axon)
 
     def size(*regions: str) -> dict[str, float]:
         branches = [branch for branch in shape.branches if branch.region in regions]
@@ -31,4 +30,5 @@ def run(args: argparse.Namespace) -> None:
             "length_um": round(sum(branch.length_um for branch in branches), 3),
         }
 
-    print(json.dumps({**size(*REGIONS), "regions": {region: size(region) for region in REGIONS}}, indent=1))
+    by_region = {region: size(region) for region in REGIONS}
+    print(json.dumps({**size(*REGIONS), "regions": by_region}, indent=1))

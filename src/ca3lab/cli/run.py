@@ -10,7 +10,5 @@ from ca3lab.paths import ROOT
 
 def run(arguments: Sequence[str]) -> NoReturn:
     """Become Snakemake, so that signals reach it."""
-    os.execv(
-        sys.executable,
-        [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), *arguments],
-    )
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), *arguments]
+    os.execv(sys.executable, command)

@@ -33,12 +33,18 @@ def run(args: argparse.Namespace) -> None:
     settings, cell, individuals = read_population(args)
     simulator = Simulator(args.backend or settings["backend"], args.threads, "simulate")
     sweeps = [(values, args.step_pa) for values in individuals.values()]
-    responses = run_steps(simulator, cell, sweeps, StepProtocol(args.step_ms, **settings["numerics"]))
-    named = dict(zip(individuals, responses, strict=True))
-    rows = [
-        (name, round(time, 3)) for name, one in named.items() if not one.diverged for time in one.spikes_ms
-    ]
-    sys.stdout.write(csv_text(pd.DataFrame(rows, columns=["individual", "spike_ms"]), digits=None))
-    if diverged := [name for name, one in named.items() if one.diverged]:
+    protocol = StepProtocol(args.step_ms, **settings["numerics"])
+    responses = run_steps(simulator, cell, sweeps, protocol)
+
+    spikes = []
+    diverged = []
+    for name, response in zip(individuals, responses, strict=True):
+        if response.diverged:
+            diverged.append(name)
+        else:
+            spikes += [(name, round(time_ms, 3)) for time_ms in response.spikes_ms]
+    table = pd.DataFrame(spikes, columns=["individual", "spike_ms"])
+    sys.stdout.write(csv_text(table, digits=None))
+    if diverged:
         cure = "Their rows are left out. Check their values and units, and the step's size."
         raise Ca3labError(f"the voltage diverged in: {', '.join(diverged)}", cure, args.parameters)

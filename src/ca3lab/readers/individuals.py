@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.biophysics import CABLE, Biophysics
+from ca3lab.model.biophysics import CABLE, Biophysics, Parameter
 from ca3lab.readers.tables import read_table
 
 
@@ -14,19 +14,32 @@ def read_individuals(path: str | Path, biophysics: Biophysics) -> pd.DataFrame:
     table = read_table(path, text=["individual"], numbers=biophysics.names)
     if table.empty:
         raise Ca3labError("lists no individuals", "Add a row for each.", path)
-    for line in table.index[table["individual"].duplicated()]:
-        raise Ca3labError(
-            f"individual `{table['individual'][line]}` is repeated", "Rename it.", path, f"line {line}"
-        )
+    _check_names(table["individual"], path)
     for parameter in biophysics.free:
-        values = table[parameter.name]
-        wrong = values <= 0 if parameter.sets in CABLE or parameter.unit == "ms" else values < 0
-        for line in table.index[wrong & (parameter.bounds[0] >= 0)]:
-            cure = "Its usual range is {:g} to {:g}.".format(*parameter.bounds)
-            raise Ca3labError(f"`{parameter.name}` cannot be {values[line]:g}", cure, path, f"line {line}")
+        _check_values(table[parameter.name], parameter, path)
     return table.reset_index(drop=True)
 
 
 def individuals_of(table: pd.DataFrame, biophysics: Biophysics) -> dict[str, dict[str, float]]:
     """Return a population's parameter values by individual."""
-    return dict(zip(table["individual"], table[biophysics.names].to_dict("records"), strict=True))
+    values = table[biophysics.names].to_dict("records")
+    return dict(zip(table["individual"], values, strict=True))
+
+
+def _check_names(names: pd.Series, path: str | Path) -> None:
+    repeated = names.duplicated()
+    if repeated.any():
+        line = repeated.idxmax()
+        raise Ca3labError(f"individual `{names[line]}` is repeated", "Rename it.", path, f"line {line}")
+
+
+def _check_values(values: pd.Series, parameter: Parameter, path: str | Path) -> None:
+    low, high = parameter.bounds
+    if low < 0:
+        return
+    divides = parameter.sets in CABLE or parameter.unit == "ms"
+    impossible = values <= 0 if divides else values < 0
+    if impossible.any():
+        line = impossible.idxmax()
+        cure = f"Its usual range is {low:g} to {high:g}."
+        raise Ca3labError(f"`{parameter.name}` cannot be {values[line]:g}", cure, path, f"line {line}")

@@ -1,15 +1,54 @@
 """From a reconstruction and a model's settings to a cell."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import with_axon_stub
+from ca3lab.model.morphology import Morphology, with_axon_stub
 from ca3lab.readers.morphology import read_morphology
+from ca3lab.settings import load_settings, read_yaml
+
+AXONS = ("stub", "keep")
+#: Changes to the default settings: a mapping, a YAML file, or none.
+Changes = Mapping[str, Any] | str | Path | None
+
+
+def load_cell(morphology: str | Path, axon: str = "stub", settings: Changes = None) -> Cell:
+    """Read a reconstruction, and give it a membrane.
+
+    Args:
+        morphology: An SWC, Neurolucida ASC or HOC file, in um.
+        axon: `stub` replaces the traced axon, if there is one, by two compartments of 30 um each.
+            `keep` leaves the cell as it was traced.
+        settings: Changes to the defaults, as a mapping or a YAML file. Their `model` section says which
+            channels the cell has, and which of its parameters are fitted. The default model is that of
+            config/model.yaml, a CA3 pyramidal cell's.
+
+    Returns:
+        The cell. `cell.biophysics.free` are the parameters that each individual gives a value.
+
+    Raises:
+        Ca3labError: With the place and the cure, if the file or the settings have a fault.
+    """
+    return cell_from(morphology, axon, load_settings(read_changes(settings))["model"])
 
 
 def cell_from(morphology: str | Path, axon: str, model: dict[str, Any]) -> Cell:
     """Return the cell of a reconstruction, its `axon` (`stub` or `keep`) and the settings' `model`."""
+    return Cell(shape_from(morphology, axon), Biophysics.from_settings(model))
+
+
+def shape_from(morphology: str | Path, axon: str) -> Morphology:
+    """Return a reconstruction with its `axon`: `stub` or `keep`."""
+    if axon not in AXONS:
+        raise Ca3labError(f"`axon` is `{axon}`", "Write `stub` or `keep`.")
     shape = read_morphology(morphology)
-    return Cell(with_axon_stub(shape) if axon == "stub" else shape, Biophysics.from_settings(model))
+    return with_axon_stub(shape) if axon == "stub" else shape
+
+
+def read_changes(settings: Changes) -> Mapping[str, Any]:
+    """Return a user's changes to the settings as a mapping."""
+    return read_yaml(settings) if isinstance(settings, str | Path) else settings or {}

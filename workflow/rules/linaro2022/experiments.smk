@@ -4,6 +4,7 @@
 rule get_individuals:
     output:
         population="results/populations/published/{cell}.csv",
+        model="results/populations/published/{cell}.model.json",
     log:
         "logs/get_individuals/{cell}.log",
     priority: 100
@@ -15,6 +16,7 @@ rule get_individuals:
     params:
         code=code("linaro2022/get_individuals"),
         sources=individual_sources,
+        axon=of_cell("axon"),
     script:
         "../../../scripts/linaro2022/get_individuals.py"
 

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.morphology import Morphology
 from ca3lab.model.subject import Subject, branch_ending_at
 from ca3lab.paths import ROOT
 from ca3lab.readers.tables import read_text
-from ca3lab.settings import read_yaml
+from ca3lab.settings import load_settings, read_yaml
 from ca3lab.sources.catalogue import sources
 from ca3lab.sources.fetch import Source
 
@@ -42,22 +43,24 @@ _DEPOSIT = {
     ("tau_cacum", "somatic"): "ca_tau",
     ("gkabar_kad", "apical"): "dend_g_ka",
 }
-
-
 DEPOSIT_NAMES = tuple(_DEPOSIT.values())
+EXPERIMENTS = ("cooperativity", "volleys", "information")
 
 
 def read_deposited(path: str | Path) -> dict[str, float]:
     """Return the 24 values of a deposited individual. The file's formulas are never evaluated."""
     try:
-        entries = {
-            (item["param_name"], item.get("sectionlist")): item["value"]
-            for item in json.loads(read_text(path))
-        }
-        return {name: float(entries[key]) for key, name in _DEPOSIT.items()}
+        entries = json.loads(read_text(path))
+        values = {(entry["param_name"], entry.get("sectionlist")): entry["value"] for entry in entries}
+        return {name: float(values[key]) for key, name in _DEPOSIT.items()}
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         problem = f"is not an individual of ModelDB 267307 ({error})"
         raise Ca3labError(problem, "Delete it so that it is fetched again.", path) from error
+
+
+def deposited_model() -> Biophysics:
+    """Return the model that the published individuals were fitted with, which is the default one."""
+    return Biophysics.from_settings(load_settings()["model"])
 
 
 @cache
@@ -69,13 +72,9 @@ def deposits() -> dict[str, dict[str, Any]]:
 def individual_sources(morphology: str) -> dict[str, Source]:
     """Return the files of a reconstruction's published individuals by their number."""
     prefix = deposits()[morphology]["individuals"] + "individual_"
-    own = {
-        path.removeprefix(prefix).removesuffix(".json"): path for path in sources() if path.startswith(prefix)
-    }
-    return {number: sources()[own[number]] for number in sorted(own, key=int)}
-
-
-EXPERIMENTS = ("cooperativity", "volleys", "information")
+    paths = [path for path in sources() if path.startswith(prefix)]
+    by_number = {path.removeprefix(prefix).removesuffix(".json"): sources()[path] for path in paths}
+    return {number: by_number[number] for number in sorted(by_number, key=int)}
 
 
 def deposited_subjects(
@@ -86,5 +85,6 @@ def deposited_subjects(
 ) -> list[Subject]:
     """Return the subjects of one experiment in an entry of data/published.yaml."""
     settings = deposit["spine"] | deposit["experiments"][experiment]
-    names, branch = map(str, settings.pop("individuals")), branch_ending_at(morphology, deposit["tip_um"])
+    names = map(str, settings.pop("individuals"))
+    branch = branch_ending_at(morphology, deposit["tip_um"])
     return [Subject(name, individuals[name], branch, **settings) for name in names]

@@ -1,20 +1,25 @@
 """Which inputs a run has. This is settled before any job starts, so faults show at once."""
 
 import difflib
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
+from ca3lab.model.identity import membrane_digest
 from ca3lab.paths import ROOT
 from ca3lab.readers.cells import CellEntry, read_cells
 from ca3lab.readers.targets import read_targets
-from ca3lab.settings import Settings
+from ca3lab.settings import Settings, load_settings
 from ca3lab.sources import catalogue
 from ca3lab.sources.fetch import Source, wanted
 from ca3lab.sources.neuromorpho import neuromorpho_source, url_source
-from ca3lab.studies.linaro2022.deposit import DEPOSIT_NAMES, deposits, individual_sources
+from ca3lab.studies.linaro2022.deposit import DEPOSIT_NAMES, deposited_model, deposits, individual_sources
+
+#: Names that are this much alike are taken for one.
+_MISTYPED = 0.8
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Plan:
     cells: dict[str, PlannedCell]
     targets: str
     recorded_types: tuple[str, ...]
+    #: What a user should be told about the plan.
+    notices: tuple[str, ...] = ()
 
     @property
     def stand_in_cells(self) -> list[str]:
@@ -73,56 +80,90 @@ class Plan:
 
     def targets_of(self, cell: str) -> str:
         """Return the file that holds a cell's targets: its type's recordings come first."""
-        return (
-            "results/recordings/targets.csv"
-            if self.cells[cell].cell_type in self.recorded_types
-            else self.targets
-        )
+        is_recorded = self.cells[cell].cell_type in self.recorded_types
+        return "results/recordings/targets.csv" if is_recorded else self.targets
 
 
 def make_plan(settings: Settings, recorded_types: tuple[str, ...]) -> Plan:
     """Check the sheet of cells, the targets and the model, and find out what can be fetched."""
     sheet = Path(settings["cells"] or ROOT / "config" / "cells.csv").expanduser()
-    same_model = set(Biophysics.from_settings(settings["model"]).names) == set(DEPOSIT_NAMES)
+    targets = Path(settings["targets"] or ROOT / "data" / "targets.csv").expanduser()
+    biophysics = Biophysics.from_settings(settings["model"])
     entries = read_cells(sheet)
-    targets = str(Path(settings["targets"] or ROOT / "data" / "targets.csv").expanduser())
     _check_types(entries, {*read_targets(targets)["cell_type"], *recorded_types}, sheet)
-    cells = {entry.name: _plan_cell(entry, sheet, settings["data"], same_model) for entry in entries}
-    return Plan(cells, targets, recorded_types)
+    notices = [*_unused_type_settings(settings, entries), *_axon_notices(entries, sheet)]
+
+    cells = {entry.name: _plan_cell(entry, sheet, settings["data"], biophysics) for entry in entries}
+    notices += _model_notices(cells, biophysics)
+    return Plan(cells, str(targets), recorded_types, tuple(notices))
 
 
 def _check_types(entries: list[CellEntry], with_targets: set[str], sheet: Path) -> None:
     for entry in entries:
-        if entry.cell_type not in with_targets:
-            close = difflib.get_close_matches(entry.cell_type, with_targets, n=1)
-            cure = (
-                f"Did you mean `{close[0]}`?"
-                if close
-                else "List its recordings in `recordings.sheet`, or give `targets`."
-            )
-            raise Ca3labError(
-                f"cell type `{entry.cell_type}` has nothing to be fitted to",
-                cure,
-                sheet,
-                f"line {entry.line}",
-            )
+        if entry.cell_type in with_targets:
+            continue
+        cure = "List its recordings in `recordings.sheet`, or give `targets`."
+        if close := difflib.get_close_matches(entry.cell_type, with_targets, n=1):
+            cure = f"Did you mean `{close[0]}`?"
+        problem = f"cell type `{entry.cell_type}` has nothing to be fitted to"
+        raise Ca3labError(problem, cure, sheet, f"line {entry.line}")
 
 
-def _plan_cell(entry: CellEntry, sheet: Path, data: str, same_model: bool) -> PlannedCell:
-    head = (entry.name, entry.cell_type, entry.axon)
+def _unused_type_settings(settings: Settings, entries: list[CellEntry]) -> Iterator[str]:
+    """Name the keys of `cell_types` that no cell has. Under a mistyped one, a type would get the defaults."""
+    types = {entry.cell_type for entry in entries}
+    named = set(map(str, settings["cell_types"]))
+    unnamed = {name.casefold(): name for name in types - named}
+    for key in sorted(named - types - set(load_settings()["cell_types"])):
+        if close := difflib.get_close_matches(key.casefold(), unnamed, n=1, cutoff=_MISTYPED):
+            cure = f"Did you mean `{unnamed[close[0]]}`? If not, remove the key."
+            raise Ca3labError("no cell is of this type", cure, "config", f"key `cell_types.{key}`")
+        yield f"config, key `cell_types.{key}`: no cell is of this type, so it has no effect."
+
+
+def _plan_cell(entry: CellEntry, sheet: Path, data: str, biophysics: Biophysics) -> PlannedCell:
+    cell = PlannedCell(entry.name, entry.cell_type, entry.axon, "own")
     if entry.morphology in deposits():
-        source = catalogue.sources()[entry.morphology]
-        if not wanted(data, source):
-            return PlannedCell(*head, "stand-in", like=deposits()[entry.morphology]["cell_type"])
-        individuals = individual_sources(entry.morphology)
-        complete = same_model and wanted(data, *individuals.values())
-        return PlannedCell(*head, "published", source=source, individuals=individuals if complete else {})
+        return _deposited(cell, entry, data, biophysics)
     if entry.morphology.lower().startswith("neuromorpho:"):
-        return PlannedCell(*head, "own", source=neuromorpho_source(entry.morphology.partition(":")[2]))
+        return replace(cell, source=neuromorpho_source(entry.morphology.partition(":")[2]))
     if "://" in entry.morphology:
-        return PlannedCell(*head, "own", source=url_source(entry.morphology, entry.sha256))
+        return replace(cell, source=url_source(entry.morphology, entry.sha256))
     path = sheet.parent / Path(entry.morphology.replace("\\", "/")).expanduser()
     if not path.is_file():
         cure = "Correct the path; a relative one starts from the sheet's folder."
         raise Ca3labError(f"`{path}` does not exist", cure, sheet, f"line {entry.line}")
-    return PlannedCell(*head, "own", file=str(path))
+    return replace(cell, file=str(path))
+
+
+def _deposited(cell: PlannedCell, entry: CellEntry, data: str, biophysics: Biophysics) -> PlannedCell:
+    source = catalogue.sources()[entry.morphology]
+    if not wanted(data, source):
+        return replace(cell, data="stand-in", like=deposits()[entry.morphology]["cell_type"])
+    individuals = individual_sources(entry.morphology)
+    they_apply = set(biophysics.names) == set(DEPOSIT_NAMES) and not _has_other_axon(entry)
+    if not (they_apply and wanted(data, *individuals.values())):
+        individuals = {}
+    return replace(cell, data="published", source=source, individuals=individuals)
+
+
+def _has_other_axon(entry: CellEntry) -> bool:
+    return entry.morphology in deposits() and entry.axon != deposits()[entry.morphology]["axon"]
+
+
+def _axon_notices(entries: list[CellEntry], sheet: Path) -> Iterator[str]:
+    for entry in filter(_has_other_axon, entries):
+        theirs = deposits()[entry.morphology]["axon"]
+        yield (
+            f"{sheet}, line {entry.line}: the published individuals of {entry.name} are left out, since they "
+            f"were fitted with the axon `{theirs}`. Write that in the column `axon` to have them."
+        )
+
+
+def _model_notices(cells: dict[str, PlannedCell], biophysics: Biophysics) -> Iterator[str]:
+    are_used = any(cell.individuals for cell in cells.values())
+    if are_used and membrane_digest(biophysics) != membrane_digest(deposited_model()):
+        yield (
+            "The published individuals are simulated with your `model`, which is not the one that they were "
+            "fitted with. What is shown of them is no reproduction of the paper."
+        )
