@@ -11,8 +11,11 @@ from ca3lab.pipeline.job import job
 from ca3lab.readers.individuals import individuals_of
 
 with job() as snakemake:
-    cell, targets, params = load.cell(snakemake), read_result(snakemake.input.targets), snakemake.params
+    params = snakemake.params
+    cell = load.cell(snakemake)
+    targets = read_result(snakemake.input.targets)
     random = seeds.generator(params.seed, "check", snakemake.wildcards.cell)
     chosen = sample(read_result(snakemake.input.population), params.individuals, random)
     scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**params.numerics))
-    load.write_results(snakemake, agreement=agreement(scorer, individuals_of(chosen, cell.biophysics)))
+    individuals = individuals_of(chosen, cell.biophysics)
+    load.write_results(snakemake, agreement=agreement(scorer, individuals))

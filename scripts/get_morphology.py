@@ -10,11 +10,11 @@ from ca3lab.sources.standin_cells import generate_cell
 with job() as snakemake:
     origin = snakemake.params.origin
     if origin["data"] == "stand-in":
-        morphology = generate_cell(
-            origin["like"], seeds.derive(snakemake.params.seed, "cell", origin["like"])
-        )
+        seed = seeds.derive(snakemake.params.seed, "cell", origin["like"])
+        morphology = generate_cell(origin["like"], seed)
         heading = "# A generated stand-in, not a reconstruction.\n"
     else:
         path = fetch(Source(**origin["source"])) if origin["source"] else snakemake.input.file
-        morphology, heading = read_morphology(path), ""
+        morphology = read_morphology(path)
+        heading = ""
     write_text(snakemake.output.morphology, heading + swc_text(morphology))

@@ -7,9 +7,13 @@ from ca3lab.files import read_result, write_json, write_table
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:
-    study, settings = study_of(snakemake.params.study), snakemake.params.settings
+    study = study_of(snakemake.params.study)
+    settings = snakemake.params.settings
     all_accepted = all(read_result(path)["accepted"].all() for path in snakemake.input.individuals)
-    claims, measures = read_claims(snakemake.input.claims), read_result(*snakemake.input.measures)
-    verdicts = judge(claims, measures, study.evidence(settings["scale"], all_accepted), study.populations)
+    evidence = study.evidence(settings["scale"], all_accepted)
+
+    claims = read_claims(snakemake.input.claims)
+    measures = read_result(*snakemake.input.measures)
+    verdicts = judge(claims, measures, evidence, study.populations)
     write_table(snakemake.output.verdicts, verdicts)
     write_json(snakemake.output.record, provenance.record(study.title, study.inputs, settings))

@@ -9,7 +9,8 @@ from ca3lab.readers.recordings.entries import load_recording
 from ca3lab.readers.recordings.sheet import STEPS, read_sheet
 
 with job() as snakemake:
-    params, output = snakemake.params, snakemake.output
+    params = snakemake.params
+    output = snakemake.output
     entries = [entry for entry in read_sheet(params.sheet) if entry.protocol == STEPS]
     tables = StepTables([partial(load_recording, entry, params.max_step_ms) for entry in entries])
     targets = tables.targets(

@@ -8,6 +8,5 @@ from ca3lab.readers.targets import read_targets
 with job() as snakemake:
     targets = read_targets(snakemake.input.targets)
     check_features(targets["feature"], snakemake.input.targets)
-    write_table(
-        snakemake.output.targets, targets[targets["cell_type"] == snakemake.params.cell_type], digits=None
-    )
+    of_type = targets[targets["cell_type"] == snakemake.params.cell_type]
+    write_table(snakemake.output.targets, of_type, digits=None)

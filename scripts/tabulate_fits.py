@@ -11,10 +11,10 @@ from ca3lab.pipeline.job import job, write_tables
 with job() as snakemake:
     space = Space(Biophysics.from_settings(snakemake.params.model).free)
     validation = read_result(*snakemake.input.validation)
-    rows = [
-        {"cell": cell} | describe(read_result(path), validation[validation["cell"] == cell], space)
-        for cell, path in zip(snakemake.params.cells, snakemake.input.accepted, strict=True)
-    ]
+    rows = []
+    for cell, path in zip(snakemake.params.cells, snakemake.input.accepted, strict=True):
+        checks = validation[validation["cell"] == cell]
+        rows.append({"cell": cell} | describe(read_result(path), checks, space))
     write_tables(
         snakemake,
         summary=pd.DataFrame(rows),

@@ -9,7 +9,9 @@ from ca3lab.pipeline.job import job
 from ca3lab.readers.individuals import individuals_of
 
 with job() as snakemake:
-    cell, targets = load.cell(snakemake), read_result(snakemake.input.targets)
-    scorer = Scorer(load.simulator(snakemake), cell, targets, StepProtocol(**snakemake.params.long_numerics))
+    cell = load.cell(snakemake)
+    targets = read_result(snakemake.input.targets)
+    protocol = StepProtocol(**snakemake.params.long_numerics)
+    scorer = Scorer(load.simulator(snakemake), cell, targets, protocol)
     individuals = individuals_of(read_result(snakemake.input.population), cell.biophysics)
     load.write_results(snakemake, validation=validate(scorer, individuals))

@@ -6,11 +6,13 @@ import sys
 import time
 
 from ca3lab.paths import ROOT
-from ca3lab.pipeline import fingerprint, summary
-from ca3lab.pipeline.start import preflight
+from ca3lab.pipeline import fingerprint, summary, upgrades
+from ca3lab.pipeline.start import announce, preflight
 
 STARTED = time.time()
 SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config)
+if workflow.is_main_process:
+    announce(PLAN)
 ENV = str(ROOT / "envs" / "ca3lab.yaml")
 FRONT_PAGE = os.path.abspath("results/report/verdicts.rst")
 QUICK_NOTES = (

@@ -14,14 +14,18 @@ import pandas as pd
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_table
 
-ERROR_PREFIX, WARNING_PREFIX = "ca3lab error: ", "ca3lab warning: "
+ERROR_PREFIX = "ca3lab error: "
+WARNING_PREFIX = "ca3lab warning: "
+#: The peak of memory is counted in bytes on macOS, and in kB elsewhere.
+_RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 class _Tee:
     """Copies what a job says to its log, while progress still reaches the terminal."""
 
     def __init__(self, terminal: TextIO, log: TextIO) -> None:
-        self._terminal, self._log = terminal, log
+        self._terminal = terminal
+        self._log = log
 
     def write(self, text: str) -> int:
         with suppress(OSError):  # a full disk is for the job's results to report
@@ -44,9 +48,7 @@ def job() -> Iterator[Any]:
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
     log = open(snakemake.log[0], "w", encoding="utf-8", buffering=1)  # noqa: PTH123, SIM115 (a traceback comes later)
     sys.stderr = _Tee(sys.stderr, log)
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter(f"{WARNING_PREFIX}%(message)s"))
-    logging.getLogger("ca3lab").addHandler(handler)
+    _show_warnings()
     try:
         yield snakemake
     except Ca3labError as error:
@@ -59,10 +61,17 @@ def job() -> Iterator[Any]:
         print(_usage(), file=log)
 
 
+def _show_warnings() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(f"{WARNING_PREFIX}%(message)s"))
+    logging.getLogger("ca3lab").addHandler(handler)
+
+
 def _usage() -> str:
     """The rules' `measured` resources come from this line."""
-    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    peak_mb = (own.ru_maxrss + children.ru_maxrss) / (2**20 if sys.platform == "darwin" else 2**10)
+    own = resource.getrusage(resource.RUSAGE_SELF)
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak_mb = (own.ru_maxrss + children.ru_maxrss) / _RSS_PER_MB
     return f"Used {time.process_time() + children.ru_utime:.0f} s of CPU and {peak_mb:.0f} MB."
 
 

@@ -19,9 +19,8 @@ from ca3lab.simulate.interface import Simulator
 
 def cell(snakemake: Any) -> Cell:
     """Return the job's cell."""
-    return cell_from(
-        snakemake.input.morphology, snakemake.params.setup["axon"], snakemake.params.setup["model"]
-    )
+    setup = snakemake.params.setup
+    return cell_from(snakemake.input.morphology, setup["axon"], setup["model"])
 
 
 def simulator(snakemake: Any) -> Simulator:

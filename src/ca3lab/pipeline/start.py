@@ -9,7 +9,8 @@ from typing import Any
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.paths import build_cache
-from ca3lab.pipeline.job import ERROR_PREFIX
+from ca3lab.pipeline import upgrades
+from ca3lab.pipeline.job import ERROR_PREFIX, WARNING_PREFIX
 from ca3lab.readers.recordings.plan import RecordingPlan, plan_recordings
 from ca3lab.settings import Settings, load_settings, with_project_file
 from ca3lab.simulate.library import mechanisms_digest
@@ -27,7 +28,14 @@ def preflight(config: Mapping[str, Any]) -> tuple[Settings, Plan, RecordingPlan,
         compiler()
         model_digest(settings)
         recordings = plan_recordings(settings)
-        return settings, make_plan(settings, recordings.cell_types), recordings, plan_expression(settings)
+        plan = make_plan(settings, recordings.cell_types)
+        return settings, plan, recordings, plan_expression(settings)
+
+
+def announce(plan: Plan) -> None:
+    """Say, before anything is run or listed, what the user would not expect of this run."""
+    for notice in [*plan.notices, *upgrades.notices()]:
+        print(f"{WARNING_PREFIX}{notice}", file=sys.stderr)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The last lines of a run."""
 
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from ca3lab.claims.provenance import Inputs
@@ -15,50 +16,74 @@ _ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Gener
 
 def success(inputs: Inputs, settings: Settings, started: float) -> str:
     """Say what was made and where, and which inputs were real."""
-    lines = [f"\nca3lab finished in {duration_text(time.time() - started)} ({settings['scale']} scale)."]
-    if made := [
-        str(path.relative_to("figures").with_suffix("")) for path in _since(started, "figures", "*.pdf")
-    ]:
-        lines.append(f"  New in {Path('figures').resolve()}: {', '.join(made)}")
-    lines.append(f"  Tables: {Path('results/tables').resolve()}")
-    for origin, heading in _ORIGINS.items():
-        if names := dict.fromkeys(entry["name"] for entry in inputs if entry["data"] == origin):
-            lines.append(f"  {heading}: {'; '.join(names)}")
-    for path in _since(started, "results/populations/fitted", "*.csv"):
-        if not (accepted := read_result(path)["accepted"]).all():
-            lines.append(f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in.")
-    lines += _warnings(started)
-    for path in _since(started, "results", "claims.tsv"):
-        lines.append(f"  Claims, in {path}:")
-        for (study, population), rows in read_result(path).groupby(["study", "population"], sort=False):
-            counts = ", ".join(
-                f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items()
-            )
-            lines.append(f"    {study}, {population}: {counts}")
+    took = duration_text(time.time() - started)
+    lines = [
+        f"\nca3lab finished in {took} ({settings['scale']} scale).",
+        *_figures(started),
+        f"  Tables: {Path('results/tables').resolve()}",
+        *_origins(inputs),
+        *_shortfalls(started),
+        *_warnings(started),
+        *_verdicts(started),
+    ]
     return "\n".join(lines)
 
 
 def failure(started: float) -> str:
     """Return what the failed jobs said, each message once."""
-    texts = (path.read_text(encoding="utf-8", errors="replace") for path in _since(started, "logs", "*.log"))
-    messages = dict.fromkeys(
-        text[text.index(ERROR_PREFIX) :].strip() for text in texts if ERROR_PREFIX in text
-    )
-    return "\n".join(["", *messages, "Finished work is kept: run the same command again to go on."])
+    messages = []
+    for path in _since(started, "logs", "*.log"):
+        _, prefix, message = _text(path).partition(ERROR_PREFIX)
+        if prefix:
+            messages.append(prefix + message.rstrip())
+    advice = "Finished work is kept: run the same command again to go on."
+    return "\n".join(["", *dict.fromkeys(messages), advice])
+
+
+def _figures(started: float) -> list[str]:
+    paths = _since(started, "figures", "*.pdf")
+    names = [str(path.relative_to("figures").with_suffix("")) for path in paths]
+    return [f"  New in {Path('figures').resolve()}: {', '.join(names)}"] if names else []
+
+
+def _origins(inputs: Inputs) -> Iterator[str]:
+    for origin, heading in _ORIGINS.items():
+        names = dict.fromkeys(entry["name"] for entry in inputs if entry["data"] == origin)
+        if names:
+            yield f"  {heading}: {'; '.join(names)}"
+
+
+def _shortfalls(started: float) -> Iterator[str]:
+    for path in _since(started, "results/populations/fitted", "*.csv"):
+        accepted = read_result(path)["accepted"]
+        if not accepted.all():
+            yield f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in."
+
+
+def _verdicts(started: float) -> Iterator[str]:
+    for path in _since(started, "results", "claims.tsv"):
+        yield f"  Claims, in {path}:"
+        for (study, population), rows in read_result(path).groupby(["study", "population"], sort=False):
+            counts = [f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items()]
+            yield f"    {study}, {population}: {', '.join(counts)}"
 
 
 def _warnings(started: float) -> list[str]:
     """Repairs to the user's files would otherwise scroll away among the jobs."""
-    logs = {
-        line.removeprefix(WARNING_PREFIX): path
-        for path in _since(started, "logs", "*.log")
-        for line in path.read_text(encoding="utf-8", errors="replace").splitlines()
-        if line.startswith(WARNING_PREFIX)
-    }
-    lines = [f"  Warning: {text}" for text in list(logs)[:_MOST_WARNINGS]]
-    if rest := list(logs.values())[_MOST_WARNINGS:]:
-        lines.append(f"  {len(rest)} more warnings, from {rest[0]} on.")
+    log_of = {}
+    for path in _since(started, "logs", "*.log"):
+        for line in _text(path).splitlines():
+            if line.startswith(WARNING_PREFIX):
+                log_of[line.removeprefix(WARNING_PREFIX)] = path
+    warnings = list(log_of)
+    lines = [f"  Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if rest := warnings[_MOST_WARNINGS:]:
+        lines.append(f"  {len(rest)} more warnings, from {log_of[rest[0]]} on.")
     return lines
+
+
+def _text(log: Path) -> str:
+    return log.read_text(encoding="utf-8", errors="replace")
 
 
 def _since(started: float, folder: str, pattern: str) -> list[Path]:
