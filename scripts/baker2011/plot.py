@@ -24,8 +24,11 @@ with job() as snakemake:
         "figure9": location.draw_location(tables, *next(iter(shapes.items()))),
         "figure10": variants.draw_variants(tables),
     }
-    notes = ["Generated stand-ins take the place of the paper's cells."] * params.stand_in + params.notes
+    notes = list(params.notes)
+    if params.stand_in:
+        notes.insert(0, "Generated stand-ins take the place of the paper's cells.")
     for name, figure in figures.items():
-        for axes in figure.axes if params.stand_in else ():
-            style.stand_in_mark(axes, "stand-in")
+        if params.stand_in:
+            for axes in figure.axes:
+                style.stand_in_mark(axes, "stand-in")
         save_named(snakemake, name, figure, notes)

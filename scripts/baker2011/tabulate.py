@@ -7,17 +7,20 @@ from ca3lab.studies.baker2011 import tables
 from ca3lab.studies.baker2011.measures import measures
 
 with job() as snakemake:
-    given, params = snakemake.input, snakemake.params
-    sites, paper = read_result(*given.sites), read_result(given.paper)
-    example, cell_means = tables.example_sites(sites), tables.cell_means(sites)
-    name, means, points = (
-        example["cell"].iloc[0],
-        tables.over_cells(cell_means),
-        tables.regressed_sites(sites),
-    )
+    given = snakemake.input
+    params = snakemake.params
+    sites = read_result(*given.sites)
+    paper = read_result(given.paper)
+
+    example = tables.example_sites(sites)
+    name = example["cell"].iloc[0]
+    cell_means = tables.cell_means(sites)
+    means = tables.over_cells(cell_means)
+    points = tables.regressed_sites(sites)
     seed = seeds.derive(params.seed, "baker2011", "selection")
     selection, selected_means = tables.selection(example, params.sweeps, params.repeats, seed)
-    found = {
+
+    results = {
         "cells": read_result(*given.cell),
         "cell_means": cell_means,
         "means": means,
@@ -33,4 +36,4 @@ with job() as snakemake:
         "location": tables.by_location(example),
         "variants": tables.variant_means(read_result(*given.sampled), sites, cell_means),
     }
-    write_tables(snakemake, **found, measures=measures(found, paper, name))
+    write_tables(snakemake, **results, measures=measures(results, paper, name))

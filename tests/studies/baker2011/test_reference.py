@@ -44,8 +44,12 @@ def test_layers_and_input_resistance(mirror, name):
 
 @pytest.mark.parametrize(("name", "condition"), SITES)
 def test_single_sites(mirror, name, condition):
-    cell, reference, on_spine = layered(mirror, name), SITES[name, condition], condition.endswith("spine")
-    reference = reference[reference["layer"] != "SLM"] if on_spine else reference
+    cell = layered(mirror, name)
+    reference = SITES[name, condition]
+    on_spine = condition.endswith("spine")
+    if on_spine:
+        reference = reference[reference["layer"] != "SLM"]
+
     sites = same_sites(cell, reference)
     if condition in CONDITIONS:
         traces = passive.responses(cell, sites, CONDITIONS[condition])
@@ -56,8 +60,9 @@ def test_single_sites(mirror, name, condition):
     assert found["peak"].to_numpy() == pytest.approx(reference["peak"], rel=0.01)
     for column in ("time_to_peak_ms", "half_width_ms"):
         assert found[column].to_numpy() == pytest.approx(reference[column], abs=0.2)
-    for column in () if on_spine else ("local_rest_mV", "local_peak_mV"):
-        assert found[column].to_numpy() == pytest.approx(reference[column], abs=0.02)
+    if not on_spine:
+        for column in ("local_rest_mV", "local_peak_mV"):
+            assert found[column].to_numpy() == pytest.approx(reference[column], abs=0.02)
 
 
 @pytest.mark.parametrize("figure", ["2a", "2b", "2c", "2d", "8a_slow"])
@@ -76,7 +81,9 @@ def test_the_traces_that_the_authors_saved(mirror, companions, figure):
 @pytest.mark.slow
 def test_the_shifted_channels_agree_with_neuron(mirror):
     cell = layered(mirror, "c62563")
-    sites, variant = cell.sites("SLM").iloc[::50], active.variants(cell)["ampa_vc_hemond"]
-    batch, neuron = (active.probe(Simulator(name), cell, variant, sites) for name in ("batch", "neuron"))
+    sites = cell.sites("SLM").iloc[::50]
+    variant = active.variants(cell)["ampa_vc_hemond"]
+    batch = active.probe(Simulator("batch"), cell, variant, sites)
+    neuron = active.probe(Simulator("neuron"), cell, variant, sites)
     assert 0 < (neuron["local_peak_mV"] > 0).sum() < len(sites)
     assert batch["peak"].to_numpy() == pytest.approx(neuron["peak"], rel=0.02)

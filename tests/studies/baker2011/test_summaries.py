@@ -48,14 +48,13 @@ def planted(condition, cell, peaks, lengths=1.0):
 
 
 def test_sites_count_by_length_and_cells_equally():
-    sites = pd.concat(
-        [
-            planted(name, "a", [1.0 + more, 5.0 + more], [3, 1])
-            for name, more in (("ampa_vc", 0), ("both_vc", 1))
-        ]
-        + [planted(name, "b", [4.0]) for name in ("ampa_vc", "both_vc")],
-        ignore_index=True,
-    )
+    parts = [
+        planted("ampa_vc", "a", [1.0, 5.0], lengths=[3, 1]),
+        planted("both_vc", "a", [2.0, 6.0], lengths=[3, 1]),
+        planted("ampa_vc", "b", [4.0]),
+        planted("both_vc", "b", [4.0]),
+    ]
+    sites = pd.concat(parts, ignore_index=True)
     means = tables.over_cells(tables.cell_means(sites)).set_index("condition")
     assert means.loc["ampa_vc", ["n", "peak", "sem_peak"]].tolist() == pytest.approx([2, 3, 1])
     assert means.loc[tables.DIFFERENCE, "peak"] == 0.5

@@ -20,7 +20,8 @@ from ca3lab.studies.baker2011.synapses import MECHANISM_FOLDER, ampa
 #: Under the clamp, the slowest cell settles with a time constant of about 30 ms.
 TIMING = Timing(100.0, dt_ms=0.025, sample_ms=0.1, rest_ms=400.0, most_stride=8)
 K_A_GAIN_PER_UM = 5.2 / 350
-_CELL, _AXON = ("soma", "basal", "apical"), ("axon",)
+_CELL = ("soma", "basal", "apical")
+_AXON = ("axon",)
 _SPINE = Condition(layers=("SR",), spine_k_ms_cm2=120)
 
 
@@ -34,7 +35,8 @@ class Variant:
 
 def variants(layered: LayeredCell) -> dict[str, Variant]:
     """Return items 4 to 6 of the figure: 5 and 6 as the authors released them, and as the paper has them."""
-    released, described = with_potassium(layered, released=True), with_potassium(layered, released=False)
+    released = with_potassium(layered, released=True)
+    described = with_potassium(layered, released=False)
     return {
         "ampa_vc_hemond": Variant(with_hemond_channels(layered)),
         "ampa_vc_kdr_ka": Variant(released),
@@ -59,8 +61,11 @@ def with_potassium(layered: LayeredCell, released: bool) -> Cell:
     """
     segments = layered.segments
     present = (segments["layer"] != "SL").to_numpy(float)
-    k_a = present * (1 + K_A_GAIN_PER_UM * segments["fraction" if released else "path_um"].to_numpy())
-    shifted = released & ~segments["layer"].isin(["soma", "axon"]).to_numpy()
+    distance = segments["fraction" if released else "path_um"].to_numpy()
+    k_a = present * (1 + K_A_GAIN_PER_UM * distance)
+    in_dendrite = ~segments["layer"].isin(["soma", "axon"]).to_numpy()
+    shifted = released & in_dendrite
+
     return replace(layered.cell, biophysics=potassium_membrane()).scaled(
         Painting("k_dr.gbar", present),
         Painting("k_a_proximal.gbar", k_a * ~shifted),
@@ -77,9 +82,11 @@ def potassium_membrane() -> Biophysics:
 def hemond_membrane() -> Biophysics:
     """Return the model of item 4."""
     calcium = {"ca_l": 0.01, "ca_n": 0.01, "ca_t": 0.01, "k_c": 0.05}
+    in_cell = {"na_fast_shifted": 22, "k_dr_shifted": 10, "k_a_proximal_shifted": 20, **calcium}
+    in_axon = {"na_fast_shifted": 110, "k_dr_shifted": 10, "k_a_proximal": 20}
     membrane = _membrane(
-        *_channels({"na_fast_shifted": 22, "k_dr_shifted": 10, "k_a_proximal_shifted": 20, **calcium}, _CELL),
-        *_channels({"na_fast_shifted": 110, "k_dr_shifted": 10, "k_a_proximal": 20}, _AXON),
+        *_channels(in_cell, _CELL),
+        *_channels(in_axon, _AXON),
         Parameter("ca_free", "ca_pool.unbuffered", _CELL, value=1.0, unit=""),
     )
     return replace(membrane, slow=(*calcium, "ca_pool"))
@@ -89,33 +96,40 @@ def survey(simulator: Simulator, layered: LayeredCell, count: int) -> pd.DataFra
     """Return a row per variant and site, for `count` sites a layer that stand for equal lengths."""
     tables = []
     for name, variant in variants(layered).items():
-        sites = pd.concat(
-            evenly_by_length(layered.sites(layer), "path_um", count) for layer in variant.condition.layers
-        )
-        tables.append(probe(simulator, layered, variant, sites).assign(condition=name))
+        layers = map(layered.sites, variant.condition.layers)
+        sites = pd.concat(evenly_by_length(layer, "path_um", count) for layer in layers)
+        table = probe(simulator, layered, variant, sites)
+        tables.append(table.assign(condition=name))
     return pd.concat(tables, ignore_index=True)
 
 
 def probe(simulator: Simulator, layered: LayeredCell, variant: Variant, sites: pd.DataFrame) -> pd.DataFrame:
     """Return the measures of one AMPA event at each of these sites, under voltage clamp."""
-    clamp = somatic_hold(layered, variant.condition)
-    trials = [_trial(variant.condition, clamp, *site) for site in sites["layer"].items()]
+    condition = variant.condition
+    clamp = somatic_hold(layered, condition)
+    trials = [_trial(condition, clamp, segment, layer) for segment, layer in sites["layer"].items()]
     responses = simulator.run(variant.cell, trials, TIMING)
-    local, soma = np.stack([response.traces for response in responses], axis=1)
-    return measured(
-        sites, variant.condition, TIMING.time_ms, local, (soma - soma[:, :1]) * clamp.conductance_ns
-    )
+
+    local_mv, soma_mv = np.stack([response.traces for response in responses], axis=1)
+    current_pa = (soma_mv - soma_mv[:, :1]) * clamp.conductance_ns
+    return measured(sites, condition, TIMING.time_ms, local_mv, current_pa)
 
 
 def _trial(condition: Condition, clamp: Hold, segment: int, layer: str) -> Trial:
-    on_spine = bool(condition.spine_k_ms_cm2)
-    site: Site = Head(0) if on_spine else segment
+    site: Site = segment
+    spines = []
+    holds = [clamp]
+    if condition.spine_k_ms_cm2:
+        site = Head(0)
+        spines.append(Spine(segment, condition.spine))
+        holds.append(Hold(site, condition.spine_k_ns, EK_MV))
+
     return Trial(
         condition.values,
         probes=(Probe(site), Probe(clamp.site)),
-        spines=(Spine(segment, condition.spine),) * on_spine,
+        spines=tuple(spines),
         synapses=(ampa(layer).synapse(site, np.zeros(1)),),
-        holds=(clamp, *[Hold(site, condition.spine_k_ns, EK_MV)] * on_spine),
+        holds=tuple(holds),
     )
 
 

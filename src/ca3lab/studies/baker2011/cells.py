@@ -23,7 +23,8 @@ SEGMENT_UM = 10.0
 REST_MV = -61.0
 #: The values of an individual: every cell is given the same.
 PASSIVE = {"ra": 140.0, "cm": 0.72, "g_leak": 1 / 62996, "e_leak": REST_MV}
-SPINY_LAYERS, SPINE_FACTOR = ("SO", "SR"), 2.0
+SPINY_LAYERS = ("SO", "SR")
+SPINE_FACTOR = 2.0
 SYNAPTIC_LAYERS = ("SO", "SR", "SLM")
 _THICKEST_DENDRITE_UM = 5.0
 #: Distance along the common axon, and its diameter there (Hemond et al. 2008).
@@ -62,22 +63,26 @@ class LayeredCell:
 @cache
 def anatomies() -> dict[str, Anatomy]:
     """Return the paper's cells by name."""
-    with (ROOT / "data" / "baker2011" / "cells.csv").open(encoding="utf-8") as file:
-        return {
-            row["cell"]: Anatomy(
-                row["cell"],
-                row["source"],
-                (float(row["axis_x"]), float(row["axis_y"]), float(row["axis_z"])),
-                float(row["sr_bottom_um"]),
-                float(row["slm_bottom_um"]),
-            )
-            for row in csv.DictReader(file)
-        }
+    path = ROOT / "data" / "baker2011" / "cells.csv"
+    with path.open(encoding="utf-8") as file:
+        return {row["cell"]: _anatomy(row) for row in csv.DictReader(file)}
+
+
+def _anatomy(row: dict[str, str]) -> Anatomy:
+    x, y, z = (float(row[f"axis_{name}"]) for name in "xyz")
+    return Anatomy(
+        name=row["cell"],
+        source=row["source"],
+        axis=(x, y, z),
+        sr_bottom_um=float(row["sr_bottom_um"]),
+        slm_bottom_um=float(row["slm_bottom_um"]),
+    )
 
 
 def anatomy_of(name: str) -> Anatomy:
     """Return a published cell's anatomy, or else that of a generated stand-in."""
-    return anatomies().get(name, Anatomy(name, "", (0.0, 1.0, 0.0), 100.0, 300.0))
+    stand_in = Anatomy(name, source="", axis=(0.0, 1.0, 0.0), sr_bottom_um=100.0, slm_bottom_um=300.0)
+    return anatomies().get(name, stand_in)
 
 
 def read_cell(path: str | Path, anatomy: Anatomy) -> LayeredCell:
@@ -88,15 +93,20 @@ def read_cell(path: str | Path, anatomy: Anatomy) -> LayeredCell:
 def read_shape(path: str | Path, axon: bool = True) -> Morphology:
     """Return the soma and dendrites of a hoc file, with the common axon or none."""
     sections, _ = sections_with_notes(path)  # these files' repairs are all in the parts that go
-    sections = _with_whole_soma(pruned(sections, lambda section: section.region in ("axon", "")))
-    return morphology_of([*sections, _common_axon(sections[0])] if axon and sections else sections, path)
+    sections = pruned(sections, lambda section: section.region in ("axon", ""))
+    sections = _with_whole_soma(sections)
+    if axon and sections:
+        sections = [*sections, _common_axon(sections[0])]
+    return morphology_of(sections, path)
 
 
 def layered(morphology: Morphology, anatomy: Anatomy) -> LayeredCell:
     """Cut a shape into segments of at most 10 um, and double the membrane of the spiny layers."""
     counts = tuple(math.ceil(branch.length_um / SEGMENT_UM) for branch in morphology.branches)
     bare = Cell(morphology, passive_membrane(), counts=counts)
-    segments, electrode = bare.segments, _electrode(bare)
+    segments = bare.segments
+    electrode = _electrode(bare)
+
     depth = segments.xyz_um @ anatomy.axis
     table = pd.DataFrame(
         {
@@ -108,6 +118,7 @@ def layered(morphology: Morphology, anatomy: Anatomy) -> LayeredCell:
             "length_um": segments.length_um,
         }
     ).rename_axis("segment")
+
     factors = np.where(table["layer"].isin(SPINY_LAYERS), SPINE_FACTOR, 1.0)
     cell = bare.scaled(Painting("cm", factors), Painting("leak.g", factors))
     return LayeredCell(anatomy, cell, electrode, table)
@@ -121,28 +132,38 @@ def passive_membrane() -> Biophysics:
         Parameter("g_leak", "leak.g", REGIONS),
         Parameter("e_leak", "leak.e", REGIONS, unit="mV"),
     )
-    return with_synapses(Biophysics(parameters, (), 32.0, REST_MV, SEGMENT_UM))
+    membrane = Biophysics(parameters, ions=(), celsius=32.0, initial_mv=REST_MV, segment_um=SEGMENT_UM)
+    return with_synapses(membrane)
 
 
 def _with_whole_soma(sections: Sequence[Section]) -> list[Section]:
     """A soma traced as one point is a sliver in hoc. Give it the sphere's area, and keep its far end."""
     somata = [section for section in sections if section.region == "soma"]
-    if len(somata) != 1 or np.ptp(sections[0].points[:, :3], axis=0).max() > _SLIVER_UM:
+    if len(somata) != 1:
         return list(sections)
-    end = sections[0].points[-1]
-    return [replace(sections[0], points=np.array([end - [0, end[3], 0, 0], end])), *sections[1:]]
+    soma, *others = sections
+    extent_um = np.ptp(soma.points[:, :3], axis=0).max()
+    if extent_um > _SLIVER_UM:
+        return list(sections)
+
+    end = soma.points[-1]
+    diameter_um = end[3]
+    start = end - [0, diameter_um, 0, 0]
+    return [replace(soma, points=np.array([start, end])), *others]
 
 
 def _common_axon(root: Section) -> Section:
     x, y, z, _ = root.points[-1]
-    return Section("axon", np.array([[x, y - along, z, width] for along, width in _AXON_UM]), root.name)
+    points = [[x, y - along, z, width] for along, width in _AXON_UM]
+    return Section("axon", np.array(points), root.name)
 
 
 def _electrode(cell: Cell) -> int:
     """Return the segment in the middle of the soma's widest piece."""
     branches = cell.morphology.branches
     somata = [index for index, branch in enumerate(branches) if branch.region == "soma"]
-    return cell.segments.holding(max(somata, key=lambda index: branches[index].at(0.5)[3]), 0.5)
+    widest = max(somata, key=lambda index: branches[index].at(0.5)[3])
+    return cell.segments.holding(widest, 0.5)
 
 
 def _layers(segments: Segments, depth_um: np.ndarray, anatomy: Anatomy) -> np.ndarray:
@@ -158,14 +179,25 @@ def _layers(segments: Segments, depth_um: np.ndarray, anatomy: Anatomy) -> np.nd
 
 def _path_from(cell: Cell, origin: int) -> np.ndarray:
     """Return path distances from a segment, by way of where the two paths to the root meet."""
-    branches, segments = cell.morphology.branches, cell.segments
-    lengths, starts = np.array([branch.length_um for branch in branches]), np.zeros(len(branches))
+    branches = cell.morphology.branches
+    segments = cell.segments
+    lengths = np.array([branch.length_um for branch in branches])
+    starts = np.zeros(len(branches))
     for index, branch in enumerate(branches[1:], 1):
         starts[index] = starts[branch.parent] + branch.attach * lengths[branch.parent]
     from_root = starts[segments.branch] + segments.fraction * lengths[segments.branch]
-    shared, index, reach = np.full(len(branches), np.nan), segments.branch[origin], from_root[origin]
+
+    # How far from the root each branch's path runs together with the origin's: first along that path itself,
+    shared = np.full(len(branches), np.nan)
+    index = segments.branch[origin]
+    reach = from_root[origin]
     while index >= 0:
-        shared[index], reach, index = reach, starts[index], branches[index].parent
+        shared[index] = reach
+        reach = starts[index]
+        index = branches[index].parent
+    # and then in the branches that leave it.
     for index in np.flatnonzero(np.isnan(shared)).tolist():
         shared[index] = min(shared[branches[index].parent], starts[index])
-    return from_root + from_root[origin] - 2 * np.minimum(shared[segments.branch], from_root)
+
+    meeting = np.minimum(shared[segments.branch], from_root)
+    return from_root + from_root[origin] - 2 * meeting

@@ -12,11 +12,11 @@ Named = Iterator[tuple[str, float]]
 
 def measures(tables: Mapping[str, pd.DataFrame], paper: pd.DataFrame, example: str) -> pd.DataFrame:
     """Return rows of measure and value, from the study's tables by name."""
-    own = tables["cell_means"].query("cell == @example")
-    found = [
+    example_means = tables["cell_means"].query("cell == @example")
+    rows = [
         *_cells(tables["cells"].set_index("cell"), example),
         *_means(tables["means"]),
-        *_example(own.set_index(["condition", "layer"])[SHAPE]),
+        *_example(example_means.set_index(["condition", "layer"])[SHAPE]),
         *_distributions(tables["distributions"]),
         *_regressions(tables["regressions"], tables["regressed_sites"]),
         *_selection(tables["selection"]),
@@ -24,7 +24,7 @@ def measures(tables: Mapping[str, pd.DataFrame], paper: pd.DataFrame, example: s
         *_location(tables["location"]),
         *_variants(tables["variants"]),
     ]
-    return pd.DataFrame(found, columns=["measure", "value"]).drop_duplicates("measure")
+    return pd.DataFrame(rows, columns=["measure", "value"]).drop_duplicates("measure")
 
 
 def _cells(cells: pd.DataFrame, example: str) -> Named:
@@ -38,7 +38,8 @@ def _cells(cells: pd.DataFrame, example: str) -> Named:
 def _means(summary: pd.DataFrame) -> Named:
     for row in summary[summary["n"] > 1].to_dict("records"):
         for column in SHAPE:
-            yield f"{row['condition']}.{row['layer']}.{_with_unit(column, row['peak_unit'])}", row[column]
+            quantity = _with_unit(column, row["peak_unit"])
+            yield f"{row['condition']}.{row['layer']}.{quantity}", row[column]
 
 
 def _example(means: pd.DataFrame) -> Named:
@@ -52,16 +53,20 @@ def _example(means: pd.DataFrame) -> Named:
 
 
 def _distributions(table: pd.DataFrame) -> Named:
-    for layer, own in table.groupby("layer"):
-        medians = own.pivot(index="cell", columns="measure", values="median")
+    for layer, rows in table.groupby("layer"):
+        medians = rows.pivot(index="cell", columns="measure", values="median")
+        with_peak = medians.corr().loc["peak_pA"]
         for column in SHAPE[1:]:
-            yield f"r_of_medians.{layer}.{column.removesuffix('_ms')}", medians.corr().loc["peak_pA", column]
+            yield f"r_of_medians.{layer}.{column.removesuffix('_ms')}", with_peak[column]
 
 
 def _regressions(fits: pd.DataFrame, points: pd.DataFrame) -> Named:
-    equal, random = (of(fits, name).set_index("predictor") for name in ("ampa_vc", "ampa_vc_random"))
-    yield "regression.r_with_distance", equal.loc["path_um", "r"]
-    equal, random = equal.loc["time_to_peak_ms"], random.loc["time_to_peak_ms"]
+    equal_fits = of(fits, "ampa_vc").set_index("predictor")
+    random_fits = of(fits, "ampa_vc_random").set_index("predictor")
+    yield "regression.r_with_distance", equal_fits.loc["path_um", "r"]
+
+    equal = equal_fits.loc["time_to_peak_ms"]
+    random = random_fits.loc["time_to_peak_ms"]
     yield "regression.r", equal["r"]
     for name, fit in (("equal", equal), ("random", random)):
         yield f"regression.{name}.slope_per_ms", fit["slope"]
@@ -89,14 +94,19 @@ def _fast_receptors(beyond: pd.DataFrame, paper: pd.DataFrame) -> Named:
 
 
 def _location(table: pd.DataFrame) -> Named:
-    for receptor, own in table.groupby("receptor"):
-        for side, sites in own.groupby(np.where(own["layer"] == "SO", "basal", "apical")):
-            yield f"typical_half_clamped_um.{receptor}.{side}", half_reach_um(sites)
-            held = sites.loc[sites["effectiveness_percent"] >= 50, "signed_path_um"]
-            yield f"furthest_half_clamped_um.{receptor}.{side}", held.abs().max()
-        spiny, distal = own[own["layer"].isin(["SO", "SR"])], own[own["layer"] == "SLM"]
-        yield f"barely_clamped_percent.{receptor}", 100 * (spiny["effectiveness_percent"] < 5).mean()
+    for receptor, sites in table.groupby("receptor"):
+        sides = np.where(sites["layer"] == "SO", "basal", "apical")
+        for name, side in sites.groupby(sides):
+            yield f"typical_half_clamped_um.{receptor}.{name}", half_reach_um(side)
+            held = side.loc[side["effectiveness_percent"] >= 50, "signed_path_um"]
+            yield f"furthest_half_clamped_um.{receptor}.{name}", held.abs().max()
+
+        spiny = sites[sites["layer"].isin(["SO", "SR"])]
+        barely_clamped = spiny["effectiveness_percent"] < 5
+        yield f"barely_clamped_percent.{receptor}", 100 * barely_clamped.mean()
         yield f"least_somatic_percent.{receptor}", spiny["somatic_percent"].min()
+
+        distal = sites[sites["layer"] == "SLM"]
         for column in ("effectiveness_percent", "local_vc_mV"):
             yield f"median_in_SLM.{receptor}.{column}", distal[column].median()
 

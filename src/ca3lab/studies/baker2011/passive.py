@@ -34,6 +34,7 @@ EXAMPLES = {
     "10c": ("cell1zr", "SR", 250.0, ("ampa_vc", "ampa_vc_ra198_spine")),
     "10d": ("cell1zr", "SLM", 500.0, ("ampa_vc", "ampa_vc_ra198")),
 }
+_EXAMPLE_MS = 100
 
 
 @dataclass(frozen=True)
@@ -67,24 +68,41 @@ class Condition:
 
 
 def conditions(resistivities: Sequence[float], spread: float, example: bool) -> dict[str, Condition]:
-    """Return a cell's conditions by name. The example cell has more."""
-    named = {f"{name}_vc": Condition(name, layers=SYNAPTIC_LAYERS) for name in ("ampa", "nmda", "both")}
-    named |= {f"{name}_cc": Condition(name, "cc", -60.0, SYNAPTIC_LAYERS) for name in ("ampa", "nmda")}
+    """Return a cell's conditions by name.
+
+    Args:
+        resistivities: Axial resistivities to try beside the usual one and 198, in Ohm cm.
+        spread: The s.d. of the logarithm of the conductances in `ampa_vc_random`.
+        example: Whether this is the example cell, which has more conditions.
+    """
+    named = {}
+    for name in ("ampa", "nmda", "both"):
+        named[f"{name}_vc"] = Condition(name, layers=SYNAPTIC_LAYERS)
+    for name in ("ampa", "nmda"):
+        named[f"{name}_cc"] = Condition(name, "cc", holding_mv=-60.0, layers=SYNAPTIC_LAYERS)
     for ra in sorted({*resistivities, 198} - {PASSIVE["ra"]}):
-        named |= {f"{name}_vc_ra{ra:g}": Condition(name, changes={"ra": ra}) for name in ("ampa", "nmda")}
+        for name in ("ampa", "nmda"):
+            named[f"{name}_vc_ra{ra:g}"] = Condition(name, changes={"ra": ra})
+
     named["ampa_vc_random"] = Condition(layers=("SR",), spread=spread)
     named["fast_vc"] = Condition("fast", layers=("SR",))
     named["ampa_vc_ra198_spine"] = Condition(layers=("SR",), changes={"ra": 198}, spine_k_ms_cm2=55)
     if example:
-        named["ampa_vc_cm"] = Condition(changes={"cm": 0.9})
-        named["ampa_vc_rm"] = Condition(changes={"g_leak": PASSIVE["g_leak"] / 2})
-        named["ampa_vc_rest"] = Condition(changes={"e_leak": PASSIVE["e_leak"] - 10})
-        # With the lucidum too, so that the clamp's reach can be followed from the soma on.
-        named |= {
-            f"{name}_{clamp}_reach": Condition(name, clamp, layers=(*SYNAPTIC_LAYERS, "SL"))
-            for name in ("ampa", "nmda")
-            for clamp in ("vc", "cc")
-        }
+        named |= _example_conditions()
+    return named
+
+
+def _example_conditions() -> dict[str, Condition]:
+    named = {
+        "ampa_vc_cm": Condition(changes={"cm": 0.9}),
+        "ampa_vc_rm": Condition(changes={"g_leak": PASSIVE["g_leak"] / 2}),
+        "ampa_vc_rest": Condition(changes={"e_leak": PASSIVE["e_leak"] - 10}),
+    }
+    # With the lucidum too, so that the clamp's reach can be followed from the soma on.
+    layers = (*SYNAPTIC_LAYERS, "SL")
+    for name in ("ampa", "nmda"):
+        for clamp in ("vc", "cc"):
+            named[f"{name}_{clamp}_reach"] = Condition(name, clamp, layers=layers)
     return named
 
 
@@ -93,41 +111,72 @@ def survey(layered: LayeredCell, named: Mapping[str, Condition], seed: int) -> p
     tables = []
     for name, condition in named.items():
         sites = layered.sites(*condition.layers)
-        normal = seeds.generator(seed, layered.anatomy.name, name).standard_normal(len(sites))
+        random = seeds.generator(seed, layered.anatomy.name, name)
+        normal = random.standard_normal(len(sites))
         scales = np.exp(condition.spread * normal - condition.spread**2 / 2)
-        table = measured(sites, condition, TIME_MS, *responses(layered, sites, condition, scales))
+
+        local_mv, soma = responses(layered, sites, condition, scales)
+        table = measured(sites, condition, TIME_MS, local_mv, soma)
         tables.append(table.assign(condition=name, conductance_factor=scales))
     return pd.concat(tables, ignore_index=True)
 
 
 def example_traces(layered: LayeredCell, named: Mapping[str, Condition]) -> pd.DataFrame:
     """Return the time courses at this cell's sites that are most like those of `EXAMPLES`."""
-    tables, shown = [], TIME_MS <= 100
+    shown = TIME_MS <= _EXAMPLE_MS
+    tables = []
     for panel, (_, layer, path_um, names) in EXAMPLES.items():
         sites = layered.sites(layer)
-        site = sites.loc[[(sites["path_um"] - path_um).abs().idxmin()]]
+        nearest = (sites["path_um"] - path_um).abs().idxmin()
+        site = sites.loc[[nearest]]
         for name in names:
-            local, soma = (trace[0, shown] for trace in responses(layered, site, named[name]))
-            labels = {"panel": panel, "condition": name, "layer": layer, "path_um": site["path_um"].iloc[0]}
-            columns = {"time_ms": TIME_MS[shown], "clamp_change_pA": -soma, "local_mV": local}
-            tables.append(pd.DataFrame(labels | columns))
+            local_mv, inward_pa = responses(layered, site, named[name])
+            columns = {
+                "panel": panel,
+                "condition": name,
+                "layer": layer,
+                "path_um": site["path_um"].iloc[0],
+                "time_ms": TIME_MS[shown],
+                "clamp_change_pA": -inward_pa[0, shown],
+                "local_mV": local_mv[0, shown],
+            }
+            tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
 
 
 def responses(
     layered: LayeredCell, sites: pd.DataFrame, condition: Condition, scales: np.ndarray | float = 1.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each site's voltage, and the soma's response: inward current in pA, or depolarisation in mV."""
+    """Return the responses to one event at each site in turn.
+
+    Args:
+        layered: The cell.
+        sites: Rows of its `segments`.
+        condition: The receptors and the electrode.
+        scales: A factor on the conductance, for each site or for all.
+
+    Returns:
+        The site's voltage in mV, and the soma's response: inward current in pA, or depolarisation in mV.
+        Each has a row per site and a column per time of `TIME_MS`.
+    """
     hold = somatic_hold(layered, condition)
     ports = _ports(layered, sites, condition, hold)
+
+    # A kind, such as AMPA, has a receptor for each layer; its course has a column for each.
     layers, layer_of = np.unique(sites["layer"], return_inverse=True)
-    kinds = list(zip(*map(RECEPTORS[condition.receptors], layers), strict=True))
-    courses = [np.array([receptor.conductance_ns(TIME_MS) for receptor in kind]).T for kind in kinds]
+    by_layer = map(RECEPTORS[condition.receptors], layers)
+    kinds = list(zip(*by_layer, strict=True))
+    courses = []
+    for kind in kinds:
+        rows = [receptor.conductance_ns(TIME_MS) for receptor in kind]
+        courses.append(np.array(rows).T)
 
     def conductance_ns(time_ms: float, voltage_mv: np.ndarray) -> np.ndarray:
         step = np.searchsorted(TIME_MS, time_ms)
-        pairs = zip(kinds, courses, strict=True)
-        parts = [course[step, layer_of] * kind[0].unblocked(voltage_mv) for kind, course in pairs]
+        parts = [
+            course[step, layer_of] * kind[0].unblocked(voltage_mv)
+            for kind, course in zip(kinds, courses, strict=True)
+        ]
         return scales * np.sum(parts, axis=0)
 
     local, soma = ports.respond(conductance_ns, REVERSAL_MV, TIME_MS)
@@ -139,7 +188,8 @@ def measured(
 ) -> pd.DataFrame:
     """Return the sites with the measures of their responses."""
     table = pd.concat([sites.reset_index(), peak_shapes(time_ms, soma)], axis=1)
-    table.insert(table.columns.get_loc("peak") + 1, "peak_unit", "pA" if condition.clamp == "vc" else "mV")
+    unit = "pA" if condition.clamp == "vc" else "mV"
+    table.insert(table.columns.get_loc("peak") + 1, "peak_unit", unit)
     return table.assign(local_rest_mV=local_mv[:, 0], local_peak_mV=local_mv.max(axis=1))
 
 
@@ -148,9 +198,8 @@ def somatic_hold(layered: LayeredCell, condition: Condition) -> Hold:
     if condition.clamp == "vc":
         return Hold.voltage_clamp(layered.electrode, condition.holding_mv, SERIES_MOHM)
     shift_mv = condition.holding_mv - condition.values["e_leak"]
-    return Hold(
-        layered.electrode, current_pa=1000 * shift_mv / input_resistance_mohm(layered, condition.values)
-    )
+    resistance_mohm = input_resistance_mohm(layered, condition.values)
+    return Hold(layered.electrode, current_pa=1000 * shift_mv / resistance_mohm)
 
 
 def input_resistance_mohm(layered: LayeredCell, values: Mapping[str, float] = PASSIVE) -> float:

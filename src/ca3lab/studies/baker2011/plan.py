@@ -8,7 +8,8 @@ from ca3lab.studies.baker2011.cells import EXAMPLE_CELL, anatomies
 
 def chosen_cells(names: Sequence[str]) -> list[str]:
     """Return the cells of the setting `baker2011.cells`, the example first."""
-    if unknown := [name for name in names if name not in anatomies()]:
+    unknown = [name for name in names if name not in anatomies()]
+    if unknown:
         cure = f"Choose from: {', '.join(anatomies())}."
         raise Ca3labError(f"the paper has no cell `{unknown[0]}`", cure, "config", "key `baker2011.cells`")
     return sorted(names or anatomies(), key=lambda name: name != EXAMPLE_CELL)

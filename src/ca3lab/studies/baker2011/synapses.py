@@ -11,7 +11,8 @@ from ca3lab.paths import ROOT
 
 MECHANISM_FOLDER = ROOT / "mechanisms" / "baker2011"
 REVERSAL_MV = 0.0
-PHYSIOLOGICAL_MG_MM, LOW_MG_MM = 1.0, 0.05
+PHYSIOLOGICAL_MG_MM = 1.0
+LOW_MG_MM = 0.05
 #: An alpha function is the limit of two equal time constants. Parted by this factor each way, they stay
 #: within 0.02% of its peak from it, and their difference survives single precision.
 _PARTING = 1.02
@@ -36,7 +37,8 @@ class Receptor:
         """Return the conductance after one event at time 0, before any block."""
         rise, decay = self.time_constants_ms
         peak_ms = np.log(decay / rise) / (1 / rise - 1 / decay)
-        course, peak = (np.exp(-time / decay) - np.exp(-time / rise) for time in (time_ms, peak_ms))
+        course = np.exp(-time_ms / decay) - np.exp(-time_ms / rise)
+        peak = np.exp(-peak_ms / decay) - np.exp(-peak_ms / rise)
         return self.peak_ns * course / peak
 
     def unblocked(self, voltage_mv: np.ndarray) -> np.ndarray:
@@ -45,7 +47,8 @@ class Receptor:
 
     def synapse(self, site: Site, times_ms: np.ndarray, scale: float = 1.0) -> Synapse:
         """Return the point process. For NMDA, the cell's model must come from `with_synapses`."""
-        parameters = dict(zip(("tau_rise", "tau_decay"), self.time_constants_ms, strict=True))
+        rise_ms, decay_ms = self.time_constants_ms
+        parameters = {"tau_rise": rise_ms, "tau_decay": decay_ms}
         if not self.magnesium_mm:
             return Synapse(site, "ampa", scale * self.peak_ns, times_ms, parameters)
         parameters["mg"] = self.magnesium_mm
@@ -54,12 +57,15 @@ class Receptor:
 
 def ampa(layer: str) -> Receptor:
     """Return the perforant path's receptor in `SLM`, and the associational one in any other layer."""
-    return Receptor(0.4, 4.1, 0.9) if layer == "SLM" else Receptor(3.3, 3.3, 0.5)
+    if layer == "SLM":
+        return Receptor(rise_ms=0.4, decay_ms=4.1, peak_ns=0.9)
+    return Receptor(rise_ms=3.3, decay_ms=3.3, peak_ns=0.5)
 
 
 def nmda(layer: str, magnesium_mm: float = PHYSIOLOGICAL_MG_MM) -> Receptor:
     """Return a layer's NMDA receptor."""
-    return Receptor(5.0, 16.0, 0.18 if layer == "SLM" else 0.16, magnesium_mm)
+    peak_ns = 0.18 if layer == "SLM" else 0.16
+    return Receptor(rise_ms=5.0, decay_ms=16.0, peak_ns=peak_ns, magnesium_mm=magnesium_mm)
 
 
 def unitary_synapses(site: Site, layer: str, times_ms: np.ndarray, scale: float = 1.0) -> tuple[Synapse, ...]:

@@ -28,8 +28,11 @@ def simulate_selection(
     means = []
     for first in range(0, repeats, _BATCH):
         count = min(_BATCH, repeats - first)
-        drawn = random.random((count, len(responses))).argpartition(synapses - 1)[:, :synapses]
-        means.append(selected_means(responses[drawn], random.random((count, sweeps, synapses)) < release))
+        lots = random.random((count, len(responses)))
+        drawn = lots.argpartition(synapses - 1)[:, :synapses]
+        released = random.random((count, sweeps, synapses)) < release
+        means.append(selected_means(responses[drawn], released))
+
     selected, ideal = np.concatenate(means, axis=1)
     both = np.isfinite(selected[:, 0] + ideal[:, 0])
     return selected[both], ideal[both]
@@ -37,11 +40,19 @@ def simulate_selection(
 
 def selected_means(responses: np.ndarray, released: np.ndarray) -> np.ndarray:
     """Return both means, for `responses[experiment, synapse]` and `released[experiment, sweep, synapse]`."""
-    quanta, peaks = released.sum(axis=2), released * responses[:, None, :, 0]
+    quanta = released.sum(axis=2)
+    peaks = released * responses[:, None, :, 0]
     total = peaks.sum(axis=2, keepdims=True)
-    sweeps = np.concatenate([total, peaks @ responses[..., 1:] / np.where(total > 0, total, 1)], axis=2)
-    expected = np.rint(released.shape[1] * entr((quanta == 0).mean(axis=1, keepdims=True)))
-    rank = np.where(quanta > 0, total[..., 0], np.inf).argsort(axis=1).argsort(axis=1)
-    chosen = np.array([(rank < expected) & (quanta > 0), quanta == 1])[..., None]
+    time_courses = peaks @ responses[..., 1:] / np.where(total > 0, total, 1)
+    sweeps = np.concatenate([total, time_courses], axis=2)
+
+    failure_share = (quanta == 0).mean(axis=1, keepdims=True)
+    expected = np.rint(released.shape[1] * entr(failure_share))
+    sizes = np.where(quanta > 0, total[..., 0], np.inf)
+    rank = sizes.argsort(axis=1).argsort(axis=1)
+    selected = (rank < expected) & (quanta > 0)
+    unitary = quanta == 1
+
+    chosen = np.array([selected, unitary])[..., None]
     with np.errstate(invalid="ignore"):
         return (chosen * sweeps).sum(axis=2) / chosen.sum(axis=2)

@@ -16,12 +16,20 @@ LABELS = {
 
 def recorded(tables: Tables, condition: str, layer: str) -> pd.Series:
     """Return the paper's summary of its recordings."""
-    return tables["paper"].set_index(["kind", "condition", "layer"]).loc["experiment", condition, layer]
+    paper = tables["paper"].set_index(["kind", "condition", "layer"])
+    return paper.loc["experiment", condition, layer]
+
+
+def panel_traces(tables: Tables, panel: str) -> pd.DataFrame:
+    """Return the traces of one of the paper's panels, such as `2a`."""
+    traces = tables["traces"]
+    return traces[traces["panel"] == panel]
 
 
 def recorded_band(axes: Axes, summary: pd.Series, column: str, colour: str) -> None:
     """Shade a recorded mean and its standard error."""
-    mean, error = summary[column], summary[f"sem_{column}"]
+    mean = summary[column]
+    error = summary[f"sem_{column}"]
     axes.axhspan(mean - error, mean + error, color=colour, alpha=0.15, linewidth=0)
 
 

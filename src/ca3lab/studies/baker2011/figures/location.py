@@ -18,6 +18,7 @@ from ca3lab.studies.baker2011.figures.common import LAYER_COLOURS
 from ca3lab.studies.baker2011.tables import RECEPTORS
 
 _ACROSS = 6
+_MARGIN_UM = 10
 _PATH = "Path distance (µm; negative in SO)"
 _ROWS = (
     ("depth_um", "Depth along the apical axis (µm)", "local_vc_mV", "Local EPSP under clamp (mV)"),
@@ -31,12 +32,14 @@ def draw_cells(shapes: Mapping[Anatomy, Morphology]) -> Figure:
     rows = math.ceil(len(shapes) / _ACROSS)
     figure = new_figure(0.4 + 2.0 * rows)
     panels = figure.subplots(rows, min(len(shapes), _ACROSS), squeeze=False).ravel()
-    outlines = [_upright(*item) for item in shapes.items()]
+
+    outlines = [_upright(anatomy, shape) for anatomy, shape in shapes.items()]
     everything = np.vstack([line for outline in outlines for line in outline])
     for axes, (anatomy, shape), outline in zip(panels, shapes.items(), outlines, strict=False):
         _draw_cell(axes, anatomy, shape, outline, everything)
     for axes in panels[len(shapes) :]:
         axes.remove()
+
     scale_bars(panels[len(shapes) - 1], 200, "200 µm")
     handles = [key(name, color=pale(colour, 0.25), linewidth=6) for name, colour in LAYER_COLOURS.items()]
     figure.legend(handles=handles, loc="outside upper center", ncols=4)
@@ -47,18 +50,24 @@ def draw_location(tables: Tables, anatomy: Anatomy, shape: Morphology) -> Figure
     """Return the example cell, and its responses against place."""
     figure = new_figure(5.8)
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[1, 2.6])[0]
-    axes, outline = left.subplots(), _upright(anatomy, shape)
+
+    axes = left.subplots()
+    outline = _upright(anatomy, shape)
     _draw_cell(axes, anatomy, shape, outline, np.vstack(outline))
     scale_bars(axes, 100, "100 µm")
     letter(left, "A")
+
     grid = right.subplots(3, 2)
+    location = tables["location"]
     for column, receptor in zip(grid.T, RECEPTORS, strict=True):
+        sites = location[location["receptor"] == receptor]
         for axes, labels in zip(column, _ROWS, strict=True):
-            _scatter(axes, tables["location"][tables["location"]["receptor"] == receptor], *labels)
+            _scatter(axes, sites, *labels)
         column[0].set_title(f"{receptor.upper()} synapses")
         column[1].set_ylim(0, 105)
         column[2].set_ylim(-3, 105)
     lettered(grid.ravel(), skip=1)
+
     handles = [key(name, color=colour, marker="o", linestyle="") for name, colour in LAYER_COLOURS.items()]
     left.legend(handles=handles, loc="lower center", ncols=2)
     return figure
@@ -75,13 +84,15 @@ def _upright(anatomy: Anatomy, shape: Morphology) -> list[np.ndarray]:
     plane = np.column_stack([across / np.linalg.norm(across), anatomy.axis])
     lines = [branch.points[:, :3] @ plane for branch in shape.branches]
     sideways = np.vstack(lines)[:, 0]
-    return [line - [(sideways.min() + sideways.max()) / 2, 0] for line in lines]
+    middle = (sideways.min() + sideways.max()) / 2
+    return [line - [middle, 0] for line in lines]
 
 
 def _draw_cell(
     axes: Axes, anatomy: Anatomy, shape: Morphology, outline: list[np.ndarray], shown: np.ndarray
 ) -> None:
-    (left, bottom), (right, top) = shown.min(axis=0) - 10, shown.max(axis=0) + 10
+    left, bottom = shown.min(axis=0) - _MARGIN_UM
+    right, top = shown.max(axis=0) + _MARGIN_UM
     borders = (bottom, 0, anatomy.sr_bottom_um, anatomy.slm_bottom_um, top)
     for colour, low, high in zip(LAYER_COLOURS.values(), borders, borders[1:], strict=False):
         axes.axhspan(low, high, color=pale(colour, 0.15), linewidth=0, zorder=0)

@@ -19,11 +19,14 @@ def draw_sensitivity(tables: Tables) -> Figure:
         for axes, column in zip(row, SHAPE, strict=True):
             _resistivity(axes, tables, receptor, column)
         row[1].set_title(f"{receptor.upper()} synapses")
-    _kinetics(grid[2, 0], tables["traces"][tables["traces"]["panel"] == "8a"])
+
+    _kinetics(grid[2, 0], common.panel_traces(tables, "8a"))
+    recorded = common.recorded(tables, "ampa_vc", "SR")
     for axes, column in zip(grid[2, 1:], SHAPE[1:], strict=True):
         _curve(axes, tables["beyond"], "least_path_um", column, "SR")
-        common.recorded_band(axes, common.recorded(tables, "ampa_vc", "SR"), column, LAYER_COLOURS["SR"])
+        common.recorded_band(axes, recorded, column, LAYER_COLOURS["SR"])
         axes.set(xlabel="Least path distance (µm)", title="Fast AMPA synapses in SR")
+
     handles = [key(f"model, {layer}", color=LAYER_COLOURS[layer], marker="o") for layer in PATHWAYS]
     band = key("paper's recordings, mean ± s.e.m.", alpha=0.25, linewidth=6)
     figure.legend(handles=[*handles, band], loc="outside upper center", ncols=3)
@@ -32,12 +35,12 @@ def draw_sensitivity(tables: Tables) -> Figure:
 
 
 def _resistivity(axes: Axes, tables: Tables, receptor: str, column: str) -> None:
-    table = tables["resistivity"][tables["resistivity"]["receptor"] == receptor]
+    table = tables["resistivity"]
+    table = table[table["receptor"] == receptor]
     for layer in PATHWAYS:
         _curve(axes, table[table["layer"] == layer], "ra_ohm_cm", column, layer)
-        common.recorded_band(
-            axes, common.recorded(tables, f"{receptor}_vc", layer), column, LAYER_COLOURS[layer]
-        )
+        recorded = common.recorded(tables, f"{receptor}_vc", layer)
+        common.recorded_band(axes, recorded, column, LAYER_COLOURS[layer])
     axes.set(xlabel="Axial resistivity (Ω cm)", xticks=table["ra_ohm_cm"].unique())
 
 
@@ -51,7 +54,7 @@ def _kinetics(axes: Axes, traces: pd.DataFrame) -> None:
         ("ampa_vc", "-", "SR kinetics"),
         ("fast_vc", "--", "SLM (fast) kinetics"),
     ):
-        own = of(traces, condition)
-        axes.plot(own["time_ms"], own["clamp_change_pA"], style, color=LAYER_COLOURS["SR"], label=label)
+        trace = of(traces, condition)
+        axes.plot(trace["time_ms"], trace["clamp_change_pA"], style, color=LAYER_COLOURS["SR"], label=label)
     axes.set(xlim=(-1, 30), xlabel="Time (ms)", ylabel="Somatic EPSC (pA)", title=common.site_title(traces))
     axes.legend(loc="lower right")

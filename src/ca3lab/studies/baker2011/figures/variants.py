@@ -29,16 +29,19 @@ def draw_variants(tables: Tables) -> Figure:
     grid = figure.subplots(2, 2, height_ratios=[1.4, 1])
     for (bars, traces), layer, panel in zip(grid.T, PATHWAYS, ("10c", "10d"), strict=True):
         _peaks(bars, tables, layer)
-        _traces(traces, tables["traces"][tables["traces"]["panel"] == panel], layer)
+        _traces(traces, common.panel_traces(tables, panel), layer)
     lettered(grid.ravel())
     return figure
 
 
 def _peaks(axes: Axes, tables: Tables, layer: str) -> None:
-    models = tables["variants"][tables["variants"]["layer"] == layer].set_index("condition")
+    variants = tables["variants"]
+    models = variants[variants["layer"] == layer].set_index("condition")
     rows = {label: common.recorded(tables, name, layer) for name, label in _RECORDED.items()}
     rows |= {label: models.loc[name] for name, label in _MODELS.items() if name in models.index}
-    colours = ["0.75" if label in _RECORDED.values() else pale(LAYER_COLOURS[layer], 0.55) for label in rows]
+    model_colour = pale(LAYER_COLOURS[layer], 0.55)
+    colours = ["0.75" if label in _RECORDED.values() else model_colour for label in rows]
+
     table = pd.DataFrame(rows.values())
     axes.barh(list(rows), table["peak"], 0.7, xerr=table["sem_peak"], color=colours)
     axes.axvline(table["peak"].iloc[0], color="0.3", linestyle=":")
@@ -47,13 +50,9 @@ def _peaks(axes: Axes, tables: Tables, layer: str) -> None:
 
 
 def _traces(axes: Axes, traces: pd.DataFrame, layer: str) -> None:
-    for style, (condition, own) in zip(("-", "--"), traces.groupby("condition", sort=False), strict=True):
-        axes.plot(
-            own["time_ms"],
-            own["clamp_change_pA"],
-            style,
-            color=LAYER_COLOURS[layer],
-            label=_MODELS[condition],
-        )
+    colour = LAYER_COLOURS[layer]
+    by_condition = traces.groupby("condition", sort=False)
+    for style, (condition, trace) in zip(("-", "--"), by_condition, strict=True):
+        axes.plot(trace["time_ms"], trace["clamp_change_pA"], style, color=colour, label=_MODELS[condition])
     axes.set(xlim=(-2, 70), xlabel="Time (ms)", ylabel="Somatic EPSC (pA)", title=common.site_title(traces))
     axes.legend(loc="lower right")
