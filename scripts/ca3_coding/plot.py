@@ -7,4 +7,5 @@ from ca3lab.studies.ca3_coding.figure import draw_coding, notes
 
 with job() as snakemake:
     tables = {name: read_result(path) for name, path in snakemake.input.items() if name != "populations"}
-    drawing.save(snakemake, draw_coding(drawing.context(snakemake), tables), notes(tables["individuals"]))
+    figure = draw_coding(drawing.context(snakemake), tables)
+    drawing.save(snakemake, figure, notes(tables["individuals"]))

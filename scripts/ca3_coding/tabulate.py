@@ -6,5 +6,6 @@ from ca3lab.studies.ca3_coding.tables import measures, tables
 
 with job() as snakemake:
     params = snakemake.params
-    found = tables(read_trains(*snakemake.input.trains), params.limit_ms, params.surrogates, params.seed)
-    write_tables(snakemake, **found, measures=measures(found["intervals"]))
+    trains = read_trains(*snakemake.input.trains)
+    results = tables(trains, params.limit_ms, params.surrogates, params.seed)
+    write_tables(snakemake, **results, measures=measures(results["intervals"]))

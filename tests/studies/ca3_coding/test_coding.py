@@ -20,15 +20,17 @@ CORNER_HZ = 12
 def linear(current, random):
     """A Poisson neuron with a gain of 200 spikes/s per pA behind a first-order filter."""
     keep = np.exp(-2 * np.pi * CORNER_HZ * 0.25 / 1000)
-    return TIME[
-        random.random(len(TIME)) < (600 + 200 * lfilter([1 - keep], [1, -keep], current)) * 0.25 / 1000
-    ]
+    rate_hz = 600 + 200 * lfilter([1 - keep], [1, -keep], current)
+    return TIME[random.random(len(TIME)) < rate_hz * 0.25 / 1000]
 
 
 def at_peaks(current, low_hz, high_hz):
     hz = np.fft.rfftfreq(len(TIME), 0.25 / 1000)
-    band = np.fft.irfft(np.fft.rfft(current) * ((hz > low_hz) & (hz < high_hz)))
-    return TIME[1:-1][(band[1:-1] > band[2:]) & (band[1:-1] > band[:-2]) & (band[1:-1] > 1.5 * band.std())]
+    passed = (hz > low_hz) & (hz < high_hz)
+    band = np.fft.irfft(np.fft.rfft(current) * passed)
+    inner = band[1:-1]
+    is_peak = (inner > band[2:]) & (inner > band[:-2])
+    return TIME[1:-1][is_peak & (inner > 1.5 * band.std())]
 
 
 def only_singles(current, random):
@@ -37,7 +39,8 @@ def only_singles(current, random):
 
 
 def bursts_and_singles(current, random):
-    bursts, singles = at_peaks(current, 3, 12), only_singles(current, random)
+    bursts = at_peaks(current, 3, 12)
+    singles = only_singles(current, random)
     apart = abs(np.subtract.outer(singles, bursts)).min(axis=1) > 30
     return np.sort([*bursts, *(bursts + 4), *singles[apart]])
 
@@ -67,19 +70,17 @@ def planted():
 
 def verdicts(planted):
     claims = read_claims(ROOT / "data" / "claims" / "ca3_coding.yaml")
-    found = measures(planted["intervals"])
-    return judge(claims, found, Evidence({("accepted models", "fitted"): "own"}), ["fitted"]).set_index(
-        "claim"
-    )["verdict"]
+    evidence = Evidence({("accepted models", "fitted"): "own"})
+    judged = judge(claims, measures(planted["intervals"]), evidence, ["fitted"])
+    return judged.set_index("claim")["verdict"]
 
 
 def test_a_linear_neurons_gain_delay_and_cut_off_are_recovered():
     found = tables(list(trains("linear", linear, 1, 16)), 14, 10, 1)
     curve = found["gains"].query("3 < frequency_Hz < 30")
     response = curve["gain_Hz_per_pA"] * np.exp(1j * curve["phase_rad"])
-    assert np.mean(
-        response.to_numpy() * (1 + 1j * curve["frequency_Hz"].to_numpy() / CORNER_HZ)
-    ) == pytest.approx(200, 0.08)
+    unfiltered = response.to_numpy() * (1 + 1j * curve["frequency_Hz"].to_numpy() / CORNER_HZ)
+    assert np.mean(unfiltered) == pytest.approx(200, 0.08)
     assert found["individuals"].loc[0, "rate_Hz"] == pytest.approx(600, 0.03)
     assert found["individuals"].loc[0, "cutoff_Hz"] == pytest.approx(CORNER_HZ, 0.35)
 

@@ -18,16 +18,17 @@ def run_noise(
     simulator: Simulator, cell: Cell, subjects: Sequence[Subject], protocol: BurstProtocol
 ) -> list[Train]:
     """Return a train per trial, warm-up included. Its label `noise` is enough to draw the current again."""
+    trials = []
+    labels = []
+    for subject in subjects:
+        for number in range(TRIALS):
+            noise = subject.noise(seeds.derive(protocol.seed, subject.individual, number))
+            trials.append(Trial(subject.values, (Injection(SOMA, noise),)))
+            labels.append({"individual": subject.individual, "noise": asdict(noise)})
+
     kept_ms = 1000 * protocol.duration_s / TRIALS
     timing = protocol.timing(kept_ms, sample_ms=kept_ms)
-    runs = [
-        (one, one.noise(seeds.derive(protocol.seed, one.individual, number)))
-        for one in subjects
-        for number in range(TRIALS)
-    ]
-    trials = [Trial(one.values, (Injection(SOMA, noise),)) for one, noise in runs]
     responses = simulator.run(subjects[0].prepare(cell), trials, timing)
-    labels = [{"individual": one.individual, "noise": asdict(noise)} for one, noise in runs]
     return [
         Train(label, timing.duration_ms, response.spikes_ms, np.empty((0, 0)))
         for label, response in zip(labels, responses, strict=True)

@@ -27,16 +27,29 @@ _NAMES = ["cell", "cell_type", "individual"]
 
 
 def tables(trains: Sequence[Train], limit_ms: float, surrogates: int, seed: int) -> dict[str, pd.DataFrame]:
-    """Return the tables by the names of the rule's outputs. An individual's trials are adjacent."""
-    rows, gains, spectra = [], [], []
-    for names, group in groupby(trains, lambda train: {name: train.labels[name] for name in _NAMES}):
+    """Return the tables by the names of the rule's outputs.
+
+    Args:
+        trains: The trials of `run_noise`. An individual's trials are adjacent.
+        limit_ms: The limit of an interval within a burst.
+        surrogates: How many surrogate trains set the level of chance for a gain.
+        seed: The seed of the surrogates.
+    """
+    rows = []
+    gains = []
+    spectra = []
+    for names, group in groupby(trains, _individual):
         trials = list(group)
-        curve, cutoff = _transfer(trials, surrogates, seeds.generator(seed, "surrogates", *names.values()))
+        random = seeds.generator(seed, "surrogates", *names.values())
+        curve, cutoff = _transfer(trials, surrogates, random)
         spectrum, firing = _locking(trials, limit_ms)
         rows.append(names | cutoff | firing)
         gains.append(curve.assign(**names))
         spectra.append(spectrum.assign(**names))
-    individuals, curves, locked = pd.DataFrame(rows), pd.concat(gains), pd.concat(spectra)
+
+    individuals = pd.DataFrame(rows)
+    curves = pd.concat(gains)
+    locked = pd.concat(spectra)
     by = ["cell_type", "frequency_Hz"]
     floors = curves.groupby(by, as_index=False)["relative_floor"].mean()
     quantities = ["rate_Hz", "burst_share", "cutoff_Hz", *individuals.filter(regex="^(theta|gamma)")]
@@ -55,17 +68,23 @@ def measures(intervals: pd.DataFrame) -> pd.DataFrame:
 
     Bounds that are undefined are left out, so that their claims are not tested.
     """
-    found = {
-        f"{row['quantity']}.{row['group'].replace(' ', '_')}.{key}": row[key]
-        for _, row in intervals[intervals["unit"] == "individual"].iterrows()
-        for key in ("n", "mean", "low", "high")
-    }
-    return measure_table({"fitted": found}).dropna()
+    values = {}
+    for _, row in intervals[intervals["unit"] == "individual"].iterrows():
+        group = row["group"].replace(" ", "_")
+        for key in ("n", "mean", "low", "high"):
+            values[f"{row['quantity']}.{group}.{key}"] = row[key]
+    return measure_table({"fitted": values}).dropna()
+
+
+def _individual(train: Train) -> dict[str, str]:
+    return {name: train.labels[name] for name in _NAMES}
 
 
 def _current(trial: Train, duration_ms: float) -> Signal:
     noise = Noise(**trial.labels["noise"])
-    return Signal(noise.player()(np.arange(0, duration_ms, noise.sample_ms)), noise.sample_ms)
+    play = noise.player()
+    time_ms = np.arange(0, duration_ms, noise.sample_ms)
+    return Signal(play(time_ms), noise.sample_ms)
 
 
 def _transfer(
@@ -74,42 +93,61 @@ def _transfer(
     sums = []
     for trial in trials:
         current = _current(trial, trial.duration_ms)
-        kept = np.interp(
-            np.arange(WARM_UP_MS, current.end_ms, _GAIN_SAMPLE_MS), current.time_ms, current.values
-        )
+        time_ms = np.arange(WARM_UP_MS, current.end_ms, _GAIN_SAMPLE_MS)
+        kept = np.interp(time_ms, current.time_ms, current.values)
         spikes = trial.spikes_ms - WARM_UP_MS
         spikes = spikes[(spikes >= 0) & (spikes < len(kept) * _GAIN_SAMPLE_MS)]
         sums.append(gain.NoiseTrial(kept, _GAIN_SAMPLE_MS, GAIN_HZ).sums(spikes, random, surrogates))
     transfer = gain.Transfer.of(sums)
-    cutoff = transfer.cutoff()
+
     reference = transfer.gain[0] if transfer.significant[0] else np.nan
-    relative = {"relative_gain": transfer.gain / reference, "relative_floor": transfer.floor / reference}
-    found = {"cutoff_Hz": cutoff.hz, "cutoff_error_Hz": cutoff.error_hz}
-    return transfer.table().assign(**relative), (
-        found if cutoff.significant else dict.fromkeys(found, np.nan)
+    curve = transfer.table().assign(
+        relative_gain=transfer.gain / reference,
+        relative_floor=transfer.floor / reference,
     )
+
+    cutoff = transfer.cutoff()
+    if not cutoff.significant:
+        return curve, {"cutoff_Hz": np.nan, "cutoff_error_Hz": np.nan}
+    return curve, {"cutoff_Hz": cutoff.hz, "cutoff_error_Hz": cutoff.error_hz}
 
 
 def _locking(trials: Sequence[Train], limit_ms: float) -> tuple[pd.DataFrame, dict[str, float]]:
-    spikes, phases = [], []
+    spikes = []
+    phases = []
     for trial in trials:
         # The noise is drawn on beyond the trial, so that the last spikes get a whole wavelet.
         current = _current(trial, trial.duration_ms + WARM_UP_MS).averaged(1)
         classified = bursting.classify(trial.spikes_ms, limit_ms)
-        spikes.append(classified[classified["time_ms"] >= WARM_UP_MS])
-        phases.append(wavelet_phases(current, spikes[-1]["time_ms"], locking.FREQUENCIES_HZ))
+        kept = classified[classified["time_ms"] >= WARM_UP_MS]
+        spikes.append(kept)
+        phases.append(wavelet_phases(current, kept["time_ms"], locking.FREQUENCIES_HZ))
+
     masks = bursting.classes(pd.concat(spikes))
-    table = locking.spectra(
-        np.vstack(phases), locking.FREQUENCIES_HZ, {name: masks[name] for name in CLASSES}
-    )
-    means = locking.band_means(table).set_index(["band", "spike_class"])["plv_u2"]
-    count, seconds = len(masks[BURST]), sum(trial.duration_ms - WARM_UP_MS for trial in trials) / 1000
-    return table, (
-        {"rate_Hz": count / seconds, "burst_share": masks[BURST].mean() if count else np.nan}
-        | {f"spikes.{name}": masks[name].sum() for name in CLASSES}
-        | {f"{band}.{name}": means[band, name] for band, name in product(CONTRASTS, CLASSES)}
-        | {f"{band}.{a}-{b}": means[band, a] - means[band, b] for band, (a, b) in CONTRASTS.items()}
-    )
+    masks = {name: masks[name] for name in CLASSES}
+    spectra = locking.spectra(np.vstack(phases), locking.FREQUENCIES_HZ, masks)
+    seconds = sum(trial.duration_ms - WARM_UP_MS for trial in trials) / 1000
+    return spectra, _firing(masks, seconds) | _band_locking(spectra)
+
+
+def _firing(masks: dict[str, np.ndarray], seconds: float) -> dict[str, float]:
+    count = len(masks[BURST])
+    row = {
+        "rate_Hz": count / seconds,
+        "burst_share": masks[BURST].mean() if count else np.nan,
+    }
+    return row | {f"spikes.{name}": masks[name].sum() for name in CLASSES}
+
+
+def _band_locking(spectra: pd.DataFrame) -> dict[str, float]:
+    means = locking.band_means(spectra).set_index(["band", "spike_class"])["plv_u2"]
+    row = {}
+    for band, name in product(CONTRASTS, CLASSES):
+        row[f"{band}.{name}"] = means[band, name]
+    for band, (more, less) in CONTRASTS.items():
+        in_band = means[band]
+        row[f"{band}.{more}-{less}"] = in_band[more] - in_band[less]
+    return row
 
 
 def _mean_curves(table: pd.DataFrame, by: list[str], column: str) -> pd.DataFrame:
