@@ -15,20 +15,23 @@ from ca3lab.studies.ca3_synapses import protocols, tables
 def test_epsps_of_a_passive_cell_are_those_of_its_impedances():
     cell = forked_cell(passive_membrane())
     found = protocols.unitary_epsps(Simulator(), cell, [Subject("a", PASSIVE, 3)], 4, SETTINGS["numerics"])
-    parts = ampa("SR"), nmda("SR")
-    _, soma = ports_of(cell, PASSIVE, SOMA, found["segment"].to_numpy()).respond(
-        lambda t, v: sum(one.conductance_ns(t) * one.unblocked(v) for one in parts), 0, np.arange(0, 40, 0.1)
-    )
+
+    def conductance_ns(time_ms, voltage_mv):
+        receptors = (ampa("SR"), nmda("SR"))
+        return sum(
+            receptor.conductance_ns(time_ms) * receptor.unblocked(voltage_mv) for receptor in receptors
+        )
+
+    ports = ports_of(cell, PASSIVE, SOMA, found["segment"].to_numpy())
+    _, soma = ports.respond(conductance_ns, 0, np.arange(0, 40, 0.1))
     assert found["peak_mV"].to_numpy() == pytest.approx(soma.max(axis=1), rel=0.01)
     assert found["signed_path_um"].iloc[0] < 0 < found["signed_path_um"].iloc[-1]
 
 
 @pytest.mark.parametrize(("off_hz", "low", "high"), [(1, 0.1, 0.95), (150, -0.05, 0.03)])
 def test_spikes_tell_of_the_state_only_if_the_input_does(off_hz, low, high):
-    subject, drive = (
-        Subject("a", VALUES, 3, noise_mean_pa=20, noise_sd_pa=20),
-        protocols.Drive(6, 150, off_hz, 1),
-    )
+    subject = Subject("a", VALUES, 3, noise_mean_pa=20, noise_sd_pa=20)
+    drive = protocols.Drive(duration_s=6, on_hz=150, off_hz=off_hz, seed=1)
     cell = protocols.prepared(forked_cell())
     found = protocols.hidden_state_information(Simulator(), cell, [subject], drive, SETTINGS["long_numerics"])
     assert (found["rate_Hz"] > 1).all() and found["information_bit"].between(low, high).all()

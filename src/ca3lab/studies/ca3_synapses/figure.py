@@ -26,29 +26,35 @@ def draw_figure(
 ) -> Figure:
     """Return EPSPs against distance, above the response to a hidden state."""
     figure = new_figure(4.8)
-    upper, lower = (
-        band.subplots(1, count) for band, count in zip(bands(figure, [1, 1]), (4, 3), strict=True)
-    )
+    top, bottom = bands(figure, [1, 1])
+    upper = top.subplots(1, 4)
+    lower = bottom.subplots(1, 3)
+
     for axes, quantity in zip(upper, UNITARY, strict=True):
         _against_distance(axes, context, distance[distance["quantity"] == quantity])
     for axes, quantity in zip(lower, SIGNALLING, strict=True):
-        _by_placement(axes, context, information, signalling[signalling["quantity"] == quantity], quantity)
-    for axes, quantity in zip([*upper, *lower], (*UNITARY, *SIGNALLING), strict=True):
+        means = signalling[signalling["quantity"] == quantity]
+        _by_placement(axes, context, information, means, quantity)
+
+    panels = [*upper, *lower]
+    for axes, quantity in zip(panels, (*UNITARY, *SIGNALLING), strict=True):
         axes.set_ylabel(_LABELS[quantity])
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
-    lettered([*upper, *lower])
+    lettered(panels)
     figure.legend(handles=context.type_handles(), loc="outside upper center", ncols=len(context.types))
-    context.mark([*upper, *lower])
+    context.mark(panels)
     return figure
 
 
 def _against_distance(axes: Axes, context: Context, table: pd.DataFrame) -> None:
-    for (name, _), own in table.groupby(["group", table["bin_centre_um"] > 0]):
-        colour = context.colours[name]
-        most = 100 if own["quantity"].iloc[0] == "fired_percent" else None
-        band = own["low"].clip(0, most), own["high"].clip(0, most)
-        axes.fill_between(own["bin_centre_um"], *band, color=colour, alpha=0.18, linewidth=0)
-        axes.plot(own["bin_centre_um"], own["mean"], "o-", color=colour)
+    apical = table["bin_centre_um"] > 0
+    for (cell_type, _), rows in table.groupby(["group", apical]):
+        colour = context.colours[cell_type]
+        most = 100 if rows["quantity"].iloc[0] == "fired_percent" else None
+        low = rows["low"].clip(0, most)
+        high = rows["high"].clip(0, most)
+        axes.fill_between(rows["bin_centre_um"], low, high, color=colour, alpha=0.18, linewidth=0)
+        axes.plot(rows["bin_centre_um"], rows["mean"], "o-", color=colour)
     axes.axvline(RADIATUM_UM[1], color="0.6", linestyle=":")
     axes.set_xlabel("Path distance (µm; basal < 0)")
 
@@ -57,11 +63,16 @@ def _by_placement(
     axes: Axes, context: Context, individuals: pd.DataFrame, means: pd.DataFrame, quantity: str
 ) -> None:
     width = 0.8 / len(context.types)
-    for row in means[means["group"].isin(context.types) & (means["unit"] == "individual")].to_dict("records"):
-        name, colour = row["group"], context.colours[row["group"]]
-        x = PLACEMENTS.index(row["placement"]) - 0.4 + (context.types.index(name) + 0.5) * width
-        own = individuals[(individuals["cell_type"] == name) & (individuals["placement"] == row["placement"])]
-        beside = x - width * np.linspace(0.35, 0, len(own))
-        axes.plot(beside, own[quantity], "o", color=pale(colour), markeredgewidth=0)
+    shown = means["group"].isin(context.types) & (means["unit"] == "individual")
+    for row in means[shown].to_dict("records"):
+        cell_type = row["group"]
+        colour = context.colours[cell_type]
+        left = PLACEMENTS.index(row["placement"]) - 0.4
+        x = left + (context.types.index(cell_type) + 0.5) * width
+
+        of_type = individuals[individuals["cell_type"] == cell_type]
+        values = of_type.loc[of_type["placement"] == row["placement"], quantity]
+        beside = x - width * np.linspace(0.35, 0, len(values))
+        axes.plot(beside, values, "o", color=pale(colour), markeredgewidth=0)
         axes.errorbar(x + 0.2 * width, row["mean"], row["high"] - row["mean"], marker="o", color=colour)
     axes.set(xticks=range(len(PLACEMENTS)), xticklabels=PLACEMENTS, xlim=(-0.6, 1.6), xlabel="Six synapses")

@@ -28,18 +28,23 @@ def against_distance(epsps: pd.DataFrame) -> pd.DataFrame:
 
 def intervals(table: pd.DataFrame, by: str, quantities: Sequence[str]) -> pd.DataFrame:
     """Return the types' intervals, and those of their differences, for each value of a column."""
-    parts = {key: type_intervals(own, quantities) for key, own in table.groupby(by)}
+    parts = {key: type_intervals(rows, quantities) for key, rows in table.groupby(by)}
     return pd.concat(parts, names=[by]).reset_index(by).reset_index(drop=True)
 
 
 def measures(signalling: pd.DataFrame) -> pd.DataFrame:
     """Return each type's information, and the a-thorny type's extra."""
     values: dict[str, float] = {}
-    for row in signalling[signalling["quantity"] == "information_bit"].to_dict("records"):
-        if row["group"] == f"{ATHORNY} minus {THORNY}":
-            name = f"extra_bit{'_over_runs' * (row['unit'] == 'run')}.{row['placement']}"
-            values |= {f"{name}.{key}": row[key] for key in ("mean", "low", "high")}
-        elif row["group"] in (THORNY, ATHORNY) and row["unit"] == "individual":
-            values[f"information_bit.{row['placement']}.{row['group']}"] = row["mean"]
-            values["individuals_per_type"] = min(row["n"], values.get("individuals_per_type", np.inf))
+    information = signalling[signalling["quantity"] == "information_bit"]
+    for row in information.to_dict("records"):
+        group = row["group"]
+        placement = row["placement"]
+        if group == f"{ATHORNY} minus {THORNY}":
+            name = "extra_bit_over_runs" if row["unit"] == "run" else "extra_bit"
+            for key in ("mean", "low", "high"):
+                values[f"{name}.{placement}.{key}"] = row[key]
+        elif group in (THORNY, ATHORNY) and row["unit"] == "individual":
+            values[f"information_bit.{placement}.{group}"] = row["mean"]
+            fewest = values.get("individuals_per_type", np.inf)
+            values["individuals_per_type"] = min(row["n"], fewest)
     return measure_rows(values)
