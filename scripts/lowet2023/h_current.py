@@ -6,12 +6,13 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.lowet2023 import h_protocols
 
 with job() as snakemake:
-    params, found = snakemake.params, {}
+    params = snakemake.params
+    values = {}
     for tables, measures in (
         h_protocols.driven(params.duration_s, params.seed),
         h_protocols.noiseless(read_result(snakemake.input.reference)),
         h_protocols.nmda(params.nmda["rates_Hz"], params.nmda["trials"], params.seed),
     ):
         write_tables(snakemake, **tables)
-        found |= measures
-    write_tables(snakemake, measures=measure_rows(found))
+        values |= measures
+    write_tables(snakemake, measures=measure_rows(values))

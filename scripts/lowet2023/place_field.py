@@ -9,5 +9,5 @@ with job() as snakemake:
     params = snakemake.params
     spikes = place_field.run(MinimalModel(params.sodium), params.groups, params.limit_ms, params.seed)
     tables = place_field.tables(spikes, params.groups)
-    found = place_field.measures(tables["field_tests"], tables["field_phases"], tables["field_rates"])
-    write_tables(snakemake, **tables, field_spikes=spikes, measures=measure_rows(found))
+    values = place_field.measures(tables["field_tests"], tables["field_phases"], tables["field_rates"])
+    write_tables(snakemake, **tables, field_spikes=spikes, measures=measure_rows(values))

@@ -8,19 +8,20 @@ from ca3lab.studies.lowet2023.minimal import MinimalModel
 with job() as snakemake:
     params = snakemake.params
     model = MinimalModel(params.sodium)
-    doublets, found = subthreshold.doublets()
+    doublets, values = subthreshold.doublets()
     resonance = subthreshold.resonance(model)
     runs = {
         kind: rhythms.run(model, kind, params.duration_s, params.seed)
         for kind in (rhythms.RHYTHMS, rhythms.NOISE)
     }
     tables = rhythms.tables(runs, params.limit_ms, params.seed)
-    found |= subthreshold.measures(resonance) | rhythms.measures(tables["spectra"], tables["bands"])
+    values |= subthreshold.measures(resonance)
+    values |= rhythms.measures(tables["spectra"], tables["bands"])
     write_tables(
         snakemake,
         **tables,
         doublets=doublets,
         chirps=subthreshold.chirps(model),
         resonance=resonance,
-        measures=measure_rows(found),
+        measures=measure_rows(values),
     )

@@ -44,8 +44,11 @@ def test_the_inputs_have_their_sizes_and_bands():
     assert minimal.noisy(np.zeros(2000), random).std() == pytest.approx(np.sqrt(10), 0.02)
     gamma = minimal.gamma(10_000, (70, 80), random)
     power = abs(np.fft.rfft(gamma)) ** 2
-    assert gamma.std() == pytest.approx(0.5) and power[680:820].sum() > 0.97 * power.sum()
-    assert minimal.theta(500, 7) == pytest.approx(0.3 * np.sin(2 * np.pi * 7 * np.arange(500) / 1000 - np.pi))
+    assert gamma.std() == pytest.approx(0.5)
+    assert power[680:820].sum() > 0.97 * power.sum()
+
+    phase = 2 * np.pi * 7 * np.arange(500) / 1000
+    assert minimal.theta(500, 7) == pytest.approx(0.3 * np.sin(phase - np.pi))
 
 
 def test_a_diverging_model_is_an_error():
@@ -67,7 +70,8 @@ def test_a_short_run_gives_every_measure_and_the_gamma_preference():
 
 def test_a_planted_place_code_is_recovered():
     random = np.random.default_rng(0)
-    bursts, singles = random.uniform(2000, 2700, 8000), random.uniform(0, 5500, 40_000)
+    bursts = random.uniform(2000, 2700, 8000)
+    singles = random.uniform(0, 5500, 40_000)
     spikes = pd.DataFrame(
         {
             "time_ms": [*bursts, *singles],

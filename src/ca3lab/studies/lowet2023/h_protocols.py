@@ -22,29 +22,39 @@ _SHORT_MS = 1000
 
 def driven(duration_s: float, seed: int) -> Result:
     """Return the tables and measures of the spikes' locking to the drive's own phases."""
-    trials, tables = [], {}
-    for trial in range(int(np.ceil(1000 * duration_s / KEPT_MS))):
-        voltage = h_current.run(KEPT_MS + 2 * MARGIN_MS, seeds.generator(seed, "h-current", trial))
+    trial_count = int(np.ceil(1000 * duration_s / KEPT_MS))
+    trials = []
+    tables = {}
+    for trial in range(trial_count):
+        random = seeds.generator(seed, "h-current", trial)
+        voltage = h_current.run(KEPT_MS + 2 * MARGIN_MS, random)
         times = voltage.crossings_ms(SPIKE_THRESHOLD_MV)
         trials.append(_after_margin(times, KEPT_MS))
-        if not trial:
+        if trial == 0:
             trace = trace_table(voltage, MARGIN_MS, _SHORT_MS)
-            tables = {"h_trace": trace, "h_trace_spikes": spikes_during(trace, times, IMAGING_LIMIT_MS)}
+            tables["h_trace"] = trace
+            tables["h_trace_spikes"] = spikes_during(trace, times, IMAGING_LIMIT_MS)
+
     spikes = pd.concat(trials)
     classes = bursting.classes(spikes)
-    phases = wrapped([h_current.drive_phase(spikes["time_ms"].to_numpy(), hz) for hz in _FREQUENCIES_HZ])
+    times = spikes["time_ms"].to_numpy()
+    phases = wrapped([h_current.drive_phase(times, hz) for hz in _FREQUENCIES_HZ])
     tables["h_locking"] = locking.spectra(phases.T, _FREQUENCIES_HZ, classes)
-    tables["h_phases"] = pd.concat(
-        locking.phase_histograms(row, {name: classes[name] for name in (SINGLE, FIRST)}).assign(
-            frequency_Hz=hz
-        )
+    tables["h_phases"] = _phase_histograms(phases, classes)
+
+    locked = tables["h_locking"].set_index(["frequency_Hz", "spike_class"])["plv_u2"]
+    measures = contrasts("h_", locked.loc[THETA_HZ], locked.loc[GAMMA_HZ])
+    measures["h_rate_Hz"] = 1000 * len(spikes) / (trial_count * KEPT_MS)
+    measures["h_burst_share"] = classes[BURST].mean()
+    return tables, measures
+
+
+def _phase_histograms(phases: np.ndarray, classes: dict[str, np.ndarray]) -> pd.DataFrame:
+    shown = {name: classes[name] for name in (SINGLE, FIRST)}
+    return pd.concat(
+        locking.phase_histograms(row, shown).assign(frequency_Hz=hz)
         for hz, row in zip(_FREQUENCIES_HZ, phases, strict=True)
     )
-    values = tables["h_locking"].set_index(["frequency_Hz", "spike_class"])["plv_u2"]
-    return tables, contrasts("h_", values.loc[THETA_HZ], values.loc[GAMMA_HZ]) | {
-        "h_rate_Hz": 1000 * len(spikes) / (len(trials) * KEPT_MS),
-        "h_burst_share": classes[BURST].mean(),
-    }
 
 
 def noiseless(reference: pd.DataFrame) -> Result:
@@ -62,17 +72,24 @@ def noiseless(reference: pd.DataFrame) -> Result:
 
 def nmda(rates_hz: Sequence[float], trials: int, seed: int) -> Result:
     """Return the rates of both classes when Poisson NMDA events take the place of the rhythms."""
+    duration_ms = MARGIN_MS + _SHORT_MS + IMAGING_LIMIT_MS
     rows = []
     for rate_hz in sorted(rates_hz):
         for trial in range(trials):
             random = seeds.generator(seed, "nmda", float(rate_hz), trial)
-            voltage = h_current.run(MARGIN_MS + _SHORT_MS + IMAGING_LIMIT_MS, random, False, rate_hz)
-            classes = bursting.classes(_after_margin(voltage.crossings_ms(SPIKE_THRESHOLD_MV), _SHORT_MS))
-            rows += [(rate_hz, name, 1000 * classes[name].sum() / _SHORT_MS) for name in (SINGLE, BURST)]
+            voltage = h_current.run(duration_ms, random, rhythmic=False, nmda_hz=rate_hz)
+            spikes = _after_margin(voltage.crossings_ms(SPIKE_THRESHOLD_MV), _SHORT_MS)
+            classes = bursting.classes(spikes)
+            for name in (SINGLE, BURST):
+                rows.append((rate_hz, name, 1000 * classes[name].sum() / _SHORT_MS))
+
     every = pd.DataFrame(rows, columns=["events_Hz", "spike_class", "rate_Hz"])
     table = every.groupby(["spike_class", "events_Hz"])["rate_Hz"].agg(rate_Hz="mean", sem_rate_Hz="sem")
-    change = {name: table.loc[name]["rate_Hz"].iloc[[0, -1]].diff().iloc[1] for name in (SINGLE, BURST)}
-    return {"h_nmda": table.reset_index()}, {f"nmda_extra_Hz.{name}": hz for name, hz in change.items()}
+    measures = {}
+    for name in (SINGLE, BURST):
+        rates = table.loc[name]["rate_Hz"]
+        measures[f"nmda_extra_Hz.{name}"] = rates.iloc[-1] - rates.iloc[0]
+    return {"h_nmda": table.reset_index()}, measures
 
 
 def _after_margin(spikes_ms: np.ndarray, kept_ms: float) -> pd.DataFrame:

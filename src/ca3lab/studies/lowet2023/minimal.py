@@ -16,7 +16,8 @@ from ca3lab.errors import Ca3labError
 
 DT_MS = 0.01
 #: The authors' code has the first, their paper the second.
-CODE_SODIUM, PAPER_SODIUM = 55.0, 45.0
+CODE_SODIUM = 55.0
+PAPER_SODIUM = 45.0
 _SOMA_SHARE = 0.15
 _FILTER_EDGE_MS = 1000
 
@@ -88,14 +89,27 @@ def _integrate(
     for step in range(len(current)):
         voltage[step] = vs
         axial = coupling * (vs - vd)
-        soma = 0.18 * (vs + 65) + sodium * m**3 * h * (vs - 55) + 20 * n**4 * (vs + 90)
-        dendrite = 0.18 * (vd + 65) + 0.08 * r**3 * (vd - 55) + 0.8 * q * (vd + 90)
-        m += DT_MS * 10 * (0.1 * _linoid(vs + 31) * (1 - m) - 4 * exp(-(vs + 56) / 18) * m)
-        h += DT_MS * 3.3 * (0.07 * exp(-(vs + 47) / 20) * (1 - h) - _sigmoid(vs, -17, 10) * h)
-        n += DT_MS * 3.3 * (0.01 * _linoid(vs + 34) * (1 - n) - 0.125 * exp(-(vs + 44) / 80) * n)
+        sodium_current = sodium * m**3 * h * (vs - 55)
+        potassium_current = 20 * n**4 * (vs + 90)
+        soma = 0.18 * (vs + 65) + sodium_current + potassium_current
+        persistent_sodium = 0.08 * r**3 * (vd - 55)
+        slow_potassium = 0.8 * q * (vd + 90)
+        dendrite = 0.18 * (vd + 65) + persistent_sodium + slow_potassium
+
+        alpha_m = 0.1 * _linoid(vs + 31)
+        beta_m = 4 * exp(-(vs + 56) / 18)
+        m += DT_MS * 10 * (alpha_m * (1 - m) - beta_m * m)
+        alpha_h = 0.07 * exp(-(vs + 47) / 20)
+        beta_h = _sigmoid(vs, -17, 10)
+        h += DT_MS * 3.3 * (alpha_h * (1 - h) - beta_h * h)
+        alpha_n = 0.01 * _linoid(vs + 34)
+        beta_n = 0.125 * exp(-(vs + 44) / 80)
+        n += DT_MS * 3.3 * (alpha_n * (1 - n) - beta_n * n)
+
         r += DT_MS * (_sigmoid(vd, -57.7, 7.7) - r)
         rising = exp((vd + 55) / 30)
         q += DT_MS * (_sigmoid(vd, -35, 6.5) - q) * (rising + 1 / rising) / 200
+
         vs += DT_MS * (soma_current + to_soma * current[step] - soma - axial / _SOMA_SHARE)
         vd += DT_MS * ((1 - to_soma) * current[step] - dendrite + axial / (1 - _SOMA_SHARE))
     return voltage

@@ -15,13 +15,18 @@ from ca3lab.studies.lowet2023 import minimal
 from ca3lab.studies.lowet2023.minimal import DT_MS, MinimalModel
 from ca3lab.studies.lowet2023.subthreshold import trace_table
 
-RHYTHMS, NOISE = "rhythms", "noise"
-THETA_HZ, GAMMA_BAND_HZ, GAMMA_HZ = 7, (70, 80), 75
+RHYTHMS = "rhythms"
+NOISE = "noise"
+THETA_HZ = 7
+GAMMA_BAND_HZ = (70, 80)
+GAMMA_HZ = 75
 LIMITS_MS = range(6, 16)
 #: A long run is independent trials, each with a margin at both ends whose spikes get no phase.
-KEPT_MS, MARGIN_MS = 20_000, 1000
+KEPT_MS = 20_000
+MARGIN_MS = 1000
 _TRIAL_MS = KEPT_MS + 2 * MARGIN_MS
-_OFFSET, _EXAMPLE_MS = 0.3, 3000
+_OFFSET_UA_CM2 = 0.3
+_EXAMPLE_MS = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +41,8 @@ class Run:
     def classes(self, limit_ms: float) -> dict[str, np.ndarray]:
         """Return the masks of the spikes that have a phase."""
         masks = bursting.classes(bursting.classify(self.spikes_ms, limit_ms))
-        return {name: mask & np.isfinite(self.phases[:, 0]) for name, mask in masks.items()}
+        has_phase = np.isfinite(self.phases[:, 0])
+        return {name: mask & has_phase for name, mask in masks.items()}
 
     def spectra(self, classes: dict[str, np.ndarray]) -> pd.DataFrame:
         """Return the locking of these classes."""
@@ -45,14 +51,17 @@ class Run:
 
 def run(model: MinimalModel, kind: str, duration_s: float, seed: int) -> Run:
     """Drive the dendrite with `RHYTHMS` or `NOISE` for at least this long."""
-    trains, phases = [], []
-    for trial in range(int(np.ceil(1000 * duration_s / KEPT_MS))):
+    trial_count = int(np.ceil(1000 * duration_s / KEPT_MS))
+    trains = []
+    phases = []
+    for trial in range(trial_count):
         current = _current(kind, seeds.generator(seed, kind, trial))
-        voltage, reference = model.run(current), Signal(current, DT_MS).averaged(1)
+        voltage = model.run(current)
+        reference = Signal(current, DT_MS).averaged(1)
         spikes = voltage.crossings_ms(SPIKE_THRESHOLD_MV)
         trains.append(spikes + trial * _TRIAL_MS)
         phases.append(wavelet_phases(reference, spikes, FREQUENCIES_HZ, MARGIN_MS))
-        if not trial:
+        if trial == 0:
             example = trace_table(voltage, MARGIN_MS, _EXAMPLE_MS)
     return Run(np.concatenate(trains), np.vstack(phases), example)
 
@@ -60,7 +69,7 @@ def run(model: MinimalModel, kind: str, duration_s: float, seed: int) -> Run:
 def tables(runs: dict[str, Run], limit_ms: float, seed: int) -> dict[str, pd.DataFrame]:
     """Return the tables of both runs, by the names of the rule's outputs."""
     shown = runs[RHYTHMS]
-    spectra = {kind: one.spectra(one.classes(limit_ms)) for kind, one in runs.items()}
+    spectra = {kind: result.spectra(result.classes(limit_ms)) for kind, result in runs.items()}
     theta = shown.phases[:, FREQUENCIES_HZ.index(THETA_HZ)]
     return {
         "trace": shown.example,
@@ -74,44 +83,46 @@ def tables(runs: dict[str, Run], limit_ms: float, seed: int) -> dict[str, pd.Dat
 
 def measures(spectra: pd.DataFrame, bands: pd.DataFrame) -> dict[str, float]:
     """Return the locking at the input's frequencies and in bands, and the differences between classes."""
-    driven = spectra[spectra["input"] == RHYTHMS].set_index(["frequency_Hz", "spike_class"]).sort_index()
-    noise = bands[bands["input"] == NOISE].set_index(["band", "spike_class"])["plv_u2"]
+    driven = spectra[spectra["input"] == RHYTHMS]
+    driven = driven.set_index(["frequency_Hz", "spike_class"]).sort_index()
     at_theta = driven.loc[THETA_HZ]
-    counts, phase = at_theta["spikes"], at_theta["phase_rad"]
-    return (
-        contrasts("", at_theta["plv_u2"], driven.loc[GAMMA_HZ]["plv_u2"])
-        | contrasts("noise_", noise["theta"], noise["gamma"])
-        | {f"theta_phase_rad.{name}": phase[name] for name in (FIRST, SINGLE)}
-        | {f"spikes.{name}": count for name, count in counts.items()}
-        | {
-            "burst_lead_rad": float(wrapped(phase[SINGLE] - phase[FIRST])),
-            "burst_share": counts[BURST] / (counts[BURST] + counts[SINGLE]),
-        }
-    )
+    at_gamma = driven.loc[GAMMA_HZ]
+    values = contrasts("", at_theta["plv_u2"], at_gamma["plv_u2"])
+
+    noise = bands[bands["input"] == NOISE].set_index(["band", "spike_class"])["plv_u2"]
+    values |= contrasts("noise_", noise["theta"], noise["gamma"])
+
+    counts = at_theta["spikes"]
+    phase = at_theta["phase_rad"]
+    values |= {f"theta_phase_rad.{name}": phase[name] for name in (FIRST, SINGLE)}
+    values |= {f"spikes.{name}": count for name, count in counts.items()}
+    values["burst_lead_rad"] = float(wrapped(phase[SINGLE] - phase[FIRST]))
+    values["burst_share"] = counts[BURST] / (counts[BURST] + counts[SINGLE])
+    return values
 
 
 def spikes_during(trace: pd.DataFrame, spikes_ms: np.ndarray, limit_ms: float) -> pd.DataFrame:
     """Return the classified spikes that a trace shows."""
     spikes = bursting.classify(spikes_ms, limit_ms)
-    return spikes[spikes["time_ms"].between(*trace["time_ms"].iloc[[0, -1]])]
+    first_ms, last_ms = trace["time_ms"].iloc[[0, -1]]
+    return spikes[spikes["time_ms"].between(first_ms, last_ms)]
 
 
 def contrasts(prefix: str, theta: pd.Series, gamma: pd.Series) -> dict[str, float]:
     """Name each class's locking, and the differences that the paper expects to be positive."""
+    values = {f"theta.{name}": value for name, value in theta.items()}
+    values |= {f"gamma.{name}": value for name, value in gamma.items()}
+
     two, three, _ = BY_SIZE
-    found = {
-        f"{band}.{name}": value
-        for band, values in (("theta", theta), ("gamma", gamma))
-        for name, value in values.items()
-    }
     for more, less in ((BURST, SINGLE), (FIRST, SINGLE), (two, SINGLE), (three, two)):
-        found[f"theta.{more}-{less}"] = theta[more] - theta[less]
-    found |= {f"gamma.{SINGLE}-{less}": gamma[SINGLE] - gamma[less] for less in (BURST, FIRST)}
-    return {prefix + name: value for name, value in found.items()}
+        values[f"theta.{more}-{less}"] = theta[more] - theta[less]
+    for less in (BURST, FIRST):
+        values[f"gamma.{SINGLE}-{less}"] = gamma[SINGLE] - gamma[less]
+    return {prefix + name: value for name, value in values.items()}
 
 
 def _current(kind: str, random: np.random.Generator) -> np.ndarray:
-    slow = np.full(_TRIAL_MS, _OFFSET)
+    slow = np.full(_TRIAL_MS, _OFFSET_UA_CM2)
     if kind == RHYTHMS:
         slow += minimal.theta(_TRIAL_MS, THETA_HZ) + minimal.gamma(_TRIAL_MS, GAMMA_BAND_HZ, random)
     return minimal.noisy(slow, random)
@@ -121,7 +132,8 @@ def _limits(driven: Run, seed: int) -> pd.DataFrame:
     """Return the locking under other definitions of a burst, with all spikes and with equally many."""
     rows = []
     for limit_ms in LIMITS_MS:
-        every = {name: mask for name, mask in driven.classes(limit_ms).items() if name in (SINGLE, BURST)}
+        masks = driven.classes(limit_ms)
+        every = {name: mask for name, mask in masks.items() if name in (SINGLE, BURST)}
         equal = locking.thinned(every, seeds.generator(seed, "thin", limit_ms))
         for sample, classes in (("all", every), ("equal", equal)):
             table = driven.spectra(classes).assign(limit_ms=limit_ms, sample=sample)
