@@ -5,6 +5,6 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.verbist2020.dendrites import survey
 
 with job() as snakemake:
-    write_tables(
-        snakemake, **survey(load.simulator(snakemake), snakemake.params.options, snakemake.params.seed)
-    )
+    params = snakemake.params
+    tables = survey(load.simulator(snakemake), params.options, params.seed)
+    write_tables(snakemake, **tables)

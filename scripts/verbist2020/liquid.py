@@ -7,5 +7,6 @@ with job() as snakemake:
     # Here, so that a Brian2 that does not load gives one message.
     from ca3lab.studies.verbist2020.liquid_runs import survey
 
-    params, fits = snakemake.params, read_result(snakemake.input.published_fits)
+    params = snakemake.params
+    fits = read_result(snakemake.input.published_fits)
     write_tables(snakemake, **survey(fits, params.options, params.seed, snakemake.rule))

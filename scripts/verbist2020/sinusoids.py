@@ -6,7 +6,7 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.verbist2020.bandwidth import sinusoids
 
 with job() as snakemake:
-    params, positions = snakemake.params, read_result(snakemake.input.positions)
-    write_tables(
-        snakemake, sinusoids=sinusoids(load.simulator(snakemake), positions, params.options, params.seed)
-    )
+    params = snakemake.params
+    positions = read_result(snakemake.input.positions)
+    table = sinusoids(load.simulator(snakemake), positions, params.options, params.seed)
+    write_tables(snakemake, sinusoids=table)

@@ -6,5 +6,7 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.verbist2020.spikes import survey
 
 with job() as snakemake:
-    params, positions = snakemake.params, read_result(snakemake.input.positions)
-    write_tables(snakemake, **survey(load.simulator(snakemake), positions, params.options, params.seed))
+    params = snakemake.params
+    positions = read_result(snakemake.input.positions)
+    tables = survey(load.simulator(snakemake), positions, params.options, params.seed)
+    write_tables(snakemake, **tables)

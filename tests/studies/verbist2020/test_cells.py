@@ -48,9 +48,8 @@ def test_the_long_runs_steps_give_the_spikes_of_fine_backward_euler(position):
 def test_a_passive_dendrites_cell_has_the_resistance_of_cable_theory():
     def cable_ns(diameter_um, length_um, ohm_cm2):
         constant_cm = np.sqrt(ohm_cm2 * diameter_um * 1e-4 / (4 * 100))
-        return (
-            1e9 * np.pi * diameter_um * 1e-4 * constant_cm / ohm_cm2 * np.tanh(length_um * 1e-4 / constant_cm)
-        )
+        infinite_ns = 1e9 * np.pi * diameter_um * 1e-4 * constant_cm / ohm_cm2
+        return infinite_ns * np.tanh(length_um * 1e-4 / constant_cm)
 
     cell = with_dendrite(4)
     passive = cell.scaled(*(Painting(name, np.zeros(len(cell.segments))) for name in (SODIUM, POTASSIUM)))
@@ -72,7 +71,8 @@ def test_an_impossible_rate_is_explained():
 
 @pytest.mark.slow
 def test_both_methods_give_the_slope_of_the_rate_at_low_frequency():
-    cell, drive = bench(25), Drive(10, 18)
+    cell = bench(25)
+    drive = Drive(10, 18)
     low, high = (cell.activity([Drive(mean, 18)] * 16, 10_000, seed=1)[0].mean() for mean in (6, 14))
     ((by_noise, _),) = noise_transfers([(cell, drive)], 16, 15_000, 2, seed=1)
     by_sine, _ = sine_transfer(cell, drive, 6, np.array([2.0]), 16, 15_000, 2, seed=1)

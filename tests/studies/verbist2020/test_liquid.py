@@ -81,8 +81,24 @@ def test_the_extra_is_explained_when_off_missing_or_too_small(monkeypatch):
 
 def stepped(task, wiring, background, model, steps):
     """Return the spikes as (cell, step), with depression and facilitation in every synapse."""
-    v, currents, free = np.full(1250, model.e_l_mv), np.zeros((2, 1250)), np.zeros(1250)
-    arriving, spikes, history = defaultdict(list), set(), {}
+    v = np.full(1250, model.e_l_mv)
+    currents = np.zeros((2, 1250))
+    free = np.zeros(1250)
+    arriving = defaultdict(list)
+    spikes = set()
+    history = {}
+
+    def release(name, cell, step):
+        path = liquid.PATHWAYS[name]
+        u = path.use
+        r = 1
+        if (name, cell) in history:
+            u0, r0, last = history[name, cell]
+            elapsed_ms = 0.1 * (step - last)
+            u += u0 * (1 - path.use) * np.exp(-elapsed_ms / path.facilitation_ms)
+            r += (r0 * (1 - u0) - 1) * np.exp(-elapsed_ms / path.recovery_ms)
+        history[name, cell] = u, r, step
+        return u * r
 
     def send(name, source, step, efficacy):
         links = wiring[name]
@@ -98,17 +114,11 @@ def stepped(task, wiring, background, model, steps):
         v += 0.1 * (model.drift(v) + 1000 * (currents[0] - currents[1]) / 14) * (step >= free)
         currents *= [[1 - 0.1 / 3], [1 - 0.1 / 2]]
         for cell in np.flatnonzero(v >= 0):
-            v[cell], free[cell] = -80, step + 20
+            v[cell] = -80
+            free[cell] = step + 20
             spikes.add((cell, step))
             for name in ("EE", "EI") if cell < 1000 else ("IE", "II"):
-                path = liquid.PATHWAYS[name]
-                u, r = path.use, 1
-                if (name, cell) in history:
-                    u0, r0, last = history[name, cell]
-                    u += u0 * (1 - path.use) * np.exp(0.1 * (last - step) / path.facilitation_ms)
-                    r += (r0 * (1 - u0) - 1) * np.exp(0.1 * (last - step) / path.recovery_ms)
-                history[name, cell] = u, r, step
-                send(name, cell, step, u * r)
+                send(name, cell, step, release(name, cell, step))
         for kind, target, amount in arriving.pop(step, []):
             currents[kind, target] += amount
     return spikes
@@ -119,7 +129,8 @@ def test_brian2_gives_the_spikes_of_the_equations(tmp_path):
     pytest.importorskip("brian2", reason="install the extra `lsm`")
     from ca3lab.studies.verbist2020.liquid_runs import simulate
 
-    random, model = np.random.default_rng(3), IntegrateAndFire(7.6, -74.39, -59.16, 1.5, 14)
+    random = np.random.default_rng(3)
+    model = IntegrateAndFire(7.6, -74.39, -59.16, 1.5, 14)
     task = liquid.draw_task(2, random)
     inputs = task, liquid.draw_wiring(task, random), liquid.draw_background(2, random)
     ((found, rates),) = simulate(*inputs, [model], tmp_path)

@@ -1,7 +1,7 @@
 """The ball-and-stick cell's transfer function: by position, by rate and by both methods."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,28 +17,61 @@ Tables = dict[str, pd.DataFrame]
 #: Runs are this much longer than the wanted spikes need, since the rate is tuned to a few percent.
 _SPARE = 1.08
 _HIGH_HZ = 10**2.5
+_SHORTEST_TRIAL_MS = 2000
+_CHECK_TRIALS = 16
+
+
+class _Target(NamedTuple):
+    """A cell, and the rate and the voltage's s.d. at which it is to be held."""
+
+    position_um: int
+    rate_hz: float
+    sd_mv: float
 
 
 def sweep(simulator: Simulator, options: Options, seed: int) -> Tables:
-    """Return the gain curves and a summary of each position, and of each rate at the middle position."""
-    noise, rates = options["noise"], options["rates"]
-    places = [(one, noise["rate_Hz"], noise["sd_mV"]) for one in positions_with(options["more_positions_um"])]
-    levels = [(MIDDLE_UM, rate, rates["sd_mV"]) for rate in sorted(rates["rates_Hz"])]
+    """Measure the transfer function under noise at each position, and at each rate at the middle position.
+
+    Args:
+        simulator: What runs the cells.
+        options: The section `verbist2020` of the settings.
+        seed: The seed of the noise and of the surrogates.
+
+    Returns:
+        `positions` and `rates`, with a row per working point, and their curves, `gains` and `rate_gains`.
+    """
+    noise = options["noise"]
+    rates = options["rates"]
+    positions_um = positions_with(options["more_positions_um"])
+    targets = [_Target(position, noise["rate_Hz"], noise["sd_mV"]) for position in positions_um]
+    targets += [_Target(MIDDLE_UM, rate, rates["sd_mV"]) for rate in sorted(rates["rates_Hz"])]
+
+    tuning_ms = 1000 * noise["tuning_s"]
     cases = []
-    for position, rate_hz, sd_mv in places + levels:
-        bench = Bench(simulator, ball_and_stick(position), options["numerics"])
-        cases.append((bench, working_point(bench, rate_hz, sd_mv, 1000 * noise["tuning_s"], seed)))
-    trial_ms = max(np.ceil(1000 * _SPARE * noise["spikes"] / noise["rate_Hz"] / noise["trials"]), 2000)
-    found = noise_transfers(cases, noise["trials"], trial_ms, options["surrogates"], seed)
-    rows = [
-        {"position_um": position, "target_rate_Hz": rate_hz}
-        | _drive_row(bench, drive, 1000 * noise["tuning_s"], seed)
-        | {"spikes": spikes, "rate_Hz": 1000 * spikes / (trial_ms * noise["trials"])}
-        for (position, rate_hz, _), (bench, drive), (_, spikes) in zip(
-            places + levels, cases, found, strict=True
+    for target in targets:
+        bench = Bench(simulator, ball_and_stick(target.position_um), options["numerics"])
+        drive = working_point(bench, target.rate_hz, target.sd_mv, tuning_ms, seed)
+        cases.append((bench, drive))
+
+    needed_ms = 1000 * _SPARE * noise["spikes"] / noise["rate_Hz"] / noise["trials"]
+    trial_ms = max(np.ceil(needed_ms), _SHORTEST_TRIAL_MS)
+    results = noise_transfers(cases, noise["trials"], trial_ms, options["surrogates"], seed)
+
+    rows = []
+    transfers = []
+    for target, (bench, drive), (transfer, spikes) in zip(targets, cases, results, strict=True):
+        transfers.append(transfer)
+        rows.append(
+            {
+                "position_um": target.position_um,
+                "target_rate_Hz": target.rate_hz,
+                **_drive_row(bench, drive, tuning_ms, seed),
+                "spikes": spikes,
+                "rate_Hz": 1000 * spikes / (trial_ms * noise["trials"]),
+            }
         )
-    ]
-    transfers, split = [transfer for transfer, _ in found], len(places)
+
+    split = len(positions_um)
     positions, gains = _series(rows[:split], transfers[:split], "position_um")
     by_rate, rate_gains = _series(rows[split:], transfers[split:], "target_rate_Hz")
     return {"positions": positions, "gains": gains, "rates": by_rate, "rate_gains": rate_gains}
@@ -46,18 +79,22 @@ def sweep(simulator: Simulator, options: Options, seed: int) -> Tables:
 
 def sinusoids(simulator: Simulator, positions: pd.DataFrame, options: Options, seed: int) -> pd.DataFrame:
     """Return the gain by sinusoids at both ends of the axon, at the working points of the sweep."""
-    own, tables = options["sinusoids"], []
+    sines = options["sinusoids"]
+    tables = []
     for position in (NEAR_UM, FAR_UM):
-        bench, drive = (
+        transfer, spikes = sine_transfer(
             Bench(simulator, ball_and_stick(position), options["numerics"]),
             drive_at(positions, position),
+            amplitude_pa=sines["amplitude_pA"],
+            frequencies_hz=decades(sines["per_decade"]),
+            trials=sines["trials"],
+            duration_ms=1000 * sines["trial_s"],
+            surrogates=options["surrogates"],
+            seed=seed,
         )
-        length = own["trials"], 1000 * own["trial_s"], options["surrogates"]
-        transfer, spikes = sine_transfer(
-            bench, drive, own["amplitude_pA"], decades(own["per_decade"]), *length, seed
-        )
-        rate_hz = spikes / (own["trials"] * own["trial_s"] * len(transfer.gain))
-        depth = transfer.gain * own["amplitude_pA"] / rate_hz
+        total_s = sines["trials"] * sines["trial_s"] * len(transfer.gain)
+        rate_hz = spikes / total_s
+        depth = transfer.gain * sines["amplitude_pA"] / rate_hz
         tables.append(keyed(transfer.table().assign(depth=depth), position_um=position))
     return pd.concat(tables)
 
@@ -69,13 +106,14 @@ def decades(per_decade: int) -> np.ndarray:
 
 def drive_at(positions: pd.DataFrame, position_um: int) -> Drive:
     """Return a working point of the sweep."""
-    return Drive(*positions.set_index("position_um").loc[position_um, ["mean_pA", "sd_pA"]])
+    mean_pa, sd_pa = positions.set_index("position_um").loc[position_um, ["mean_pA", "sd_pA"]]
+    return Drive(mean_pa, sd_pa)
 
 
 def _drive_row(bench: Bench, drive: Drive, duration_ms: float, seed: int) -> dict[str, float]:
     """Return a working point, with the voltage's s.d. that it gives under fresh noise."""
-    sd_mv = bench.activity([drive] * 16, duration_ms, seed + 1)[1].mean()
-    return {"mean_pA": drive.mean_pa, "sd_pA": drive.sd_pa, "sd_mV": sd_mv}
+    _, sds_mv = bench.activity([drive] * _CHECK_TRIALS, duration_ms, seed + 1)
+    return {"mean_pA": drive.mean_pa, "sd_pA": drive.sd_pa, "sd_mV": sds_mv.mean()}
 
 
 def cutoff_row(cutoff: Cutoff, first: Cutoff) -> dict[str, float]:
@@ -91,18 +129,22 @@ def cutoff_row(cutoff: Cutoff, first: Cutoff) -> dict[str, float]:
 
 
 def _series(rows: list[dict], transfers: list[Transfer], key: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    summaries, curves = [], []
+    first = transfers[0].cutoff()
+    summaries = []
+    curves = []
     for row, transfer in zip(rows, transfers, strict=True):
-        cutoff, high = transfer.cutoff(), np.argmin(np.abs(transfer.frequencies_hz - _HIGH_HZ))
-        decay = {
-            "exponent": transfer.exponent(cutoff.hz),
-            "share_at_316_Hz": transfer.gain[high] / transfer.gain[0],
-            "share_at_316_Hz_error": jackknife_error(
-                np.abs(transfer.left_out[:, high] / transfer.left_out[:, 0])
-            ),
-        }
-        summaries.append(
-            row | cutoff_row(cutoff, transfers[0].cutoff()) | {k: float(v) for k, v in decay.items()}
-        )
+        cutoff = transfer.cutoff()
+        summaries.append(row | cutoff_row(cutoff, first) | _decay_row(transfer, cutoff))
         curves.append(keyed(transfer.table(), **{key: row[key]}))
     return pd.DataFrame(summaries), pd.concat(curves)
+
+
+def _decay_row(transfer: Transfer, cutoff: Cutoff) -> dict[str, float]:
+    """Return how the gain falls beyond its cut-off."""
+    high = np.argmin(np.abs(transfer.frequencies_hz - _HIGH_HZ))
+    left_out_shares = np.abs(transfer.left_out[:, high] / transfer.left_out[:, 0])
+    return {
+        "exponent": float(transfer.exponent(cutoff.hz)),
+        "share_at_316_Hz": float(transfer.gain[high] / transfer.gain[0]),
+        "share_at_316_Hz_error": float(jackknife_error(left_out_shares)),
+    }

@@ -12,22 +12,28 @@ from ca3lab.paths import ROOT
 #: The labels of the axon's compartments. The centre of the j-th is really at (j + 0.5) 50 / 11 um.
 POSITIONS_UM = tuple(range(0, 55, 5))
 #: The claims need these three.
-NEAR_UM, MIDDLE_UM, FAR_UM = 0, 25, 50
+NEAR_UM = 0
+MIDDLE_UM = 25
+FAR_UM = 50
 #: The soma's capacitance, as the thesis quotes it.
 CAPACITANCE_PF = 14.0
-SODIUM, POTASSIUM = "mainen_na10.gbar", "mainen_k.gbar"
+SODIUM = "mainen_na10.gbar"
+POTASSIUM = "mainen_k.gbar"
+_SOMA_SODIUM_PS_UM2 = 800.0
+_SOMA_POTASSIUM_PS_UM2 = 320.0
 _SPINE_FACTOR = 1.84
 _SOMA = Branch("soma", np.array([[-30.0, 0, 0, 20], [0, 0, 0, 20]]), -1)
 
 
 def _membrane(ena: float, ek: float, values: dict[str, float]) -> Biophysics:
     """The soma's values everywhere, so that all cells share one kernel; paintings change them by place."""
-    shared = {SODIUM: 800.0, POTASSIUM: 320.0, "cm": 0.75}
+    shared = {SODIUM: _SOMA_SODIUM_PS_UM2, POTASSIUM: _SOMA_POTASSIUM_PS_UM2, "cm": 0.75}
     parameters = tuple(
         Parameter(name, name, REGIONS, value=value) for name, value in (shared | values).items()
     )
     folder = str(ROOT / "mechanisms" / "mainen")
-    return Biophysics(parameters, (("ek", ek), ("ena", ena)), 37.0, -70.0, mechanism_folder=folder)
+    ions = (("ek", ek), ("ena", ena))
+    return Biophysics(parameters, ions, celsius=37.0, initial_mv=-70.0, mechanism_folder=folder)
 
 
 BALL_AND_STICK = _membrane(60.0, -80.0, {"Ra": 150.0, "leak.g": 1 / 30_000, "leak.e": -60.0})
@@ -43,11 +49,15 @@ def ball_and_stick(position_um: int) -> Cell:
     """Return a soma with a 50 um axon, one of whose 11 compartments is the initial segment."""
     shape = Morphology((_SOMA, _cable("axon", 0, 50, 1, parent=0)))
     segment = np.arange(1 + len(POSITIONS_UM))
-    places = [segment == 0, segment == 1 + POSITIONS_UM.index(position_um)]
+    soma = segment == 0
+    initial_segment = segment == 1 + POSITIONS_UM.index(position_um)
+    sodium = np.select([soma, initial_segment], [_SOMA_SODIUM_PS_UM2, 88_000], default=800)
+    potassium = np.select([soma, initial_segment], [_SOMA_POTASSIUM_PS_UM2, 17_600], default=160)
+
     paintings = (
-        Painting(SODIUM, np.select(places, [800, 88_000], 800) / 800),
-        Painting(POTASSIUM, np.select(places, [320, 17_600], 160) / 320),
-        Painting("cm", np.where(segment == 0, 1, 0.75)),
+        Painting(SODIUM, sodium / _SOMA_SODIUM_PS_UM2),
+        Painting(POTASSIUM, potassium / _SOMA_POTASSIUM_PS_UM2),
+        Painting("cm", np.where(soma, 1, 0.75)),
     )
     return Cell(shape, BALL_AND_STICK, paintings, counts=(1, len(POSITIONS_UM)))
 
@@ -62,8 +72,8 @@ def with_dendrite(diameter_um: float) -> Cell:
     )
     counts = (1, 25, 21, 61)
     by_branch = {
-        SODIUM: np.array([800, 8000, 0, 20]) / 800,
-        POTASSIUM: np.array([320, 1500, 0, 10]) / 320,
+        SODIUM: np.array([_SOMA_SODIUM_PS_UM2, 8000, 0, 20]) / _SOMA_SODIUM_PS_UM2,
+        POTASSIUM: np.array([_SOMA_POTASSIUM_PS_UM2, 1500, 0, 10]) / _SOMA_POTASSIUM_PS_UM2,
         "cm": np.array([1, 1, 1 / 37.5, _SPINE_FACTOR]),
         "leak.g": np.array([1, 1, 1 / 5, _SPINE_FACTOR]),
     }

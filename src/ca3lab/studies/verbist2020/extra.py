@@ -26,8 +26,6 @@ def liquid_obstacle(options: Mapping[str, Any]) -> str:
         return "It is optional: install the extra `lsm` and set `verbist2020.liquid.enabled`."
     if find_spec("brian2") is None:
         raise needs_brian("is not installed")
-    return (
-        f"A verdict needs at least {_LEAST_NETWORKS} networks."
-        if options["networks"] < _LEAST_NETWORKS
-        else ""
-    )
+    if options["networks"] < _LEAST_NETWORKS:
+        return f"A verdict needs at least {_LEAST_NETWORKS} networks."
+    return ""

@@ -47,34 +47,39 @@ _IN_SOURCE = ("IE", "II")
 
 def neuron_models(fits: pd.DataFrame, options: Mapping[str, Any]) -> list[tuple[str, int, IntegrateAndFire]]:
     """Return each run's series, position and neuron: the published fits, then the controls."""
-    values = fits.set_index("position_um")[["tau_ms", "e_l_mV", "v_t_mV", "delta_t_mV"]].assign(
-        c=CAPACITANCE_PF
-    )
-    models = {one: IntegrateAndFire(*values.loc[one]) for one in positions_with(options["more_positions_um"])}
-    controls = [replace(models[MIDDLE_UM], delta_t_mv=one) for one in sorted(options["control_delta_t_mV"])]
-    return [("position", *item) for item in models.items()] + [
-        ("control", MIDDLE_UM, one) for one in controls
-    ]
+    values = fits.set_index("position_um")[["tau_ms", "e_l_mV", "v_t_mV", "delta_t_mV"]]
+    values = values.assign(capacitance_pF=CAPACITANCE_PF)
+    positions = positions_with(options["more_positions_um"])
+    models = {position: IntegrateAndFire(*values.loc[position]) for position in positions}
+
+    runs = [("position", position, model) for position, model in models.items()]
+    for delta_t_mv in sorted(options["control_delta_t_mV"]):
+        control = replace(models[MIDDLE_UM], delta_t_mv=delta_t_mv)
+        runs.append(("control", MIDDLE_UM, control))
+    return runs
 
 
 def survey(fits: pd.DataFrame, options: Mapping[str, Any], seed: int, label: str) -> dict[str, pd.DataFrame]:
     """Return the accuracy of every network with every kind of neuron, and one run's last spikes."""
-    windows, runs = round(1000 * options["duration_s"] / liquid.WINDOW_MS), neuron_models(fits, options)
-    task, progress = (
-        liquid.draw_task(windows, seeds.generator(seed, "task")),
-        Progress(label, options["networks"] * len(runs)),
-    )
-    rows, rasters = [], []
+    windows = round(1000 * options["duration_s"] / liquid.WINDOW_MS)
+    runs = neuron_models(fits, options)
+    models = [model for _, _, model in runs]
+    task = liquid.draw_task(windows, seeds.generator(seed, "task"))
+    progress = Progress(label, options["networks"] * len(runs))
+
+    rows = []
+    rasters = []
     with TemporaryDirectory() as folder:
         for network in range(options["networks"]):
             random = seeds.generator(seed, "network", network)
-            inputs = liquid.draw_wiring(task, random), liquid.draw_background(windows, random)
-            results = simulate(task, *inputs, [model for *_, model in runs], Path(folder))
+            wiring = liquid.draw_wiring(task, random)
+            background = liquid.draw_background(windows, random)
+            results = simulate(task, wiring, background, models, Path(folder))
+            split_seed = seeds.derive(seed, network)
+
             for (series, position, model), (spikes, rates) in zip(runs, results, strict=True):
                 states = liquid.liquid_states(spikes, windows)
-                accuracy = liquid.xor_accuracy(
-                    states, task.labels, options["splits"], seeds.derive(seed, network)
-                )
+                accuracy = liquid.xor_accuracy(states, task.labels, options["splits"], split_seed)
                 keys = {
                     "series": series,
                     "position_um": position,
@@ -100,18 +105,22 @@ def simulate(
     cells = _cells(models[0])
     sources = {"input": _generator(task.events, len(task.channel_of_unit), "input")}
     outside = _generator(background, NEURONS, "background")
-    each = Links(
-        np.arange(NEURONS), np.arange(NEURONS), np.full(NEURONS, liquid.BACKGROUND_NA), np.zeros(NEURONS)
+    one_to_one = Links(
+        source=np.arange(NEURONS),
+        target=np.arange(NEURONS),
+        weight_na=np.full(NEURONS, liquid.BACKGROUND_NA),
+        delay_ms=np.zeros(NEURONS),
     )
     synapses = [_synapses(name, sources.get(name, cells), cells, links) for name, links in wiring.items()]
-    synapses.append(_synapses("background", outside, cells, each))
+    synapses.append(_synapses("background", outside, cells, one_to_one))
     read = b2.SpikeMonitor(b2.Subgroup(cells, 0, liquid.READ, name="read"), name="read_spikes")
     counts = b2.SpikeMonitor(cells, record=False, name="counts")
+
     duration_ms = len(task.labels) * liquid.WINDOW_MS
-    b2.Network(cells, sources["input"], outside, synapses, read, counts, name="liquid").run(
-        duration_ms * b2.ms, namespace={}
-    )
+    network = b2.Network(cells, sources["input"], outside, synapses, read, counts, name="liquid")
+    network.run(duration_ms * b2.ms, namespace={})
     b2.device.build(str(folder), run=False, with_output=False)
+
     for model in models:
         values = {
             cells.tau: model.tau_ms * b2.ms,
@@ -121,9 +130,11 @@ def simulate(
             cells.v: model.e_l_mv * b2.mV,
         }
         b2.device.run(str(folder), with_output=False, run_args=values)
-        by_kind = np.split(1000 * np.array(counts.count) / duration_ms, [SIZES["E"]])
-        rates = {f"rate_{kind}_Hz": float(own.mean()) for kind, own in zip(SIZES, by_kind, strict=True)}
-        yield Events(np.array(read.i), np.rint(read.t / (DT_MS * b2.ms)).astype(int)), rates
+        rates_hz = 1000 * np.array(counts.count) / duration_ms
+        excitatory, inhibitory = np.split(rates_hz, [SIZES["E"]])
+        rates = {"rate_E_Hz": float(excitatory.mean()), "rate_I_Hz": float(inhibitory.mean())}
+        steps = np.rint(read.t / (DT_MS * b2.ms)).astype(int)
+        yield Events(np.array(read.i), steps), rates
 
 
 def _start_afresh() -> None:
@@ -135,7 +146,7 @@ def _start_afresh() -> None:
     b2.prefs.devices.cpp_standalone.extra_make_args_unix = []  # one compiler at a time
     # Brian2's own flags, less the one that keeps the exponential from being vectorised.
     flags = b2.prefs.codegen.cpp.extra_compile_args_gcc
-    b2.prefs.codegen.cpp.extra_compile_args_gcc = [one for one in flags if one != "-fno-finite-math-only"]
+    b2.prefs.codegen.cpp.extra_compile_args_gcc = [flag for flag in flags if flag != "-fno-finite-math-only"]
     b2.defaultclock.dt = DT_MS * b2.ms
 
 
@@ -161,7 +172,8 @@ def _generator(events: Events, units: int, name: str) -> Any:
 
 def _synapses(name: str, source: Any, cells: Any, links: Links) -> Any:
     own_state = name in PATHWAYS and name not in _IN_SOURCE
-    state, effect = "", "from_E_post += w"
+    state = ""
+    effect = "from_E_post += w"
     if own_state:
         state = _STATE.format("own") + "last_own : second"
         release = _RELEASE.format("own", PATHWAYS[name]).replace("last", "last_own")
@@ -172,7 +184,8 @@ def _synapses(name: str, source: Any, cells: Any, links: Links) -> Any:
         source, cells, f"w : amp (constant)\n{state}", on_pre=effect, name=f"synapses_{name}"
     )
     synapses.connect(i=links.source, j=links.target)
-    synapses.w, synapses.delay = links.weight_na * b2.nA, links.delay_ms * b2.ms
+    synapses.w = links.weight_na * b2.nA
+    synapses.delay = links.delay_ms * b2.ms
     if own_state:
         synapses.R_own = 1
     return synapses

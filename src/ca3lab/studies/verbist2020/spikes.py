@@ -15,7 +15,7 @@ from ca3lab.analysis.ephys.integrate_and_fire import (
 )
 from ca3lab.analysis.ephys.onset import mean_spike, phase_plane, spike_onsets, upward_crossings
 from ca3lab.analysis.stats.measures import keyed
-from ca3lab.experiments.bandwidth import Bench
+from ca3lab.experiments.bandwidth import Bench, Drive
 from ca3lab.model.stimuli import Noise, Step
 from ca3lab.model.trial import Response
 from ca3lab.simulate.interface import Simulator
@@ -26,14 +26,21 @@ DT_MS = 0.005
 #: The thesis' own scheme.
 FINE = {"dt_ms": DT_MS, "method": "backward-euler", "rest_ms": 200.0}
 _STEP = Step(30.0, 0.0, 200.0)
-_REDUCED_DT_MS, _COINCIDENT_MS, _SAME_MS, _SHOWN_MS = 0.05, 2.0, 0.2, 1000.0
+_UPSTROKE_MS = 5
+_REDUCED_DT_MS = 0.05
+#: How near a spike must be to count as predicted by the reduced neuron, and as the same under other numerics.
+_COINCIDENT_MS = 2.0
+_SAME_MS = 0.2
+_SHOWN_MS = 1000.0
 
 
 def step_onset(simulator: Simulator, position_um: int) -> tuple[dict[str, float], pd.DataFrame]:
     """Return the mean onset of the spikes under a step, and the first one's phase plot."""
     bench = Bench(simulator, ball_and_stick(position_um), FINE)
     (response,) = bench.run([[_STEP]], _STEP.stop_ms, DT_MS)
-    at_10, at_20 = (spike_onsets(response.traces[0], DT_MS, level).mean() for level in (10, 20))
+    voltage = response.traces[0]
+    at_10 = spike_onsets(voltage, DT_MS, 10).mean()
+    at_20 = spike_onsets(voltage, DT_MS, 20).mean()
     row = {
         "position_um": position_um,
         "rest_mV": response.rest_mv,
@@ -44,66 +51,79 @@ def step_onset(simulator: Simulator, position_um: int) -> tuple[dict[str, float]
         "threshold_at_20_mV": at_20["threshold_mV"],
         "rapidness_at_20_per_ms": at_20["rapidness_per_ms"],
     }
-    return row, first_upstroke(response.traces[0], DT_MS)
+    return row, first_upstroke(voltage, DT_MS)
 
 
 def first_upstroke(voltage_mv: np.ndarray, sample_ms: float) -> pd.DataFrame:
     """Return the phase plot of the 5 ms before a trace's first spike."""
     spike = upward_crossings(voltage_mv)[0]
-    voltage, slope = phase_plane(voltage_mv[max(spike - round(5 / sample_ms), 0) : spike + 2], sample_ms)
+    start = max(spike - round(_UPSTROKE_MS / sample_ms), 0)
+    voltage, slope = phase_plane(voltage_mv[start : spike + 2], sample_ms)
     return pd.DataFrame({"voltage_mV": voltage, "slope_mV_per_ms": slope})
 
 
 def survey(simulator: Simulator, positions: pd.DataFrame, options: Options, seed: int) -> Tables:
     """Return each position's onset and reduction, and a check of the long runs' numerics."""
-    own = options["reduction"]
-    found: dict[str, list[pd.DataFrame]] = {}
+    parts: dict[str, list[pd.DataFrame]] = {}
     for position in positions["position_um"]:
-        bench, drive = Bench(simulator, ball_and_stick(position), FINE), drive_at(positions, position)
-        noises = [drive.noise(seeds.derive(seed, "reduction", trial)) for trial in range(own["trials"])]
-        stimuli, duration_ms = [[noise] for noise in noises], 1000 * own["trial_s"]
-        fine = bench.run(stimuli, duration_ms, DT_MS)
-        fast = replace(bench, numerics={**options["numerics"], "rest_ms": FINE["rest_ms"]}).run(
-            stimuli, duration_ms
-        )
-        onset, upstroke = step_onset(simulator, position)
-        tables = _reduce(noises, fine) | {
-            "onsets": pd.DataFrame([onset | _noise_onset(fine)]).drop(columns="position_um"),
-            "upstrokes": upstroke,
-            "numerics": pd.DataFrame([_agreement(fine, fast)]),
-        }
+        tables = _at_position(simulator, position, drive_at(positions, position), options, seed)
         if position != MIDDLE_UM:
             del tables["traces"]
         for name, table in tables.items():
-            found.setdefault(name, []).append(keyed(table, position_um=position))
-    return {name: pd.concat(tables) for name, tables in found.items()}
+            parts.setdefault(name, []).append(keyed(table, position_um=position))
+    return {name: pd.concat(tables) for name, tables in parts.items()}
+
+
+def _at_position(simulator: Simulator, position_um: int, drive: Drive, options: Options, seed: int) -> Tables:
+    reduction = options["reduction"]
+    noises = [drive.noise(seeds.derive(seed, "reduction", trial)) for trial in range(reduction["trials"])]
+    stimuli = [[noise] for noise in noises]
+    duration_ms = 1000 * reduction["trial_s"]
+
+    bench = Bench(simulator, ball_and_stick(position_um), FINE)
+    fine = bench.run(stimuli, duration_ms, DT_MS)
+    fast_numerics = {**options["numerics"], "rest_ms": FINE["rest_ms"]}
+    fast = replace(bench, numerics=fast_numerics).run(stimuli, duration_ms)
+
+    onset, upstroke = step_onset(simulator, position_um)
+    return _reduce(noises, fine) | {
+        "onsets": pd.DataFrame([onset | _noise_onset(fine)]).drop(columns="position_um"),
+        "upstrokes": upstroke,
+        "numerics": pd.DataFrame([_agreement(fine, fast)]),
+    }
 
 
 def _noise_onset(responses: list[Response]) -> dict[str, float]:
-    spike = mean_spike(np.concatenate([one.traces[0] for one in responses]), DT_MS)
-    return spike_onsets(spike, DT_MS).iloc[0].drop("spike_ms").add_prefix("noise_").to_dict()
+    voltage = np.concatenate([response.traces[0] for response in responses])
+    onset = spike_onsets(mean_spike(voltage, DT_MS), DT_MS).iloc[0]
+    return onset.drop("spike_ms").add_prefix("noise_").to_dict()
 
 
 def _agreement(fine: list[Response], fast: list[Response]) -> dict[str, float]:
-    offsets = np.concatenate(
-        [nearest_offsets_ms(a.spikes_ms, b.spikes_ms) for a, b in zip(fine, fast, strict=True)]
-    )
+    by_trial = [
+        nearest_offsets_ms(exact.spikes_ms, rough.spikes_ms) for exact, rough in zip(fine, fast, strict=True)
+    ]
+    offsets = np.abs(np.concatenate(by_trial))
     return {
         "fine_spikes": len(offsets),
-        "fast_spikes": sum(len(one.spikes_ms) for one in fast),
-        "within_0.2_ms": int(np.sum(np.abs(offsets) <= _SAME_MS)),
-        "median_offset_ms": float(np.median(np.abs(offsets))),
+        "fast_spikes": sum(len(response.spikes_ms) for response in fast),
+        "within_0.2_ms": int(np.sum(offsets <= _SAME_MS)),
+        "median_offset_ms": float(np.median(offsets)),
     }
 
 
 def _reduce(noises: list[Noise], responses: list[Response]) -> Tables:
     """Fit on three quarters of the trials, and predict the spikes of the others."""
-    trials, split = list(zip(noises, responses, strict=True)), len(noises) * 3 // 4
+    trials = list(zip(noises, responses, strict=True))
+    split = len(trials) * 3 // 4
     steps = responses[0].traces.shape[1] - 1
-    sweeps = ((one.traces[0], _current(noise, steps, DT_MS)) for noise, one in trials[:split])
-    curve = dynamic_iv(sweeps, DT_MS, CAPACITANCE_PF)
-    model, curve = fit_curve(curve, CAPACITANCE_PF), fitted_part(curve)
-    predictions = [_predict(model, *trial) for trial in trials[split:]]
+    sweeps = ((response.traces[0], _current(noise, steps, DT_MS)) for noise, response in trials[:split])
+    whole_curve = dynamic_iv(sweeps, DT_MS, CAPACITANCE_PF)
+    model = fit_curve(whole_curve, CAPACITANCE_PF)
+    curve = fitted_part(whole_curve)
+
+    predictions = [_predict(model, noise, response) for noise, response in trials[split:]]
+    _, first_traces = predictions[0]
     fit = {
         "tau_ms": model.tau_ms,
         "e_l_mV": model.e_l_mv,
@@ -114,26 +134,30 @@ def _reduce(noises: list[Noise], responses: list[Response]) -> Tables:
     return {
         "fits": pd.DataFrame([fit]),
         "curves": curve.assign(fit_mV_per_ms=model.drift(curve["voltage_mV"].to_numpy())),
-        "traces": predictions[0][1].query(f"time_ms <= {_SHOWN_MS}"),
+        "traces": first_traces.query(f"time_ms <= {_SHOWN_MS}"),
     }
 
 
 def _predict(
     model: IntegrateAndFire, noise: Noise, response: Response
 ) -> tuple[dict[str, int], pd.DataFrame]:
-    cell = response.traces[0, :: round(_REDUCED_DT_MS / DT_MS)]
-    reduced = model.voltage(_current(noise, len(cell) - 1, _REDUCED_DT_MS), _REDUCED_DT_MS, cell[0])
+    stride = round(_REDUCED_DT_MS / DT_MS)
+    cell = response.traces[0, ::stride]
+    current = _current(noise, len(cell) - 1, _REDUCED_DT_MS)
+    reduced = model.voltage(current, _REDUCED_DT_MS, cell[0])
+
     predicted = upward_crossings(reduced) * _REDUCED_DT_MS
+    offsets = np.abs(nearest_offsets_ms(response.spikes_ms, predicted))
     counts = {
         "held_out_spikes": len(response.spikes_ms),
         "predicted_spikes": len(predicted),
-        "within_2_ms": int(
-            np.sum(np.abs(nearest_offsets_ms(response.spikes_ms, predicted)) <= _COINCIDENT_MS)
-        ),
+        "within_2_ms": int(np.sum(offsets <= _COINCIDENT_MS)),
     }
     time_ms = np.arange(len(cell)) * _REDUCED_DT_MS
     return counts, pd.DataFrame({"time_ms": time_ms, "cell_mV": cell, "reduced_mV": reduced})
 
 
 def _current(noise: Noise, steps: int, dt_ms: float) -> np.ndarray:
-    return noise.player()((np.arange(steps) + 0.5) * dt_ms)
+    midpoints_ms = (np.arange(steps) + 0.5) * dt_ms
+    play = noise.player()
+    return play(midpoints_ms)

@@ -7,10 +7,16 @@ from matplotlib.axes import Axes
 
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM, NEAR_UM
 
-POSITION, DIAMETER = "Initial segment's position (µm)", "Dendrite's diameter (µm)"
-GAIN, CUTOFF, RAPIDNESS = "Gain (spikes/s per pA)", "Cut-off ± s.e. (Hz)", "Onset rapidness (1/ms)"
+POSITION = "Initial segment's position (µm)"
+DIAMETER = "Dendrite's diameter (µm)"
+GAIN = "Gain (spikes/s per pA)"
+CUTOFF = "Cut-off ± s.e. (Hz)"
+RAPIDNESS = "Onset rapidness (1/ms)"
 THESIS: dict = {"color": "0.55", "ls": "--", "label": "thesis"}
-THREE, SECOND = (NEAR_UM, MIDDLE_UM, FAR_UM), "#d95f02"
+THREE = (NEAR_UM, MIDDLE_UM, FAR_UM)
+#: The colour of what is compared with a black curve.
+SECOND = "#d95f02"
+_ONSET_MV_PER_MS = 10
 
 
 def phase_plots(axes: Axes, upstrokes: pd.DataFrame, by: str) -> None:
@@ -18,8 +24,10 @@ def phase_plots(axes: Axes, upstrokes: pd.DataFrame, by: str) -> None:
     shades = shades_of(upstrokes[by])
     for value, rows in upstrokes.groupby(by):
         axes.plot(rows["voltage_mV"], rows["slope_mV_per_ms"], color=shades[value], label=f"{value:g} µm")
-    onset = upstrokes[upstrokes["slope_mV_per_ms"] < 10].groupby(by)["voltage_mV"].last()
-    axes.axhline(10, color="0.6", lw=0.5)
+
+    before_onset = upstrokes[upstrokes["slope_mV_per_ms"] < _ONSET_MV_PER_MS]
+    onset = before_onset.groupby(by)["voltage_mV"].last()
+    axes.axhline(_ONSET_MV_PER_MS, color="0.6", lw=0.5)
     axes.set(
         xlim=(onset.min() - 5, onset.max() + 7.5),
         ylim=(0, 60),
@@ -55,4 +63,5 @@ def shade(share: float) -> str:
 def shades_of(values: pd.Series) -> dict[float, str]:
     """Return a colour for each distinct value, by rank."""
     ranked = np.unique(values)
-    return dict(zip(ranked, map(shade, np.linspace(0, 1, len(ranked))), strict=True))
+    shares = np.linspace(0, 1, len(ranked))
+    return {value: shade(share) for value, share in zip(ranked, shares, strict=True)}

@@ -31,21 +31,27 @@ def draw_initial_segment(tables: Tables) -> Figure:
     top, rest = bands(figure, [0.9, 6.3])
     _schematic(top.subplots())
     letter(top, "A")
-    panels = rest.subplots(3, 3).ravel()
+    grid = rest.subplots(3, 3)
+
+    phase_plot, threshold, rapidness = grid[0]
     upstrokes = tables["upstrokes"]
-    phase_plots(panels[0], upstrokes[upstrokes["position_um"].isin(THREE)], "position_um")
-    _onsets(panels[1], panels[2], tables["onsets"])
-    _gains(panels[3], tables["gains"])
-    _cutoffs(panels[4], tables["positions"], tables["published_cutoff"].iloc[0])
-    positions, rates = tables["positions"], tables["rates"]
-    points(
-        panels[5], positions["position_um"], positions["share_at_316_Hz"], positions["share_at_316_Hz_error"]
-    )
-    panels[5].set(xlabel=POSITION, ylabel="Share of the gain at 316 Hz", ylim=(0, None))
-    _methods(panels[6], panels[7], tables["gains"], tables["sinusoids"])
-    points(panels[8], rates["rate_Hz"], rates["cutoff_Hz"], rates["cutoff_error_Hz"])
-    panels[8].set(xlabel="Rate (spikes/s)", ylabel=CUTOFF, ylim=(0, None), title=f"At {MIDDLE_UM} µm")
-    lettered(panels, skip=1)
+    phase_plots(phase_plot, upstrokes[upstrokes["position_um"].isin(THREE)], "position_um")
+    _onsets(threshold, rapidness, tables["onsets"])
+
+    gains, cutoffs, shares = grid[1]
+    positions = tables["positions"]
+    _gains(gains, tables["gains"])
+    _cutoffs(cutoffs, positions, tables["published_cutoff"].iloc[0])
+    points(shares, positions["position_um"], positions["share_at_316_Hz"], positions["share_at_316_Hz_error"])
+    shares.set(xlabel=POSITION, ylabel="Share of the gain at 316 Hz", ylim=(0, None))
+
+    both_gains, both_phases, by_rate = grid[2]
+    rates = tables["rates"]
+    _methods(both_gains, both_phases, tables["gains"], tables["sinusoids"])
+    points(by_rate, rates["rate_Hz"], rates["cutoff_Hz"], rates["cutoff_error_Hz"])
+    by_rate.set(xlabel="Rate (spikes/s)", ylabel=CUTOFF, ylim=(0, None), title=f"At {MIDDLE_UM} µm")
+
+    lettered(grid.ravel(), skip=1)
     return figure
 
 
@@ -102,7 +108,8 @@ def _gains(axes: Axes, gains: pd.DataFrame) -> None:
 
 def _cutoffs(axes: Axes, positions: pd.DataFrame, published: pd.Series) -> None:
     along = np.linspace(NEAR_UM, FAR_UM)
-    share = 1 / (1 + np.exp(-published["slope_per_um"] * (along - published["half_um"])))
+    beyond_half = along - published["half_um"]
+    share = 1 / (1 + np.exp(-published["slope_per_um"] * beyond_half))
     axes.plot(along, published["base_Hz"] + published["rise_Hz"] * share, **THESIS)
     points(
         axes,
@@ -122,7 +129,8 @@ def _cutoffs(axes: Axes, positions: pd.DataFrame, published: pd.Series) -> None:
 
 def _methods(gain: Axes, phase: Axes, gains: pd.DataFrame, sinusoids: pd.DataFrame) -> None:
     for position, sines in sinusoids.groupby("position_um"):
-        rows, colour = at_position(gains, position), shade(position / FAR_UM)
+        rows = at_position(gains, position)
+        colour = shade(position / FAR_UM)
         gain_curve(gain, rows, rows["gain_Hz_per_pA"], colour, f"{position} µm")
         gain.errorbar(
             sines["frequency_Hz"],

@@ -12,9 +12,11 @@ from ca3lab.studies.verbist2020.figures.common import POSITION, SECOND, at_posit
 
 def draw_liquid(tables: Tables) -> Figure:
     """Return the liquid state machine's activity and accuracy."""
-    figure, accuracy = new_figure(2.7), tables["liquid_accuracy"]
+    figure = new_figure(2.7)
     panels = figure.subplot_mosaic("ABC;DBC", width_ratios=[1.7, 1, 1], height_ratios=[1, 3])
     _raster(panels["A"], panels["D"], tables["liquid_raster"])
+
+    accuracy = tables["liquid_accuracy"]
     places = accuracy[accuracy["series"] == "position"]
     _accuracies(panels["B"], places, "position_um")
     panels["B"].set(xlabel=POSITION, title=f"{places['network'].nunique()} networks; mean ± s.d.")
@@ -35,12 +37,15 @@ def draw_liquid(tables: Tables) -> Figure:
 
 
 def _raster(top: Axes, bottom: Axes, raster: pd.DataFrame) -> None:
-    inputs, cells = (raster[raster["kind"] == kind] for kind in ("input", "liquid"))
+    inputs = raster[raster["kind"] == "input"]
+    colours = (SECOND, "#2c7bb6")
     for template, rows in inputs.groupby("template"):
-        top.plot(rows["time_ms"], rows["unit"], "|", mew=0.7, color=(SECOND, "#2c7bb6")[template])
+        top.plot(rows["time_ms"], rows["unit"], "|", mew=0.7, color=colours[template])
     top.set(ylabel="Input", title=f"Two jittered templates, and the liquid at {MIDDLE_UM} µm", ylim=(-1, 10))
     top.sharex(bottom)
     top.tick_params(labelbottom=False)
+
+    cells = raster[raster["kind"] == "liquid"]
     bottom.plot(cells["time_ms"], cells["unit"], "k.", ms=1.5, mew=0)
     bottom.set(xlabel="Time (ms)", ylabel="Cell that is read")
 

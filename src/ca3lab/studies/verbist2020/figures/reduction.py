@@ -9,33 +9,43 @@ from ca3lab.plots.style import bands, lettered, new_figure, scale_bars
 from ca3lab.studies.verbist2020.cells import FAR_UM, MIDDLE_UM
 from ca3lab.studies.verbist2020.figures.common import POSITION, SECOND, THESIS, THREE, at_position, shade
 
+_PARAMETERS = {
+    "delta_t_mV": r"$\Delta_T$ (mV)",
+    "v_t_mV": "$V_T$ (mV)",
+    "tau_ms": r"$\tau_m$ (ms)",
+    "e_l_mV": "$E_L$ (mV)",
+}
+
 
 def draw_reduction(tables: Tables) -> Figure:
     """Return the reduction to an exponential integrate-and-fire neuron."""
     figure = new_figure(4.2)
     top, bottom = bands(figure, [2.3, 1.9])
+
     curves, trace = top.subplots(1, 2, width_ratios=[1, 1.8])
-    for position in THREE:
-        rows, colour = at_position(tables["curves"], position), shade(position / FAR_UM)
-        curves.plot(rows["voltage_mV"], rows["drift_mV_per_ms"], "o", ms=1.5, color=colour)
-        curves.plot(rows["voltage_mV"], rows["fit_mV_per_ms"], color=colour, label=f"{position} µm")
-    curves.set(xlabel="Somatic voltage (mV)", ylabel="dV/dt − I/C (mV/ms)", title="Bins and fits")
-    curves.legend(loc="upper left")
-    _prediction(trace, tables["traces"], at_position(tables["fits"], MIDDLE_UM).iloc[0])
+    _curves(curves, tables["curves"])
+    middle_fit = at_position(tables["fits"], MIDDLE_UM).iloc[0]
+    _prediction(trace, tables["traces"], middle_fit)
+
     panels = bottom.subplots(1, 4)
-    labels = {
-        "delta_t_mV": r"$\Delta_T$ (mV)",
-        "v_t_mV": "$V_T$ (mV)",
-        "tau_ms": r"$\tau_m$ (ms)",
-        "e_l_mV": "$E_L$ (mV)",
-    }
-    for axes, (column, label) in zip(panels, labels.items(), strict=True):
+    for axes, (column, label) in zip(panels, _PARAMETERS.items(), strict=True):
         axes.plot("position_um", column, data=tables["published_fits"], **THESIS)
         axes.plot("position_um", column, "ko-", data=tables["fits"], label="fitted here")
         axes.set(xlabel=POSITION, ylabel=label)
     panels[0].legend()
+
     lettered([curves, trace, *panels])
     return figure
+
+
+def _curves(axes: Axes, curves: pd.DataFrame) -> None:
+    for position in THREE:
+        rows = at_position(curves, position)
+        colour = shade(position / FAR_UM)
+        axes.plot(rows["voltage_mV"], rows["drift_mV_per_ms"], "o", ms=1.5, color=colour)
+        axes.plot(rows["voltage_mV"], rows["fit_mV_per_ms"], color=colour, label=f"{position} µm")
+    axes.set(xlabel="Somatic voltage (mV)", ylabel="dV/dt − I/C (mV/ms)", title="Bins and fits")
+    axes.legend(loc="upper left")
 
 
 def _prediction(axes: Axes, traces: pd.DataFrame, fit: pd.Series) -> None:
