@@ -8,7 +8,7 @@ from ca3lab.sources.fetch import Source, fetch
 from ca3lab.studies.woo2022 import allen
 
 with job() as snakemake:
-    files = {Path(one["path"]).stem: fetch(Source(**one)) for one in snakemake.params.sources}
+    files = {Path(source["path"]).stem: fetch(Source(**source)) for source in snakemake.params.sources}
     if files:
         cells = allen.read_cells(files["morphology_features"], files["ephys_features"])
     else:

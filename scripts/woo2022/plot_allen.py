@@ -6,5 +6,6 @@ from ca3lab.pipeline.job import job
 from ca3lab.studies.woo2022.figure_allen import draw_allen
 
 with job() as snakemake:
+    params = snakemake.params
     tables = (read_result(snakemake.input[name]) for name in ("cells", "correlations", "partners"))
-    save_named(snakemake, "allen", draw_allen(*tables, snakemake.params.stand_in), snakemake.params.notes)
+    save_named(snakemake, "allen", draw_allen(*tables, params.stand_in), params.notes)

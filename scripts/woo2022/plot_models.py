@@ -9,9 +9,14 @@ from ca3lab.studies.woo2022.panels import Shown
 from ca3lab.studies.woo2022.shapes import read_shapes
 
 with job() as snakemake:
-    params, names = snakemake.params, ("structure", "curves", "portraits", "means", "example")
-    structure, curves, portraits, means, example = (read_result(snakemake.input[name]) for name in names)
-    shown = Shown(read_shapes(snakemake.input.shapes), params.names, structure)
+    params = snakemake.params
+    given = snakemake.input
+    curves = read_result(given.curves)
+    portraits = read_result(given.portraits)
+    means = read_result(given.means)
+    example = read_result(given.example)
+    shown = Shown(read_shapes(given.shapes), params.names, read_result(given.structure))
+
     for name, figure, notes in (
         ("firing", draw_firing(shown, curves, portraits), params.all_notes),
         ("alterations", draw_alterations(shown, curves, portraits), params.ca1_notes),

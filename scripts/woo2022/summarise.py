@@ -10,8 +10,8 @@ with job() as snakemake:
     structure = tables.structure_table(read_shapes(snakemake.input.shapes))
     landmarks = tables.landmark_table(read_result(snakemake.input.curves))
     means = tables.summary(read_result(snakemake.input.runs))
-    found = tables.cell_measures(structure, landmarks)
-    found |= tables.information_measures(means, read_result(snakemake.input.numerics))
-    write_tables(
-        snakemake, structure=structure, landmarks=landmarks, means=means, measures=measure_rows(found)
-    )
+
+    values = tables.cell_measures(structure, landmarks)
+    values |= tables.information_measures(means, read_result(snakemake.input.numerics))
+    measures = measure_rows(values)
+    write_tables(snakemake, structure=structure, landmarks=landmarks, means=means, measures=measures)

@@ -28,7 +28,8 @@ def test_every_cells_species_is_the_databases(cells, companions):
 
 def test_a_planted_pair_is_found_in_its_species_despite_missing_values():
     cells = allen.stand_in(1)
-    labels, human = [*STRUCTURE, *PHYSIOLOGY], cells["species"] == "human"
+    labels = [*STRUCTURE, *PHYSIOLOGY]
+    human = cells["species"] == "human"
     cells[labels] = np.random.default_rng(0).normal(size=(len(cells), len(labels)))
     cells.loc[human, "ES9"] = -3 * cells["S14"]
     cells.loc[:49, "ES9"] = np.nan

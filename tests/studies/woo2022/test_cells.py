@@ -43,7 +43,8 @@ def planned(**own):
 
 @pytest.mark.parametrize("name", CELLS.index)
 def test_shapes_are_neurons(name, shape):
-    known, ours = CELLS.loc[name], morphometrics(shape)
+    known = CELLS.loc[name]
+    ours = morphometrics(shape)
     assert (ours["number_bifurcations"], ours["number_tips"]) == (known.n_bifurcations, known.n_tips)
     assert ours["total_length"] == pytest.approx(known.dend_length_um, rel=1e-3)
     area = known.dend_area_um2 + known.soma_area_um2
@@ -125,7 +126,9 @@ def test_a_bad_ca3_file_is_refused_before_any_job(tmp_path, name, text, message)
 def test_a_rerooted_cell_with_a_synapse_is_the_same_on_both_backends(name, shape):
     cell = build_cell(shape, "DG", 50)
     site = cell.segments.holding(*shapes.place_at(shape, 50, "DG"))
-    trial = Neuron(cell, (Contact("x", site, "ampa", 50, KINETICS),)).trial([np.array([2.0, 15, 30])])
-    (ours,), (theirs,) = (Simulator(one).run(cell, [trial], papers_timing(40)) for one in ("batch", "neuron"))
+    neuron = Neuron(cell, (Contact("x", site, "ampa", 50, KINETICS),))
+    trial = neuron.trial([np.array([2.0, 15, 30])])
+    (ours,) = Simulator("batch").run(cell, [trial], papers_timing(40))
+    (theirs,) = Simulator("neuron").run(cell, [trial], papers_timing(40))
     assert len(theirs.spikes_ms) >= 2
     np.testing.assert_allclose(ours.spikes_ms, theirs.spikes_ms, atol=0.05)

@@ -36,23 +36,33 @@ def stand_in(seed: int, count: int = 400) -> pd.DataFrame:
     """Return cells in arbitrary units whose features follow one hidden size, which is greater in `human`."""
     random = seeds.generator(seed, "woo2022", "allen")
     human = random.random(count) < 0.25
-    size, labels = random.normal(1.5 * human), [*STRUCTURE, *PHYSIOLOGY]
-    values = np.outer(size, random.uniform(-1, 1, len(labels))) + random.normal(size=(count, len(labels)))
+    size = random.normal(1.5 * human)
+    labels = [*STRUCTURE, *PHYSIOLOGY]
+    loadings = random.uniform(-1, 1, len(labels))
+    values = np.outer(size, loadings) + random.normal(size=(count, len(labels)))
+
     cells = pd.DataFrame({"specimen_id": range(count), "species": np.where(human, "human", "mouse")})
     return cells.join(pd.DataFrame(values, columns=labels))
 
 
 def correlations(cells: pd.DataFrame) -> pd.DataFrame:
     """Return Pearson's r for all cells and for each species, over the cells that have both features."""
+    groups = {"all": cells}
+    for name in SPECIES:
+        groups[name] = cells[cells["species"] == name]
+
+    structure = list(STRUCTURE)
+    physiology = list(PHYSIOLOGY)
     tables = []
-    for species, rows in {
-        "all": cells,
-        **{name: cells[cells["species"] == name] for name in SPECIES},
-    }.items():
-        r = rows[[*STRUCTURE, *PHYSIOLOGY]].corr().loc[list(STRUCTURE), list(PHYSIOLOGY)]
-        count = rows[list(STRUCTURE)].notna().T.astype(int) @ rows[list(PHYSIOLOGY)].notna().astype(int)
-        pairs = pd.MultiIndex.from_product([[species], STRUCTURE, PHYSIOLOGY])
-        tables.append(pd.DataFrame({"r": r.to_numpy().ravel(), "cells": count.to_numpy().ravel()}, pairs))
+    for species, rows in groups.items():
+        features = rows[structure + physiology]
+        r = features.corr().loc[structure, physiology]
+        known = features.notna().astype(int)
+        count = known[structure].T @ known[physiology]
+
+        pairs = pd.MultiIndex.from_product([[species], structure, physiology])
+        columns = {"r": r.to_numpy().ravel(), "cells": count.to_numpy().ravel()}
+        tables.append(pd.DataFrame(columns, pairs))
     return pd.concat(tables).rename_axis(["species", "structure", "physiology"]).reset_index()
 
 
@@ -64,23 +74,28 @@ def matrix(table: pd.DataFrame, species: str) -> pd.DataFrame:
 
 def partners(table: pd.DataFrame) -> pd.DataFrame:
     """Return each primary feature's strongest partner over all cells, with r in each group."""
-    best = matrix(table, "all").loc[PRIMARY].abs().idxmax(axis=1).rename("physiology").reset_index()
+    strength = matrix(table, "all").loc[PRIMARY].abs()
+    best = strength.idxmax(axis=1).rename("physiology").reset_index()
     return best.merge(table)
 
 
 def measures(table: pd.DataFrame) -> dict[str, float]:
     """Return what the claims need. A shortfall is how far the paper's pair lies below the strongest."""
+    values = {}
+    for species in ("all", *SPECIES):
+        values[f"r_length_threshold.{species}"] = matrix(table, species).loc["S14", "ES3"]
+
     r = matrix(table, "all")
-    found = {
-        f"r_length_threshold.{name}": matrix(table, name).loc["S14", "ES3"] for name in ("all", *SPECIES)
-    }
-    found["shortfall.all"] = r.abs().max(axis=None) - r.loc["S14", "ES3"]
+    values["shortfall.all"] = r.abs().max(axis=None) - r.loc["S14", "ES3"]
     for label, partner in PAPERS_PARTNERS.items():
-        found[f"shortfall.{label}"] = r.loc[label].abs().max() - r.loc[label, partner]
+        strongest = r.loc[label].abs().max()
+        values[f"shortfall.{label}"] = strongest - r.loc[label, partner]
+
     for label in ("ES1", "ES2", "ES3"):
         others = r.loc[EXTENSIVE, label].drop("S11")
-        found |= {f"least_r.{label}": others.min(), f"most_r.{label}": others.max()}
-        found[f"stems_r.{label}"] = r.loc["S11", label]
+        values[f"least_r.{label}"] = others.min()
+        values[f"most_r.{label}"] = others.max()
+        values[f"stems_r.{label}"] = r.loc["S11", label]
     for label in ("ET1", "ET2", "ET3", "ET4", "ES19", "ES20", "ES21"):
-        found[f"positive_share.{label}"] = (r.loc[EXTENSIVE, label] > 0).mean()
-    return found
+        values[f"positive_share.{label}"] = (r.loc[EXTENSIVE, label] > 0).mean()
+    return values

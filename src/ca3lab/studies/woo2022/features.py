@@ -1,5 +1,6 @@
 """The paper's labels for the columns of the Allen Cell Types Database."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -43,8 +44,8 @@ SPIKE_SHAPE = (
     Feature("upstroke_downstroke_ratio", "up/downstroke"),
 )
 _SHAPE_BY_STIMULUS = [
-    Feature(f"{one.column}_{stimulus.replace(' ', '_')}", f"{one.name}, {stimulus}", one.unit)
-    for one in SPIKE_SHAPE
+    Feature(f"{shape.column}_{stimulus.replace(' ', '_')}", f"{shape.name}, {stimulus}", shape.unit)
+    for shape in SPIKE_SHAPE
     for stimulus in ("long square", "ramp", "short square")
 ]
 _TRAIN = (
@@ -54,10 +55,13 @@ _TRAIN = (
     Feature("f_i_curve_slope", "f-I slope", "Hz/pA"),
 )
 
-STRUCTURE = {f"S{k}": one for k, one in enumerate(_STRUCTURE, 1)}
-PHYSIOLOGY = {f"ES{k}": one for k, one in enumerate(_SHAPE_BY_STIMULUS, 1)} | {
-    f"ET{k}": one for k, one in enumerate(_TRAIN, 1)
-}
+
+def _labelled(prefix: str, features: Iterable[Feature]) -> dict[str, Feature]:
+    return {f"{prefix}{number}": feature for number, feature in enumerate(features, 1)}
+
+
+STRUCTURE = _labelled("S", _STRUCTURE)
+PHYSIOLOGY = _labelled("ES", _SHAPE_BY_STIMULUS) | _labelled("ET", _TRAIN)
 #: Those that are not averages, and those by which the paper describes its models.
 EXTENSIVE = list(STRUCTURE)[4:]
 PRIMARY = ["S5", "S7", "S8", "S9", "S12", "S14", "S15", "S16"]

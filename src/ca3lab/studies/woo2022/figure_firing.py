@@ -12,7 +12,10 @@ from ca3lab.studies.woo2022.panels import COLOURS, Shown
 from ca3lab.studies.woo2022.protocols import STRONG_NA, WEAK_NA
 from ca3lab.studies.woo2022.shapes import ALTERATIONS, ROLES
 
-_ALTERED, _ORIGINAL = "#8e44ad", "0.6"
+_ALTERED = "#8e44ad"
+_ORIGINAL = "0.6"
+#: An orbit that spans less is too small to see, and is drawn as a dot.
+_SMALLEST_ORBIT_MV = 5
 _BLOCKED = key("ends in depolarisation block", marker="o", mfc="white", ls="")
 
 
@@ -20,18 +23,22 @@ def draw_firing(shown: Shown, curves: pd.DataFrame, portraits: pd.DataFrame) -> 
     """Return the three cells with their curves, traces and portraits."""
     figure = new_figure(5.6)
     grid = figure.subplots(len(ROLES), 4, width_ratios=[0.9, 1.1, 1.2, 1])
+    shapes = [shown.shapes[role] for role in ROLES]
     for row, role, name in zip(grid, ROLES, "ABC", strict=True):
         shape, curve, trace, portrait = row
-        same_scale(shape, shown.shapes[role], [shown.shapes[other] for other in ROLES])
-        draw_cell(shape, shown.shapes[role], COLOURS[role])
-        shape.set_title(shown.title(role), color=COLOURS[role])
-        _curve(curve, curves[curves["cell"] == role], COLOURS[role], STRONG_NA)
+        colour = COLOURS[role]
+        same_scale(shape, shown.shapes[role], shapes)
+        draw_cell(shape, shown.shapes[role], colour)
+        shape.set_title(shown.title(role), color=colour)
+        _curve(curve, curves[curves["cell"] == role], colour, STRONG_NA)
+
         step = _step(portraits, role, STRONG_NA)
-        trace.plot(step["time_ms"], step["v_mV"], color=COLOURS[role], lw=0.5)
+        trace.plot(step["time_ms"], step["v_mV"], color=colour, lw=0.5)
         trace.set(xlabel="Time (ms)", ylabel="V (mV)", title=f"{STRONG_NA} nA")
-        _portrait(portrait, step, COLOURS[role])
+        _portrait(portrait, step, colour)
         letter(shape, name)
         shown.mark(row, role)
+
     _share(grid[:, 1], grid[:, 2], grid[:, 3])
     grid[0, 1].legend(handles=[_BLOCKED], loc="lower center", bbox_to_anchor=(0.5, 1))
     grid[0, 1].set_xlim(0, _reach_na(curves, ROLES))
@@ -42,10 +49,11 @@ def draw_alterations(shown: Shown, curves: pd.DataFrame, portraits: pd.DataFrame
     """Return each altered CA1 cell beside the original."""
     figure = new_figure(9.4)
     grid = figure.subplots(len(ALTERATIONS), 4, width_ratios=[0.9, 1, 1.3, 1])
+    shapes = [shown.shapes[cell] for cell in ALTERATIONS]
     for row, (cell, title), name in zip(grid, ALTERATIONS.items(), letters(), strict=False):
         shape, features, curve, portrait = row
-        same_scale(shape, shown.shapes[cell], [shown.shapes[other] for other in ALTERATIONS])
-        draw_cell(shape, shown.shapes[cell], _ALTERED, 200)
+        same_scale(shape, shown.shapes[cell], shapes)
+        draw_cell(shape, shown.shapes[cell], _ALTERED, scale_um=200)
         features.set_title(title, fontweight="bold")
         _features(features, shown.relative(cell))
         for drawn, colour in (("CA1", _ORIGINAL), (cell, _ALTERED)):
@@ -53,6 +61,7 @@ def draw_alterations(shown: Shown, curves: pd.DataFrame, portraits: pd.DataFrame
             _portrait(portrait, _step(portraits, drawn, WEAK_NA), colour)
         letter(shape, name)
         shown.mark(row, "CA1")
+
     _share(grid[:, 2], grid[:, 3])
     grid[0, 2].set_xlim(0, _reach_na(curves, ["CA1", *ALTERATIONS]))
     handles = [
@@ -75,7 +84,8 @@ def _share(*columns: list[Axes]) -> None:
 def _reach_na(curves: pd.DataFrame, cells: tuple[str, ...] | list[str]) -> float:
     """Return a current a little beyond where the last of these cells blocks."""
     rows = curves[curves["cell"].isin(cells)]
-    return min(1.4 * rows.loc[~rows["blocked"], "current_nA"].max(), 1.03 * rows["current_nA"].max())
+    last_unblocked = rows.loc[~rows["blocked"], "current_nA"].max()
+    return min(1.4 * last_unblocked, 1.03 * rows["current_nA"].max())
 
 
 def _step(portraits: pd.DataFrame, cell: str, current_na: float) -> pd.DataFrame:
@@ -92,10 +102,14 @@ def _curve(axes: Axes, curve: pd.DataFrame, colour: str, marked_na: float) -> No
 
 def _portrait(axes: Axes, step: pd.DataFrame, colour: str) -> None:
     late = step[step["time_ms"] >= step["time_ms"].max() / 2]
-    axes.plot(late["v_mV"], late["dv_mV_ms"], color=colour, lw=0.6)
-    if late["v_mV"].max() - late["v_mV"].min() < 5:  # too small an orbit to see
-        axes.plot(late["v_mV"].mean(), 0, "o", color=colour)
-    title = "{:g} nA, {:g}–{:g} ms".format(late["current_nA"].iloc[0], *late["time_ms"].iloc[[0, -1]].round())
+    voltage = late["v_mV"]
+    axes.plot(voltage, late["dv_mV_ms"], color=colour, lw=0.6)
+    if voltage.max() - voltage.min() < _SMALLEST_ORBIT_MV:
+        axes.plot(voltage.mean(), 0, "o", color=colour)
+
+    current_na = late["current_nA"].iloc[0]
+    start_ms, stop_ms = late["time_ms"].iloc[[0, -1]].round()
+    title = f"{current_na:g} nA, {start_ms:g}–{stop_ms:g} ms"
     axes.set(xlabel="V (mV)", ylabel="dV/dt (mV/ms)", title=title)
 
 

@@ -17,7 +17,14 @@ from ca3lab.studies.woo2022.shapes import ROLES
 
 def papers_timing(duration_ms: float) -> Timing:
     """Return the paper's numerics: NEURON's default method at 0.01 ms."""
-    return Timing(duration_ms, 0.01, 0.01, REST_MS, "backward-euler", threshold_mv=SPIKE_MV)
+    return Timing(
+        duration_ms,
+        dt_ms=0.01,
+        sample_ms=0.01,
+        rest_ms=REST_MS,
+        method="backward-euler",
+        threshold_mv=SPIKE_MV,
+    )
 
 
 def run_steps(
@@ -26,18 +33,28 @@ def run_steps(
     """Return every cell's current-frequency curve and its phase portraits."""
     timing = replace(papers_timing(settings["duration_ms"]), dt_ms=settings["dt_ms"], method="second-order")
     currents = [WEAK_NA, STRONG_NA, *settings["currents_nA"]]
-    curves, portraits = {}, {}
+    portrait_timing = papers_timing(settings["portrait_ms"])
+    curves = {}
+    portraits = {}
     for name, shape in shapes.items():
-        cell = build_cell(shape, name if name in ROLES else "CA1", settings["segment_um"])
+        role = name if name in ROLES else "CA1"
+        cell = build_cell(shape, role, settings["segment_um"])
         curves[name] = rate_curve(simulator, cell, currents, timing, settings["refinements"])
-        shown = [WEAK_NA, STRONG_NA] if name == "CA1" else [STRONG_NA if name in ROLES else WEAK_NA]
-        portraits[name] = phase_portraits(simulator, cell, shown, papers_timing(settings["portrait_ms"]))
+        portraits[name] = phase_portraits(simulator, cell, _portrait_currents_na(name), portrait_timing)
     return _stacked(curves), _thinned(_stacked(portraits))
+
+
+def _portrait_currents_na(name: str) -> list[float]:
+    """The CA1 cell is compared both with its alterations and with the other cell types."""
+    if name == "CA1":
+        return [WEAK_NA, STRONG_NA]
+    return [STRONG_NA] if name in ROLES else [WEAK_NA]
 
 
 def _thinned(portraits: pd.DataFrame) -> pd.DataFrame:
     """Keep every sample of a spike, and every tenth between spikes."""
-    return portraits[(portraits["dv_mV_ms"].abs() > 5) | (portraits.index % 10 == 0)]
+    in_spike = portraits["dv_mV_ms"].abs() > 5
+    return portraits[in_spike | (portraits.index % 10 == 0)]
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

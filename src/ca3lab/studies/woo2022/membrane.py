@@ -46,9 +46,11 @@ class _AxonPart(NamedTuple):
 
 
 _EXCITABLE = {"mainen_na.gbar": 35_000.0, "mainen_k.gbar": 500.0}
-_MYELIN = _AxonPart(100, 5, (1, 1), {"cm": 0.04, "mainen_k.gbar": 0})
-_NODE = _AxonPart(1, 1, (0.75, 0.75), _EXCITABLE | {"leak.g": 1 / 50})
-_AXON = (_AxonPart(10, 5, (4, 1), _EXCITABLE), _AxonPart(15, 5, (1, 1), _EXCITABLE), *(_MYELIN, _NODE) * 5)
+_HILLOCK = _AxonPart(length_um=10, segments=5, diameters=(4, 1), membrane=_EXCITABLE)
+_INITIAL_SEGMENT = _AxonPart(length_um=15, segments=5, diameters=(1, 1), membrane=_EXCITABLE)
+_MYELIN = _AxonPart(length_um=100, segments=5, diameters=(1, 1), membrane={"cm": 0.04, "mainen_k.gbar": 0})
+_NODE = _AxonPart(length_um=1, segments=1, diameters=(0.75, 0.75), membrane=_EXCITABLE | {"leak.g": 1 / 50})
+_AXON = (_HILLOCK, _INITIAL_SEGMENT) + (_MYELIN, _NODE) * 5
 
 
 def segment_count(branch: Branch, segment_um: float = SEGMENT_UM) -> int:
@@ -69,26 +71,31 @@ def build_cell(
 
     `segment_um` applies to the dendrites, except for the branches in `fine`.
     """
-    counts = [
-        segment_count(branch, SEGMENT_UM if branch.region == "soma" or index in fine else segment_um)
-        for index, branch in enumerate(shape.branches)
-    ]
-    counts = [1, *counts[1:], *(part.segments for part in _AXON)]
+    counts = [1]  # branch 0, which has the electrode and the axon
+    for index, branch in enumerate(shape.branches[1:], 1):
+        is_fine = branch.region == "soma" or index in fine
+        counts.append(segment_count(branch, SEGMENT_UM if is_fine else segment_um))
+    counts += [part.segments for part in _AXON]
+
     spines = [SPINE_FACTORS[role] if branch.region in DENDRITES else 1.0 for branch in shape.branches]
     paintings = []
     for name in _PER_AREA:
-        usual = _UNIFORM[name][0]
-        factors = [*spines, *(part.membrane.get(name, usual) / usual for part in _AXON)]
-        paintings.append(Painting(name, np.repeat(factors, counts)))
+        usual, _ = _UNIFORM[name]
+        axon = [part.membrane.get(name, usual) / usual for part in _AXON]
+        paintings.append(Painting(name, np.repeat(spines + axon, counts)))
     return Cell(_with_axon(shape), BIOPHYSICS, tuple(paintings), counts=tuple(counts))
 
 
 def _with_axon(shape: Morphology) -> Morphology:
-    branches, diameter = list(shape.branches), axon_diameter_um(shape)
-    start, parent = shape.branches[0].at(0.5)[:3], 0
+    branches = list(shape.branches)
+    diameter = axon_diameter_um(shape)
+    start = shape.branches[0].at(0.5)[:3]
+    parent = 0
     for part in _AXON:
         end = start + np.array([part.length_um, 0, 0])
         points = np.column_stack([[start, end], diameter * np.array(part.diameters)])
-        branches.append(Branch("axon", points, parent, 1.0 if parent else 0.5))
-        start, parent = end, len(branches) - 1
+        attach = 0.5 if parent == 0 else 1.0
+        branches.append(Branch("axon", points, parent, attach))
+        start = end
+        parent = len(branches) - 1
     return Morphology(tuple(branches))

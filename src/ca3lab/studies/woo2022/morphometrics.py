@@ -4,7 +4,7 @@ import morphio
 import neurom
 import numpy as np
 
-from ca3lab.model.morphology import Morphology
+from ca3lab.model.morphology import Branch, Morphology
 from ca3lab.model.reshaping import children_of, joined_at_ends, without
 
 
@@ -42,7 +42,8 @@ def _mean(values: np.ndarray | list[float]) -> float:
 
 def _reaches_um(cell: neurom.core.Morphology) -> list[float]:
     """NeuroM's radial distances look at the ends of branches only."""
-    return [np.linalg.norm(one.points[:, :3] - cell.soma.center, axis=1).max() for one in cell.sections]
+    offsets = (section.points[:, :3] - cell.soma.center for section in cell.sections)
+    return [np.linalg.norm(offset, axis=1).max() for offset in offsets]
 
 
 def _cleaned(morphology: Morphology) -> neurom.core.Morphology:
@@ -52,29 +53,45 @@ def _cleaned(morphology: Morphology) -> neurom.core.Morphology:
     """
     axon = [index for index, branch in enumerate(morphology.branches) if branch.region == "axon"]
     morphology = joined_at_ends(without(morphology, axon))[0]
-    branches, children = morphology.branches, children_of(morphology)
+    branches = morphology.branches
+    children = children_of(morphology)
     soma = [0]
     for index in soma:
         soma += [child for child in children[index] if branches[child].region == "soma"]
+
     cell = morphio.mut.Morphology()
-    areas = [branches[index].area_um2 for index in soma]
-    cell.soma.points = [np.average([branches[index].at(0.5)[:3] for index in soma], 0, areas)]
-    cell.soma.diameters = [np.sqrt(sum(areas) / np.pi)]
-    cell.soma.type = morphio.SomaType.SOMA_SINGLE_POINT
+    _set_soma(cell, [branches[index] for index in soma])
+
     stems = [stem for index in soma for stem in children[index] if stem not in soma]
     waiting = [(stem, branches[stem].points[0], cell.append_root_section) for stem in stems]
     for index, start, append in waiting:
         points = _starting_at(start, branches[index].points)
         while len(children[index]) == 1:
             (index,) = children[index]
-            more = _starting_at(points[-1], branches[index].points)
-            points = np.vstack([points, more[int(more[0, 3] == points[-1, 3]) :]])
+            points = _continued(points, branches[index].points)
         level = morphio.PointLevel(points[:, :3].tolist(), points[:, 3].tolist())
         section = append(level, morphio.SectionType.basal_dendrite)
         waiting += [(child, points[-1], section.append_section) for child in children[index]]
     return neurom.core.Morphology(cell.as_immutable())
 
 
+def _set_soma(cell: morphio.mut.Morphology, pieces: list[Branch]) -> None:
+    areas = [piece.area_um2 for piece in pieces]
+    centres = [piece.at(0.5)[:3] for piece in pieces]
+    cell.soma.points = [np.average(centres, axis=0, weights=areas)]
+    cell.soma.diameters = [np.sqrt(sum(areas) / np.pi)]
+    cell.soma.type = morphio.SomaType.SOMA_SINGLE_POINT
+
+
+def _continued(points: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """Join two branches. The point that they share is kept twice only if the diameter jumps there."""
+    more = _starting_at(points[-1], more)
+    if more[0, 3] == points[-1, 3]:
+        more = more[1:]
+    return np.vstack([points, more])
+
+
 def _starting_at(start: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Close the gap that a file may leave between two branches, which has no membrane."""
-    return np.column_stack([points[:, :3] - points[0, :3] + start[:3], points[:, 3]])
+    moved = points[:, :3] - points[0, :3] + start[:3]
+    return np.column_stack([moved, points[:, 3]])

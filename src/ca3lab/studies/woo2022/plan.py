@@ -15,9 +15,12 @@ from ca3lab.studies.woo2022.shapes import read_shape
 
 _VETTER = "modeldb-7907/batch_back/data/cells/"
 #: Of Baker et al.'s 17 CA3 cells, the nearest to the paper's in dendritic area.
-SUBSTITUTE, _SUBSTITUTE_FILE = "l56a", "modeldb-137259/tur-l56a"
+SUBSTITUTE = "l56a"
+_SUBSTITUTE_FILE = "modeldb-137259/tur-l56a"
 #: The paper's CA3 cell, known by its dendritic length and its forks (Vetter, Roth and Häusser 2001).
-PAPERS_CA3, _CA3_LENGTH_UM, _CA3_FORKS = "960924b", 7430.0, 50
+PAPERS_CA3 = "960924b"
+_CA3_LENGTH_UM = 7430.0
+_CA3_FORKS = 50
 
 
 @dataclass(frozen=True)
@@ -40,23 +43,32 @@ class WooPlan:
 
 def plan_woo2022(settings: Mapping[str, Any]) -> WooPlan:
     """Choose the inputs, and check the user's own."""
-    own, data = settings["woo2022"], settings["data"]
-    names = {"CA1": "n121", "DG": own["granule_cell"]}
+    options = settings["woo2022"]
+    data = settings["data"]
+    names = {"CA1": "n121", "DG": options["granule_cell"]}
     sources = {role: public_sources(_VETTER + name)[0] for role, name in names.items()}
     pair = public_basis("CA1 and granule cells", list(sources.values()), data)
     cells = {role: _origin(names[role], sources[role], pair) for role in names}
-    cells["CA3"], ca3 = _own_ca3(own["ca3_file"]) if own["ca3_file"] else _substitute_ca3(data)
+
+    if options["ca3_file"]:
+        cells["CA3"], ca3 = _own_ca3(options["ca3_file"])
+    else:
+        cells["CA3"], ca3 = _substitute_ca3(data)
+    limiting = pair if pair.obstacle else ca3
+    three = Basis("three cells together", limiting.data, limiting.obstacle)
+
     tables = public_sources("allen-cell-types-2017/")
     allen = public_basis("Allen feature tables", tables, data)
-    three = Basis(
-        "three cells together", (pair if pair.obstacle else ca3).data, pair.obstacle or ca3.obstacle
-    )
+    allen_sources = [] if allen.obstacle else [vars(table) for table in tables]
+
     bases = {"cells": pair, "CA3": ca3, "three cells": three, "Allen": allen}
-    return WooPlan(cells, [] if allen.obstacle else [vars(table) for table in tables], bases)
+    return WooPlan(cells, allen_sources, bases)
 
 
 def _origin(name: str, source: Source, basis: Basis) -> dict[str, Any]:
-    return {"name": "stand-in"} if basis.data == "stand-in" else {"name": name, "source": vars(source)}
+    if basis.data == "stand-in":
+        return {"name": "stand-in"}
+    return {"name": name, "source": vars(source)}
 
 
 def _substitute_ca3(data: str) -> tuple[dict[str, Any], Basis]:
@@ -75,14 +87,15 @@ def _own_ca3(written: str) -> tuple[dict[str, Any], Basis]:
         problem = f"`{path}` has a brace" if path.is_file() else f"`{path}` is not a file"
         cure = "Name an SWC, ASC or hoc file, or leave it empty."
         raise Ca3labError(problem, cure, "config", "key `woo2022.ca3_file`")
+
     shape = read_shape(path)
-    length_um, count = dendritic_length_um(shape), len(forks(shape))
+    length_um = dendritic_length_um(shape)
+    count = len(forks(shape))
     obstacle = ""
     if count != _CA3_FORKS or not math.isclose(length_um, _CA3_LENGTH_UM, rel_tol=0.01):
         obstacle = (
             f"The given CA3 cell has {length_um:.0f} um of dendrite and {count} forks, "
             f"so it is not the paper's, {PAPERS_CA3}, with {_CA3_LENGTH_UM:.0f} um and {_CA3_FORKS}."
         )
-    return {"name": path.stem, "file": str(path)}, Basis(
-        "CA3 cell", "own", obstacle, {str(path): sha256(path)}
-    )
+    origin = {"name": path.stem, "file": str(path)}
+    return origin, Basis("CA3 cell", "own", obstacle, {str(path): sha256(path)})

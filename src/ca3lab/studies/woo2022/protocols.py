@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 #: The currents at which the paper compares the altered cells, and the three cell types.
-WEAK_NA, STRONG_NA = 0.4, 1.1
+WEAK_NA = 0.4
+STRONG_NA = 1.1
 #: Presynaptic rates while a state is on: for comparing sites, and for a pathway that is active or idle.
-SITE_HZ, ACTIVE_HZ, IDLE_HZ = 200.0, 150.0, 1.0
+SITE_HZ = 200.0
+ACTIVE_HZ = 150.0
+IDLE_HZ = 1.0
 COHERENCE = 0.1
 PATHWAYS = ("direct", "indirect")
 #: Each synapse's source and the cell that it lies on.
@@ -51,16 +54,35 @@ def single_synapse(site_um: float, on_hz: float) -> Condition:
 
 def conditions(settings: Mapping[str, Any]) -> Iterator[Condition]:
     """Yield those of Figures 6 to 9."""
-    usual = settings["synapses_um"]
+    yield from _positions(settings)
+    yield from _pathway_rates(settings)
+    yield from _moved_synapses(settings)
+    yield from _sizes(settings)
+
+
+def _positions(settings: Mapping[str, Any]) -> Iterator[Condition]:
     for rate in sorted({SITE_HZ, *settings["site_rates_Hz"]}):
-        yield from (single_synapse(site, rate) for site in settings["sites_um"])
+        for site in settings["sites_um"]:
+            yield single_synapse(site, rate)
+
+
+def _pathway_rates(settings: Mapping[str, Any]) -> Iterator[Condition]:
+    usual = settings["synapses_um"]
     for coherence in sorted({COHERENCE, settings["high_coherence"]}):
         for pathway in PATHWAYS:
             for rate in settings["pathway_rates_Hz"]:
                 yield Condition("pathways", "on_Hz", rate, pathway, rate, usual, coherence)
+
+
+def _moved_synapses(settings: Mapping[str, Any]) -> Iterator[Condition]:
+    usual = settings["synapses_um"]
     for name in SYNAPSES:
         for site in settings["moved_um"]:
             yield Condition("synapses", f"{name}_um", site, "both", ACTIVE_HZ, {**usual, name: site})
+
+
+def _sizes(settings: Mapping[str, Any]) -> Iterator[Condition]:
+    usual = settings["synapses_um"]
     for pathway in PATHWAYS:
         for factor in sorted({1, *settings["size_factors"]}):
             plain = Condition("size", "", factor, pathway, ACTIVE_HZ, usual)

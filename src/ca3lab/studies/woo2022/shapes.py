@@ -40,15 +40,20 @@ def read_shape(path: str | Path) -> Morphology:
 
 
 def _from_hoc(path: str | Path) -> Morphology:
-    sections = hoc.pruned(hoc.sections_with_notes(path)[0], lambda section: section.region in ("", "axon"))
+    sections, _ = hoc.sections_with_notes(path)
+    sections = hoc.pruned(sections, lambda section: section.region in ("", "axon"))
     shape = hoc.morphology_of(sections, path)
-    site = next((k for k, section in enumerate(sections) if section.name == "soma[0]"), 0)
+
+    names = [section.name for section in sections]
+    site = names.index("soma[0]") if "soma[0]" in names else 0
     count = segment_count(shape.branches[site])
-    return reshaping.rooted_at(shape, site, count // 2 / count, (count // 2 + 1) / count)
+    middle = count // 2
+    return reshaping.rooted_at(shape, site, middle / count, (middle + 1) / count)
 
 
 def _keeping(shape: Morphology, *regions: str) -> Morphology:
-    others = [k for k, branch in enumerate(shape.branches) if branch.region not in ("soma", *regions)]
+    kept = ("soma", *regions)
+    others = [index for index, branch in enumerate(shape.branches) if branch.region not in kept]
     return reshaping.without(shape, others)
 
 
@@ -67,7 +72,8 @@ def with_alterations(shapes: Mapping[str, Morphology], seed: int) -> dict[str, M
     """Add the altered CA1 cells. New branches double the dendrites' length, and pruning halves it."""
     ca1 = shapes["CA1"]
     added_um = reshaping.dendritic_length_um(ca1) / len(reshaping.forks(ca1))
-    adding, pruning = (seeds.generator(seed, "woo2022", name) for name in ("branched", "pruned"))
+    adding = seeds.generator(seed, "woo2022", "branched")
+    pruning = seeds.generator(seed, "woo2022", "pruned")
     return {
         **shapes,
         "long": reshaping.scaled_dendrites(ca1, length=2),
@@ -81,9 +87,11 @@ def with_alterations(shapes: Mapping[str, Morphology], seed: int) -> dict[str, M
 
 def main_path(shape: Morphology) -> list[int]:
     """Return the dendritic branches that lead to the farthest apical tip, or the farthest of all."""
-    tip = max(shape.tips("apical") or shape.tips("basal"), key=lambda branch: shape.path_um(branch, 1))
-    path = reshaping.lineage(shape, tip)
-    return path[max(k for k, branch in enumerate(path) if shape.branches[branch].region == "soma") + 1 :]
+    tips = shape.tips("apical") or shape.tips("basal")
+    farthest = max(tips, key=lambda branch: shape.path_um(branch, 1))
+    path = reshaping.lineage(shape, farthest)
+    in_soma = [step for step, branch in enumerate(path) if shape.branches[branch].region == "soma"]
+    return path[max(in_soma) + 1 :]
 
 
 def place_at(shape: Morphology, distance_um: float, role: str) -> tuple[int, float]:
@@ -102,19 +110,28 @@ def place_at(shape: Morphology, distance_um: float, role: str) -> tuple[int, flo
 
 def write_shapes(path: str | Path, shapes: Mapping[str, Morphology]) -> None:
     """Write branches as JSON, since SWC cannot hold where each hangs on a soma of several."""
-    content = {
-        name: [
-            {"region": one.region, "parent": one.parent, "attach": one.attach, "points": one.points.tolist()}
-            for one in shape.branches
-        ]
-        for name, shape in shapes.items()
-    }
+    content = {}
+    for name, shape in shapes.items():
+        content[name] = [_record(branch) for branch in shape.branches]
     write_json(path, content)
 
 
 def read_shapes(path: str | Path) -> dict[str, Morphology]:
     """Read what `write_shapes` wrote."""
+    shapes = {}
+    for name, records in read_json(path).items():
+        shapes[name] = Morphology(tuple(map(_branch, records)))
+    return shapes
+
+
+def _record(branch: Branch) -> dict:
     return {
-        name: Morphology(tuple(replace(Branch(**one), points=np.array(one["points"])) for one in branches))
-        for name, branches in read_json(path).items()
+        "region": branch.region,
+        "parent": branch.parent,
+        "attach": branch.attach,
+        "points": branch.points.tolist(),
     }
+
+
+def _branch(record: dict) -> Branch:
+    return replace(Branch(**record), points=np.array(record["points"]))

@@ -12,26 +12,36 @@ from ca3lab.studies.woo2022.morphometrics import morphometrics
 from ca3lab.studies.woo2022.protocols import COHERENCE, SITE_HZ, STRONG_NA, WEAK_NA
 
 #: Where the paper's two pathways cross, and from where on it finds the CA1 cell silent.
-CROSSING_HZ, SILENT_FROM_UM = 120.0, 300.0
+CROSSING_HZ = 120.0
+SILENT_FROM_UM = 300.0
 _CONDITION = ["experiment", "varied", "value", "active", "coherence", "on_Hz"]
 
 
 def structure_table(shapes: Mapping[str, Morphology]) -> pd.DataFrame:
     """Return the 16 structural features of every cell."""
-    return pd.DataFrame(
-        {"cell": name, "label": label, "feature": one.name, "unit": one.unit, "value": values[one.column]}
-        for name, values in zip(shapes, map(morphometrics, shapes.values()), strict=True)
-        for label, one in STRUCTURE.items()
-    )
+    rows = []
+    for name, shape in shapes.items():
+        values = morphometrics(shape)
+        for label, feature in STRUCTURE.items():
+            rows.append((name, label, feature.name, feature.unit, values[feature.column]))
+    return pd.DataFrame(rows, columns=["cell", "label", "feature", "unit", "value"])
 
 
 def landmark_table(curves: pd.DataFrame) -> pd.DataFrame:
     """Return each cell's landmarks, and its firing at the paper's two currents."""
     rows = []
     for name, curve in curves.groupby("cell", sort=False):
-        weak, strong = (curve[curve["current_nA"] == current].iloc[0] for current in (WEAK_NA, STRONG_NA))
-        at = {"weak_step_Hz": weak["rate_Hz"], "strong_step_Hz": strong["rate_Hz"]}
-        rows.append({"cell": name} | landmarks(curve) | at | {"strong_step_blocks": int(strong["blocked"])})
+        weak = curve[curve["current_nA"] == WEAK_NA].iloc[0]
+        strong = curve[curve["current_nA"] == STRONG_NA].iloc[0]
+        rows.append(
+            {
+                "cell": name,
+                **landmarks(curve),
+                "weak_step_Hz": weak["rate_Hz"],
+                "strong_step_Hz": strong["rate_Hz"],
+                "strong_step_blocks": int(strong["blocked"]),
+            }
+        )
     return pd.DataFrame(rows)
 
 
@@ -40,26 +50,36 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
     groups = runs.groupby(_CONDITION, sort=False)
     columns = ["CA1_Hz", "direct_bit", "indirect_bit"]
     counts = groups["blocked"].agg(repeats="size", blocked="sum")
-    return counts.join([groups[columns].mean(), groups[columns].sem().add_prefix("sem_")]).reset_index()
+    means = groups[columns].mean()
+    errors = groups[columns].sem().add_prefix("sem_")
+    return counts.join([means, errors]).reset_index()
 
 
 def cell_measures(structure: pd.DataFrame, firing: pd.DataFrame) -> dict[str, float]:
     """Return the measures of shape and firing."""
     names = {"S8": "bifurcations", "S14": "length_um", "S16": "volume_um3"}
     chosen = structure[structure["label"].isin(names)]
-    found = {f"{names[row.label]}.{row.cell}": row.value for row in chosen.itertuples()}
-    return found | {f"{row.variable}.{row.cell}": row.value for row in firing.melt("cell").itertuples()}
+    values = {}
+    for row in chosen.itertuples():
+        values[f"{names[row.label]}.{row.cell}"] = row.value
+    for row in firing.melt("cell").itertuples():
+        values[f"{row.variable}.{row.cell}"] = row.value
+    return values
 
 
 def information_measures(means: pd.DataFrame, numerics: pd.DataFrame) -> dict[str, float]:
     """Return the measures of Figures 6 to 9. A trend is a rank correlation of the conditions' means."""
     position = means[means["experiment"] == "position"]
-    sites, far = position[position["on_Hz"] == SITE_HZ], position[position["value"] >= SILENT_FROM_UM]
-    rates = means[(means["experiment"] == "pathways") & (means["coherence"] == COHERENCE)]
-    direct, indirect = (
-        rates[rates["active"] == name].set_index("value")[f"{name}_bit"] for name in ("direct", "indirect")
-    )
-    lead, size = indirect - direct, means[means["active"] == "direct"]
+    sites = position[position["on_Hz"] == SITE_HZ]
+    far = position[position["value"] >= SILENT_FROM_UM]
+
+    pathways = means[means["experiment"] == "pathways"]
+    rates = pathways[pathways["coherence"] == COHERENCE].set_index("value")
+    direct = rates.loc[rates["active"] == "direct", "direct_bit"]
+    indirect = rates.loc[rates["active"] == "indirect", "indirect_bit"]
+    lead = indirect - direct
+
+    size = means[means["active"] == "direct"]
     error = (numerics["spikes"] - numerics["spikes_papers_numerics"]).abs()
     return {
         "far_sites_Hz": far["CA1_Hz"].max(),
@@ -75,4 +95,6 @@ def information_measures(means: pd.DataFrame, numerics: pd.DataFrame) -> dict[st
 
 
 def _trend(rows: pd.DataFrame, column: str) -> float:
-    return rows["value"].rank().corr(rows[column].rank()) if rows[column].nunique() > 1 else np.nan
+    if rows[column].nunique() <= 1:
+        return np.nan
+    return rows["value"].rank().corr(rows[column].rank())
