@@ -1,44 +1,32 @@
 """Both backends against the values of the paper's deposit. NEURON's full set is marked slow."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
+from published_cells import ATHORNY, THORNY, load_published, reference_table
 from small_cells import SETTINGS
 
 from ca3lab.experiments import dendrites, volleys
 from ca3lab.experiments.steps import StepProtocol, run_steps
 from ca3lab.fit.scoring import Scorer
 from ca3lab.paths import ROOT
-from ca3lab.readers.loading import cell_from
 from ca3lab.readers.targets import read_targets
 from ca3lab.simulate.interface import Simulator
-from ca3lab.studies.linaro2022.deposit import deposited_subjects, deposits, individual_sources, read_deposited
+from ca3lab.studies.linaro2022.deposit import deposited_subjects
 
-THORNY, ATHORNY = "DH070813C1", "DH070213C3"
 PROTOCOL = StepProtocol(**SETTINGS["numerics"])
 BACKENDS = ["batch", pytest.param("neuron", marks=pytest.mark.slow)]
 
 
 def reference(name, cell):
-    table = pd.read_csv(Path(__file__).parents[1] / "reference" / f"{name}.csv", dtype={"individual": str})
+    table = reference_table(name)
     return table[table["cell"] == cell].reset_index(drop=True)
 
 
 @pytest.fixture(scope="module")
 def deposit(mirror):
-    found = {}
-    for name, axon in ((THORNY, "stub"), (ATHORNY, "keep")):
-        path = f"modeldb-267307/morphologies/{name}.swc"
-        individuals = {k: read_deposited(mirror / one.path) for k, one in individual_sources(path).items()}
-        found[name] = (
-            cell_from(mirror / path, axon, SETTINGS["model"]),
-            individuals,
-            deposits()[path],
-        )
-    return found
+    return {name: load_published(mirror, name) for name in (THORNY, ATHORNY)}
 
 
 @pytest.mark.parametrize(("name", "count", "area"), [(THORNY, 564, 27946.0), (ATHORNY, 373, 22424.9)])
