@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,10 +34,13 @@ class Neuron:
 
     def trial(self, trains_ms: Sequence[np.ndarray]) -> Trial:
         """Return its trial, given a train for each contact."""
-        synapses = (
-            Synapse(one.segment, one.mechanism, one.weight_ns, train + one.delay_ms, dict(one.parameters))
-            for one, train in zip(self.contacts, trains_ms, strict=True)
-        )
+        synapses = []
+        for contact, train_ms in zip(self.contacts, trains_ms, strict=True):
+            times_ms = train_ms + contact.delay_ms
+            parameters = dict(contact.parameters)
+            synapses.append(
+                Synapse(contact.segment, contact.mechanism, contact.weight_ns, times_ms, parameters)
+            )
         return Trial({}, probes=self.probes, synapses=tuple(synapses))
 
 
@@ -48,42 +52,74 @@ class Circuit:
     neurons: Mapping[str, Neuron]
 
 
+class _Ready(NamedTuple):
+    """A neuron whose sources have all fired, with its circuit's number and a train for each contact."""
+
+    circuit: int
+    name: str
+    neuron: Neuron
+    trains_ms: list[np.ndarray]
+
+    @property
+    def key(self) -> Hashable:
+        """The same for neurons that must respond alike."""
+        return (self.neuron, *(train.tobytes() for train in self.trains_ms))
+
+
 def run_circuits(
     simulator: Simulator, circuits: Sequence[Circuit], timing: Timing
 ) -> list[dict[str, Response]]:
-    """Return each circuit's responses by neuron. A neuron that gets the same events in several runs once."""
+    """Return each circuit's responses by neuron. A neuron that gets the same events in several runs once.
+
+    Raises:
+        Ca3labError: if a neuron's sources are unknown or form a loop.
+    """
     responses: list[dict[str, Response]] = [{} for _ in circuits]
-    while ready := [
-        (done, name, neuron, trains)
-        for circuit, done in zip(circuits, responses, strict=True)
-        for name, neuron, trains in _ready(circuit, done)
-    ]:
-        keys = [(neuron, *(train.tobytes() for train in trains)) for _, _, neuron, trains in ready]
-        trials: dict[Cell, dict[Hashable, Trial]] = {}
-        for key, (_, _, neuron, trains) in zip(keys, ready, strict=True):
-            trials.setdefault(neuron.cell, {})[key] = neuron.trial(trains)
-        found = {cell: _run(simulator, cell, own, timing) for cell, own in trials.items()}
-        for key, (done, name, neuron, _) in zip(keys, ready, strict=True):
-            done[name] = found[neuron.cell][key]
+    layer = _next_layer(circuits, responses)
+    while layer:
+        by_key = _run_layer(simulator, layer, timing)
+        for ready in layer:
+            responses[ready.circuit][ready.name] = by_key[ready.key]
+        layer = _next_layer(circuits, responses)
+
     for circuit, done in zip(circuits, responses, strict=True):
-        if stuck := sorted(circuit.neurons.keys() - done.keys()):
+        stuck = sorted(circuit.neurons.keys() - done.keys())
+        if stuck:
             problem = f"the sources of {', '.join(stuck)} are unknown or form a loop"
             raise Ca3labError(problem, "Connect each neuron to inputs or to neurons before it.")
     return responses
 
 
-def _ready(circuit: Circuit, done: Mapping[str, Response]) -> list[tuple[str, Neuron, list[np.ndarray]]]:
-    trains = {**circuit.inputs_ms, **{name: response.spikes_ms for name, response in done.items()}}
-    return [
-        (name, neuron, [trains[contact.source] for contact in neuron.contacts])
-        for name, neuron in circuit.neurons.items()
-        if name not in done and all(contact.source in trains for contact in neuron.contacts)
-    ]
+def _next_layer(circuits: Sequence[Circuit], responses: Sequence[Mapping[str, Response]]) -> list[_Ready]:
+    """Return the neurons that have not run, but whose sources have."""
+    layer = []
+    for number, (circuit, done) in enumerate(zip(circuits, responses, strict=True)):
+        spikes_ms = {name: response.spikes_ms for name, response in done.items()}
+        known_trains = {**circuit.inputs_ms, **spikes_ms}
+        for name, neuron in circuit.neurons.items():
+            sources = [contact.source for contact in neuron.contacts]
+            if name not in done and all(source in known_trains for source in sources):
+                trains_ms = [known_trains[source] for source in sources]
+                layer.append(_Ready(number, name, neuron, trains_ms))
+    return layer
 
 
-def _run(
-    simulator: Simulator, cell: Cell, trials: Mapping[Hashable, Trial], timing: Timing
-) -> dict[Hashable, Response]:
-    # Lanes wait for the busiest, so trials of like activity go side by side.
-    order = sorted(trials, key=lambda key: sum(len(one.times_ms) for one in trials[key].synapses))
-    return dict(zip(order, simulator.run(cell, [trials[key] for key in order], timing), strict=True))
+def _run_layer(simulator: Simulator, layer: Sequence[_Ready], timing: Timing) -> dict[Hashable, Response]:
+    """Run each distinct trial once, those of one cell together."""
+    trials_by_cell: dict[Cell, dict[Hashable, Trial]] = {}
+    for ready in layer:
+        trials = trials_by_cell.setdefault(ready.neuron.cell, {})
+        trials[ready.key] = ready.neuron.trial(ready.trains_ms)
+
+    responses: dict[Hashable, Response] = {}
+    for cell, trials in trials_by_cell.items():
+        # Lanes wait for the busiest, so trials of like activity go side by side.
+        events = {key: _event_count(trial) for key, trial in trials.items()}
+        keys = sorted(trials, key=events.__getitem__)
+        ordered = [trials[key] for key in keys]
+        responses.update(zip(keys, simulator.run(cell, ordered, timing), strict=True))
+    return responses
+
+
+def _event_count(trial: Trial) -> int:
+    return sum(len(synapse.times_ms) for synapse in trial.synapses)

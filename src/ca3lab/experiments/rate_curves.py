@@ -14,7 +14,10 @@ from ca3lab.simulate.interface import Simulator
 #: No cell that fires, or rests, stays above this voltage.
 BLOCKED_MV = -45.0
 #: Currents that a refinement adds below the first that fires, and beside the fastest: 16 lanes in all.
-_AT_RHEOBASE, _AT_PEAK = 5, 11
+_AT_RHEOBASE = 5
+_AT_PEAK = 11
+#: Enough of the voltage to tell a block.
+_SAMPLES_PER_TRIAL = 200
 
 
 def is_blocked(response: Response, timing: Timing) -> bool:
@@ -30,8 +33,9 @@ def rate_curve(
     """Return the mean rate at each current, and at more around the rheobase and the highest rate."""
     curve = _steps(simulator, cell, sorted(set(currents_na)), timing)
     for _ in range(refinements):
-        if more := _refined(curve):
-            curve = pd.concat([curve, _steps(simulator, cell, more, timing)])
+        more_na = _refined(curve)
+        if more_na:
+            curve = pd.concat([curve, _steps(simulator, cell, more_na, timing)])
             curve = curve.sort_values("current_nA", ignore_index=True)
     return curve
 
@@ -51,15 +55,17 @@ def phase_portraits(
     simulator: Simulator, cell: Cell, currents_na: Sequence[float], timing: Timing
 ) -> pd.DataFrame:
     """Return the soma's voltage and its slope at each current."""
+    responses = _run(simulator, cell, currents_na, timing)
     tables = []
-    for current, response in zip(currents_na, _run(simulator, cell, currents_na, timing), strict=True):
+    for current_na, response in zip(currents_na, responses, strict=True):
         voltage = response.traces[0]
         columns = {
+            "current_nA": current_na,
             "time_ms": timing.time_ms,
             "v_mV": voltage,
             "dv_mV_ms": np.gradient(voltage, timing.time_ms),
         }
-        tables.append(pd.DataFrame({"current_nA": current} | columns))
+        tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -70,13 +76,13 @@ def _run(simulator: Simulator, cell: Cell, currents_na: Sequence[float], timing:
 
 
 def _steps(simulator: Simulator, cell: Cell, currents_na: Sequence[float], timing: Timing) -> pd.DataFrame:
-    timing = replace(timing, sample_ms=timing.duration_ms / 200)
+    timing = replace(timing, sample_ms=timing.duration_ms / _SAMPLES_PER_TRIAL)
     responses = _run(simulator, cell, currents_na, timing)
     return pd.DataFrame(
         {
             "current_nA": currents_na,
-            "rate_Hz": [1000 * len(one.spikes_ms) / timing.duration_ms for one in responses],
-            "blocked": [is_blocked(one, timing) for one in responses],
+            "rate_Hz": [1000 * len(response.spikes_ms) / timing.duration_ms for response in responses],
+            "blocked": [is_blocked(response, timing) for response in responses],
         }
     )
 
@@ -86,9 +92,15 @@ def _refined(curve: pd.DataFrame) -> list[float]:
     rates = curve["rate_Hz"].to_numpy()
     if not rates.any():
         return []
-    edges = [0, *curve["current_nA"], curve["current_nA"].iloc[-1]]
-    first, best = int(np.argmax(rates > 0)), int(rates.argmax())
-    below_peak = best if curve["blocked"].iloc[best] else best + 1
-    gaps = ((first, _AT_RHEOBASE), (below_peak, _AT_PEAK))
-    more = np.concatenate([np.linspace(edges[k], edges[k + 1], count + 2)[1:-1] for k, count in gaps])
-    return sorted(set(more.round(5).tolist()) - set(edges))
+
+    # Gap k lies just below row k of the curve.
+    edges_na = [0, *curve["current_nA"], curve["current_nA"].iloc[-1]]
+    rheobase_gap = int(np.argmax(rates > 0))
+    fastest = int(rates.argmax())
+    peak_gap = fastest if curve["blocked"].iloc[fastest] else fastest + 1
+
+    more_na: set[float] = set()
+    for gap, count in ((rheobase_gap, _AT_RHEOBASE), (peak_gap, _AT_PEAK)):
+        with_ends = np.linspace(edges_na[gap], edges_na[gap + 1], count + 2)
+        more_na.update(with_ends[1:-1].round(5).tolist())
+    return sorted(more_na - set(edges_na))

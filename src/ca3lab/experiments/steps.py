@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ca3lab.simulate.interface import Simulator
 
 Values = Mapping[str, float]
 _RHEOBASE_HALVINGS = 8
+_SAMPLE_MS = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,15 @@ class StepProtocol:
     @property
     def timing(self) -> Timing:
         """The simulation's timing. The recorded time before the step is part of the rest."""
-        duration_ms, rest_ms = self.before_ms + self.step_ms + self.after_ms, self.rest_ms - self.before_ms
-        return Timing(duration_ms, self.dt_ms, 0.1, rest_ms, self.method, self.slow_ms, self.most_stride)
+        return Timing(
+            duration_ms=self.before_ms + self.step_ms + self.after_ms,
+            dt_ms=self.dt_ms,
+            sample_ms=_SAMPLE_MS,
+            rest_ms=self.rest_ms - self.before_ms,
+            method=self.method,
+            slow_ms=self.slow_ms,
+            most_stride=self.most_stride,
+        )
 
     @property
     def time_ms(self) -> np.ndarray:
@@ -43,20 +52,33 @@ class StepProtocol:
 def run_steps(
     simulator: Simulator, cell: Cell, sweeps: Sequence[tuple[Values, float]], protocol: StepProtocol
 ) -> list[Response]:
-    """Run sweeps of (parameter values, pA).
+    """Inject a current step into the soma for each sweep.
 
-    `traces[0]` is the somatic voltage; `spikes_ms` are those within the step, from its onset.
-    A search tries wild values, so a response may be `diverged`.
+    Args:
+        simulator: runs the trials.
+        cell: the cell.
+        sweeps: pairs of an individual's parameter values and the step's amplitude in pA.
+        protocol: the step's timing and the numerics.
+
+    Returns:
+        A response per sweep. `traces[0]` is the somatic voltage; `spikes_ms` are those within the step,
+        from its onset. A search tries wild values, so a response may be `diverged`.
     """
-    start, stop = protocol.before_ms, protocol.before_ms + protocol.step_ms
-    trials = [
-        Trial(values, (Injection(SOMA, Step(pa, start, stop)),), (Probe(SOMA),)) for values, pa in sweeps
-    ]
-    return [
-        replace(response, spikes_ms=spikes[(spikes >= start) & (spikes <= stop)] - start)
-        for response in simulator.run(cell, trials, protocol.timing, may_diverge=True)
-        for spikes in [response.spikes_ms]
-    ]
+    start_ms = protocol.before_ms
+    stop_ms = protocol.before_ms + protocol.step_ms
+    trials = []
+    for values, step_pa in sweeps:
+        injection = Injection(SOMA, Step(step_pa, start_ms, stop_ms))
+        trials.append(Trial(values, injections=(injection,), probes=(Probe(SOMA),)))
+
+    responses = simulator.run(cell, trials, protocol.timing, may_diverge=True)
+    return [_with_spikes_between(response, start_ms, stop_ms) for response in responses]
+
+
+def _with_spikes_between(response: Response, start_ms: float, stop_ms: float) -> Response:
+    spikes_ms = response.spikes_ms
+    within = (spikes_ms >= start_ms) & (spikes_ms <= stop_ms)
+    return replace(response, spikes_ms=spikes_ms[within] - start_ms)
 
 
 def sweep_table(
@@ -78,24 +100,35 @@ def firing_rates(
     protocol: StepProtocol,
 ) -> pd.DataFrame:
     """Return each individual's mean rate and first interval's rate (0 if none) at each amplitude."""
-    labels = [(name, pa) for name in individuals for pa in amplitudes_pa]
-    responses = run_steps(simulator, cell, [(individuals[name], pa) for name, pa in labels], protocol)
+    labels = list(product(individuals, amplitudes_pa))
+    sweeps = [(individuals[name], step_pa) for name, step_pa in labels]
+    responses = run_steps(simulator, cell, sweeps, protocol)
+
     table = pd.DataFrame(labels, columns=["individual", "step_pA"])
     table["rate_Hz"] = [1000 * len(response.spikes_ms) / protocol.step_ms for response in responses]
-    intervals = [np.diff(response.spikes_ms[:2]) for response in responses]
-    table["initial_rate_Hz"] = [1000 / interval[0] if len(interval) else 0.0 for interval in intervals]
-    table.loc[[response.diverged for response in responses], ["rate_Hz", "initial_rate_Hz"]] = np.nan
+    table["initial_rate_Hz"] = [_initial_rate_hz(response.spikes_ms) for response in responses]
+    diverged = [response.diverged for response in responses]
+    table.loc[diverged, ["rate_Hz", "initial_rate_Hz"]] = np.nan
     return table
+
+
+def _initial_rate_hz(spikes_ms: np.ndarray) -> float:
+    if len(spikes_ms) < 2:
+        return 0.0
+    return 1000 / (spikes_ms[1] - spikes_ms[0])
 
 
 def rheobases(
     simulator: Simulator, cell: Cell, individuals: Sequence[Values], highest_pa: float, protocol: StepProtocol
 ) -> np.ndarray:
     """Bisect for the smallest step that fires each individual; NaN if none below `highest_pa` does."""
-    silent, firing = np.zeros(len(individuals)), np.full(len(individuals), float(highest_pa))
+    silent_pa = np.zeros(len(individuals))
+    firing_pa = np.full(len(individuals), float(highest_pa))
     for _ in range(_RHEOBASE_HALVINGS):
-        middle = (silent + firing) / 2
-        responses = run_steps(simulator, cell, list(zip(individuals, middle, strict=True)), protocol)
+        middle_pa = (silent_pa + firing_pa) / 2
+        sweeps = list(zip(individuals, middle_pa, strict=True))
+        responses = run_steps(simulator, cell, sweeps, protocol)
         fired = np.array([len(response.spikes_ms) > 0 for response in responses])
-        silent, firing = np.where(fired, silent, middle), np.where(fired, middle, firing)
-    return np.where(firing < highest_pa, (silent + firing) / 2, np.nan)
+        silent_pa = np.where(fired, silent_pa, middle_pa)
+        firing_pa = np.where(fired, middle_pa, firing_pa)
+    return np.where(firing_pa < highest_pa, (silent_pa + firing_pa) / 2, np.nan)
