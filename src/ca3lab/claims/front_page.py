@@ -23,36 +23,46 @@ _STYLE = """.. raw:: html
 
 def front_page(verdicts: pd.DataFrame, records: Mapping[str, dict[str, Any]]) -> str:
     """Return the page: the totals, then each study that has a record."""
-    totals = [
-        [[_text(records[study]["title"])], [population], *([str(sum(rows == mark))] for mark in _MARKS)]
-        for (study, population), rows in verdicts.groupby(["study", "population"], sort=False)["verdict"]
-    ]
     parts = [
         _STYLE,
         "**Which findings hold?** *Published* is the authors' models and settings: a reproduction. "
         "*Fitted* is new fits with equal spines and calibrated weights: a replication. "
         "The menu has each figure with its caption and tables; *Claims* has the full provenance.",
-        _table(["Study", "Population", *_MARKS], totals),
+        _table(["Study", "Population", *_MARKS], _total_rows(verdicts, records)),
     ]
     for study, record in records.items():
         parts += _study(verdicts[verdicts["study"] == study], record)
     return "\n\n".join(parts) + "\n"
 
 
+def _total_rows(verdicts: pd.DataFrame, records: Mapping[str, dict[str, Any]]) -> Iterable[list[list[str]]]:
+    for (study, population), rows in verdicts.groupby(["study", "population"], sort=False):
+        title = _text(records[study]["title"])
+        counts = [sum(rows["verdict"] == verdict) for verdict in _MARKS]
+        yield [[str(entry)] for entry in (title, population, *counts)]
+
+
 def _study(verdicts: pd.DataFrame, record: dict[str, Any]) -> list[str]:
-    settings, populations = record["settings"], verdicts["population"].unique()
+    settings = record["settings"]
+    title = _text(record["title"])
+    version = record["versions"]["ca3lab"]
+    run = f"{settings['scale']} scale, {settings['backend']} backend, seed {settings['seed']}"
+    heading = f"**{title}** ({run}, ca3lab {version})"
+
+    populations = [name.capitalize() for name in verdicts["population"].unique()]
+    input_rows = [[[_text(entry["name"])], [entry["data"]]] for entry in record["inputs"]]
     return [
-        f"**{_text(record['title'])}** ({settings['scale']} scale, {settings['backend']} backend, "
-        f"seed {settings['seed']}, ca3lab {record['versions']['ca3lab']})",
-        _table(["Claim", *map(str.capitalize, populations), "Accepted if"], _claim_rows(verdicts)),
-        _table(["Input", "Origin"], [[[_text(one["name"])], [one["data"]]] for one in record["inputs"]]),
+        heading,
+        _table(["Claim", *populations, "Accepted if"], _claim_rows(verdicts)),
+        _table(["Input", "Origin"], input_rows),
     ]
 
 
 def _claim_rows(verdicts: pd.DataFrame) -> Iterable[list[list[str]]]:
     for claim, rows in verdicts.groupby("claim", sort=False):
         first = rows.iloc[0]
-        where = f"Figure {first['figure']}" if re.match(r"S?\d", first["figure"]) else first["figure"]
+        figure = first["figure"]
+        where = f"Figure {figure}" if re.match(r"S?\d", figure) else figure
         yield [
             [f"{_text(first['paper'])} ({_text(where)})", f"*{_text(claim)}*"],
             *(_verdict(row) for _, row in rows.iterrows()),
@@ -68,8 +78,11 @@ def _verdict(row: pd.Series) -> list[str]:
 def _table(header: Sequence[str], rows: Iterable[Sequence[Sequence[str]]]) -> str:
     """Each cell is a list of paragraphs."""
     lines = [".. list-table::", "   :header-rows: 1", "   :class: verdicts", ""]
-    for row in [[[name] for name in header], *rows]:
-        lines += [f"   {' ' if k else '*'} - " + "\n\n       ".join(cell) for k, cell in enumerate(row)]
+    header_row = [[name] for name in header]
+    for row in [header_row, *rows]:
+        for column, paragraphs in enumerate(row):
+            bullet = "*" if column == 0 else " "
+            lines.append(f"   {bullet} - " + "\n\n       ".join(paragraphs))
     return "\n".join(lines)
 
 

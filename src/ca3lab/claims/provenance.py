@@ -12,6 +12,13 @@ Inputs = list[dict[str, Any]]
 
 def record(title: str, inputs: Inputs, settings: Settings) -> dict[str, Any]:
     """Return a study's inputs, the versions of ca3lab and what it needs, and the settings with their seed."""
-    needed = [re.split(r"[^\w-]", line)[0] for line in requires("ca3lab") or [] if "extra ==" not in line]
-    versions = {"python": platform.python_version()} | {name: version(name) for name in ("ca3lab", *needed)}
+    versions = {"python": platform.python_version()}
+    for name in ("ca3lab", *_dependencies()):
+        versions[name] = version(name)
     return {"title": title, "inputs": inputs, "versions": versions, "settings": settings}
+
+
+def _dependencies() -> list[str]:
+    """Return the names of the packages that ca3lab needs, without its extras."""
+    requirements = requires("ca3lab") or []
+    return [re.split(r"[^\w-]", line)[0] for line in requirements if "extra ==" not in line]

@@ -53,23 +53,33 @@ class Study:
 
     def evidence(self, scale: str, all_accepted: bool) -> Evidence:
         """Say where each basis came from, and why any cannot test a claim."""
-        data, obstacles = {}, {}
+        data = {}
+        obstacles = {}
         for (needs, basis), population in product(self.bases.items(), self.populations):
-            absent = basis.simulated and population in self.absent
-            reasons = (
-                absent and f"This run has no {population} individuals.",
-                basis.obstacle,
-                basis.simulated and scale == "quick" and _QUICK,
-                basis.accepted and population == "fitted" and not all_accepted and _UNACCEPTED,
-            )
-            data[needs, population] = "none" if absent else basis.data
-            obstacles[needs, population] = next((reason for reason in reasons if reason), "")
+            if basis.simulated and population in self.absent:
+                data[needs, population] = "none"
+                obstacles[needs, population] = f"This run has no {population} individuals."
+            else:
+                data[needs, population] = basis.data
+                obstacles[needs, population] = _obstacle(basis, population, scale, all_accepted)
         return Evidence(data, obstacles)
+
+
+def _obstacle(basis: Basis, population: str, scale: str, all_accepted: bool) -> str:
+    """Return the first reason why a basis cannot test a claim, or nothing."""
+    if basis.obstacle:
+        return basis.obstacle
+    if basis.simulated and scale == "quick":
+        return _QUICK
+    if basis.accepted and population == "fitted" and not all_accepted:
+        return _UNACCEPTED
+    return ""
 
 
 def study_of(fields: Mapping[str, Any]) -> Study:
     """Return the study that a rule passed on as a dictionary."""
-    return Study(**{**fields, "bases": {needs: Basis(**one) for needs, one in fields["bases"].items()}})
+    bases = {needs: Basis(**basis) for needs, basis in fields["bases"].items()}
+    return Study(**{**fields, "bases": bases})
 
 
 def public_sources(prefix: str) -> list[Source]:

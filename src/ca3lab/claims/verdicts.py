@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -10,13 +11,15 @@ import pandas as pd
 from ca3lab.settings import read_yaml
 
 POPULATIONS = ("published", "fitted")
-REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
+REPRODUCED = "reproduced"
+NOT_REPRODUCED = "not reproduced"
+NOT_TESTED = "not tested"
 _COMPARISONS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "==": operator.eq}
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`accept` holds rules such as `cv.thorny >= 0.5`; either side is a measure or a number."""
+    """`accept` holds rules such as `rate_Hz.control >= 0.5`; either side is a measure or a number."""
 
     study: str
     claim: str
@@ -38,17 +41,25 @@ class Claim:
     @property
     def measures(self) -> list[str]:
         """The measures that the rules name."""
-        return list(
-            dict.fromkeys(word for rule in self.accept for word in rule.split()[::2] if word[0].isalpha())
-        )
+        names = []
+        for rule in self.accept:
+            sides = rule.split()[::2]
+            names += [side for side in sides if _is_measure(side)]
+        return list(dict.fromkeys(names))
 
     def holds(self, values: Mapping[str, float]) -> bool:
         """Return whether every rule holds. An undefined (NaN) measure fails its rule."""
-        for left, comparison, right in map(str.split, self.accept):
-            sides = (values[word] if word[0].isalpha() else float(word) for word in (left, right))
-            if not _COMPARISONS[comparison](*sides):
-                return False
-        return True
+        return all(_rule_holds(rule, values) for rule in self.accept)
+
+
+def _is_measure(side: str) -> bool:
+    return side[0].isalpha()
+
+
+def _rule_holds(rule: str, values: Mapping[str, float]) -> bool:
+    left, comparison, right = rule.split()
+    numbers = [values[side] if _is_measure(side) else float(side) for side in (left, right)]
+    return _COMPARISONS[comparison](*numbers)
 
 
 @dataclass(frozen=True)
@@ -74,24 +85,56 @@ def judge(
     evidence: Evidence,
     populations: Sequence[str] = POPULATIONS,
 ) -> pd.DataFrame:
-    """Return a row per claim and population. A measure without a population serves all."""
-    owners = measures["population"] if "population" in measures else pd.Series(None, measures.index)
-    values = {
-        population: measures[owners.isna() | (owners == population)].set_index("measure")["value"].to_dict()
-        for population in populations
-    }
-    return pd.DataFrame(
-        [_row(claim, name, values[name], evidence) for claim in claims for name in populations]
-    )
+    """Give each claim a verdict in each population.
+
+    Args:
+        claims: what is judged.
+        measures: a table of `measure` and `value`, and perhaps `population`.
+            A measure without a population serves all.
+        evidence: the data's origin, and why any cannot test a claim.
+        populations: those to judge.
+
+    Returns:
+        A row per claim and population, with the verdict, the measured values and the rules.
+    """
+    values = {population: _values_of(measures, population) for population in populations}
+    rows = [
+        _row(claim, population, values[population], evidence)
+        for claim, population in product(claims, populations)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _values_of(measures: pd.DataFrame, population: str) -> dict[str, float]:
+    if "population" in measures:
+        owners = measures["population"]
+        measures = measures[owners.isna() | (owners == population)]
+    return measures.set_index("measure")["value"].to_dict()
+
+
+def _obstacle(claim: Claim, population: str, values: Mapping[str, float], evidence: Evidence) -> str:
+    """Return the first reason why a claim is not tested, or nothing."""
+    if population not in claim.populations:
+        return f"Applies to the {claim.populations[0]} population only."
+    obstacle = claim.untestable or evidence.obstacles.get((claim.needs, population), "")
+    if obstacle:
+        return obstacle
+    absent = [name for name in claim.measures if name not in values]
+    if absent:
+        return f"This run has no measurement of {', '.join(absent)}."
+    return ""
 
 
 def _row(claim: Claim, population: str, values: Mapping[str, float], evidence: Evidence) -> dict[str, str]:
+    obstacle = _obstacle(claim, population, values, evidence)
+    if obstacle:
+        verdict = NOT_TESTED
+    elif claim.holds(values):
+        verdict = REPRODUCED
+    else:
+        verdict = NOT_REPRODUCED
+
     applies = population in claim.populations
-    obstacle = claim.untestable or evidence.obstacles.get((claim.needs, population), "")
-    if not applies:
-        obstacle = f"Applies to the {claim.populations[0]} population only."
-    elif not obstacle and (absent := [name for name in claim.measures if name not in values]):
-        obstacle = f"This run has no measurement of {', '.join(absent)}."
     shown = [name for name in (*claim.measures, *claim.show) if applies and name in values]
     return {
         "study": claim.study,
@@ -101,7 +144,7 @@ def _row(claim: Claim, population: str, values: Mapping[str, float], evidence: E
         "paper": claim.paper,
         "measured": "; ".join(f"{name} = {_number(values[name])}" for name in shown),
         "accept": "; ".join(claim.accept),
-        "verdict": NOT_TESTED if obstacle else REPRODUCED if claim.holds(values) else NOT_REPRODUCED,
+        "verdict": verdict,
         "note": obstacle or claim.note,
         "figure": claim.figure,
     }
