@@ -30,11 +30,9 @@ class ShownCell:
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """Return this cell's rows, or its type's in a table that pools cells."""
-        return (
-            table[table["cell"] == self.name]
-            if "cell" in table
-            else table[table["cell_type"] == self.cell_type]
-        )
+        if "cell" in table:
+            return table[table["cell"] == self.name]
+        return table[table["cell_type"] == self.cell_type]
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Context:
     @property
     def examples(self) -> list[ShownCell]:
         """The first cell of each type."""
-        return [next(cell for cell in self.cells if cell.cell_type == name) for name in self.types]
+        return [self._cells_of(cell_type)[0] for cell_type in self.types]
 
     @property
     def types(self) -> list[str]:
@@ -56,7 +54,7 @@ class Context:
 
     def marker(self, cell: ShownCell) -> str:
         """Return the shape that tells a cell from the others of its colour."""
-        names = [one.name for one in self.cells if one.cell_type == cell.cell_type]
+        names = [other.name for other in self._cells_of(cell.cell_type)]
         return _MARKERS[names.index(cell.name) % len(_MARKERS)]
 
     def cell_handles(self) -> list[Line2D]:
@@ -70,13 +68,20 @@ class Context:
 
     def mark(self, panels: Axes | Iterable[Axes], cell: ShownCell | None = None) -> None:
         """Label panels that show a stand-in: this cell, or else any."""
-        if any(one.stand_in for one in ([cell] if cell else self.cells)):
-            for axes in [panels] if isinstance(panels, Axes) else panels:
-                stand_in_mark(axes, "stand-in")
+        shown = [cell] if cell else self.cells
+        if not any(shown_cell.stand_in for shown_cell in shown):
+            return
+        if isinstance(panels, Axes):
+            panels = [panels]
+        for axes in panels:
+            stand_in_mark(axes, "stand-in")
 
     def type_handles(self) -> list[Line2D]:
         """Return a legend entry per type."""
         return [key(name, color=self.colours[name], marker="o") for name in self.types]
+
+    def _cells_of(self, cell_type: str) -> list[ShownCell]:
+        return [cell for cell in self.cells if cell.cell_type == cell_type]
 
 
 def key(label: str, **look: object) -> Line2D:

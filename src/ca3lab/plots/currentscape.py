@@ -26,18 +26,22 @@ _KNOWN = {
     "k_c": ("K C", "#df65b0"),
     "leak": ("leak", "#bdbdbd"),
 }
+#: Added to every current, so that shares are defined while nothing flows.
+_TINY_UA_CM2 = 1e-12
+#: The totals' axis starts at the first, and reaches at least the second.
+_LOWEST_TOTAL_UA_CM2 = 0.05
+_HIGH_TOTAL_UA_CM2 = 3000
 Looks = Mapping[str, tuple[str, str]]
 
 
 def looks_of(mechanisms: Iterable[str]) -> Looks:
     """Return each mechanism's label and colour, in stacking order."""
     present = set(mechanisms)
+    looks = {name: look for name, look in _KNOWN.items() if name in present}
     spare = mpl.colormaps["Dark2"]
-    others = {
-        name: (name, mpl.colors.to_hex(spare(k % spare.N)))
-        for k, name in enumerate(sorted(present - set(_KNOWN)))
-    }
-    return {name: look for name, look in _KNOWN.items() if name in present} | others
+    for number, name in enumerate(sorted(present - set(_KNOWN))):
+        looks[name] = (name, mpl.colors.to_hex(spare(number % spare.N)))
+    return looks
 
 
 def legend_handles(looks: Looks) -> list[Patch]:
@@ -58,31 +62,52 @@ def draw_currentscape(
         4, 2, height_ratios=[0.65, 1, 1, 0.65], width_ratios=[1, 0.045], hspace=0, wspace=0.01
     )
     panels = [part.add_subplot(grid[row, 0]) for row in range(4)]
-    for name, sign, total_row, share_row in (("out", 1, 0, 1), ("in", -1, 3, 2)):
-        flowing = 1000 * np.maximum(sign * table.to_numpy().T, 0) + 1e-12
-        # Smallest at the bottom, where the logarithmic scale gives them room.
-        order = np.argsort(flowing.sum(axis=1))
-        flowing, colours = flowing[order], [looks[mechanism][1] for mechanism in table.columns[order]]
-        total = flowing.sum(axis=0)
-        _total(panels[total_row], table.index, total, sign)
-        shares = panels[share_row]
-        shares.stackplot(table.index, 100 * flowing / total, colors=colours, lw=0, rasterized=True)
-        shares.set(yscale="log", ylim=(0.1, 100), ylabel=f"% {name}")
-        shares.set_yticks([1, 10, 100], ["1", "10", "100"])
-        bar = part.add_subplot(grid[share_row, 1])
-        bar.stackplot([0, 1], np.outer(flowing.sum(axis=1) / total.sum(), [1, 1]), colors=colours, lw=0)
-        bar.set(xlim=(0, 1), ylim=(0, 1))
-        bar.set_axis_off()
+
+    for direction, sign, total_row, share_row in (("out", 1, 0, 1), ("in", -1, 3, 2)):
+        flowing, colours = _flowing(table, sign, looks)
+        _draw_total(panels[total_row], table.index, flowing.sum(axis=0), sign)
+        _draw_shares(panels[share_row], table.index, flowing, colours, direction)
+        _draw_charge(part.add_subplot(grid[share_row, 1]), flowing, colours)
+
     for axes in panels:
+        is_lowest = axes is panels[-1]
         axes.yaxis.set_minor_locator(NullLocator())
         axes.set_xlim(table.index[0], table.index[-1])
-        axes.tick_params(bottom=axes is panels[-1], labelbottom=axes is panels[-1], labelsize=5)
+        axes.tick_params(bottom=is_lowest, labelbottom=is_lowest, labelsize=5)
     panels[0].set_title(title, pad=1)
     return panels
 
 
-def _total(axes: Axes, time_ms: pd.Index, total_ua_cm2: np.ndarray, sign: int) -> None:
-    axes.fill_between(time_ms, 0.05, np.maximum(total_ua_cm2, 0.05), color="black", lw=0)
-    axes.set(yscale="log", ylim=(0.05, max(3000, total_ua_cm2.max()))[::sign])
+def _flowing(table: pd.DataFrame, sign: int, looks: Looks) -> tuple[np.ndarray, list[str]]:
+    """Return what flows in one direction, in µA/cm² with a row per current, and the rows' colours."""
+    flowing = 1000 * np.maximum(sign * table.to_numpy().T, 0) + _TINY_UA_CM2
+    # Smallest at the bottom, where the logarithmic scale gives them room.
+    order = np.argsort(flowing.sum(axis=1))
+    colours = [looks[mechanism][1] for mechanism in table.columns[order]]
+    return flowing[order], colours
+
+
+def _draw_total(axes: Axes, time_ms: pd.Index, total_ua_cm2: np.ndarray, sign: int) -> None:
+    visible = np.maximum(total_ua_cm2, _LOWEST_TOTAL_UA_CM2)
+    axes.fill_between(time_ms, _LOWEST_TOTAL_UA_CM2, visible, color="black", lw=0)
+    limits = (_LOWEST_TOTAL_UA_CM2, max(_HIGH_TOTAL_UA_CM2, total_ua_cm2.max()))
+    axes.set(yscale="log", ylim=limits[::sign])  # inward current hangs down
     axes.set_ylabel("µA/cm²", fontsize=5.5)
     axes.set_yticks([1, 100], ["1", "100"])
+
+
+def _draw_shares(
+    axes: Axes, time_ms: pd.Index, flowing: np.ndarray, colours: list[str], direction: str
+) -> None:
+    percentages = 100 * flowing / flowing.sum(axis=0)
+    axes.stackplot(time_ms, percentages, colors=colours, lw=0, rasterized=True)
+    axes.set(yscale="log", ylim=(0.1, 100), ylabel=f"% {direction}")
+    axes.set_yticks([1, 10, 100], ["1", "10", "100"])
+
+
+def _draw_charge(axes: Axes, flowing: np.ndarray, colours: list[str]) -> None:
+    total = flowing.sum(axis=0)
+    shares = flowing.sum(axis=1) / total.sum()
+    axes.stackplot([0, 1], np.outer(shares, [1, 1]), colors=colours, lw=0)
+    axes.set(xlim=(0, 1), ylim=(0, 1))
+    axes.set_axis_off()

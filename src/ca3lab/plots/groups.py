@@ -18,18 +18,29 @@ def violin(
 ) -> None:
     """Draw the density and quartiles of `values`, if they are enough, under a dot for each cell."""
     if len(values) >= MIN_VIOLIN_VALUES and np.ptp(values) > 0:
-        density = stats.gaussian_kde(values)
-        heights = np.linspace(values.min(), values.max(), 100)
-        half = density(heights) * (width / 2 / density(heights).max())
-        axes.fill_betweenx(
-            heights, position - half, position + half, fc=pale(colour, 0.25), ec=pale(colour, 0.6), lw=0.4
-        )
-        quartiles = np.percentile(values, [25, 50, 75])
-        reach = np.interp(quartiles, heights, half)
-        for height, side, style in zip(quartiles, reach, ":-:", strict=True):
-            axes.plot([position - side, position + side], [height, height], style, color=colour, lw=0.6)
+        _draw_density(axes, position, width, values, colour)
     size = 2 if len(dots) >= MIN_VIOLIN_VALUES else 3
-    axes.plot(position + 0.45 * width * spread(len(dots)), np.sort(dots), "o", color=colour, ms=size, mew=0)
+    offsets = 0.45 * width * spread(len(dots))
+    axes.plot(position + offsets, np.sort(dots), "o", color=colour, ms=size, mew=0)
+
+
+def _draw_density(axes: Axes, position: float, width: float, values: np.ndarray, colour: str) -> None:
+    heights = np.linspace(values.min(), values.max(), 100)
+    density = stats.gaussian_kde(values)(heights)
+    half_widths = density * (width / 2 / density.max())
+    axes.fill_betweenx(
+        heights,
+        position - half_widths,
+        position + half_widths,
+        fc=pale(colour, 0.25),
+        ec=pale(colour, 0.6),
+        lw=0.4,
+    )
+
+    quartiles = np.percentile(values, [25, 50, 75])
+    for height, style in zip(quartiles, (":", "-", ":"), strict=True):
+        reach = np.interp(height, heights, half_widths)
+        axes.plot([position - reach, position + reach], [height, height], style, color=colour, lw=0.6)
 
 
 def type_legend(axes: Axes, labels: Mapping[str, str], colours: Mapping[str, str]) -> None:

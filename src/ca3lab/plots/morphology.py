@@ -28,27 +28,32 @@ def paint_cell(
     axes: Axes, morphology: Morphology, segments: pd.DataFrame, column: str, norm: Normalize
 ) -> LineCollection:
     """Draw the dendrites with each segment coloured by a value. `segments` lists each branch's in order."""
-    pieces, values = [], []
-    for branch, rows in segments[segments["region"] != "soma"].groupby("branch"):
-        pieces += [
-            morphology.branches[branch].piece(k / len(rows), (k + 1) / len(rows)) for k in range(len(rows))
-        ]
+    dendrites = segments[segments["region"] != "soma"]
+    pieces = []
+    values = []
+    for number, rows in dendrites.groupby("branch"):
+        branch = morphology.branches[number]
+        count = len(rows)
+        pieces += [branch.piece(k / count, (k + 1) / count) for k in range(count)]
         values += list(rows[column])
+
+    paths = [piece.points[:, :2] for piece in pieces]
     widths = [0.25 + line_width(piece.mean_diameter_um) for piece in pieces]
-    lines = LineCollection(
-        [piece.points[:, :2] for piece in pieces], linewidths=widths, cmap="turbo", norm=norm
-    )
+    lines = LineCollection(paths, linewidths=widths, cmap="turbo", norm=norm)
     lines.set_array(np.array(values))
     axes.add_collection(lines)
-    _finish(axes, morphology, "0.2", 100)
+    _finish(axes, morphology, colour="0.2", scale_um=100)
     return lines
 
 
 def same_scale(axes: Axes, morphology: Morphology, all_shown: Sequence[Morphology]) -> None:
     """Fix the axes' limits so that cells drawn in panels of one size share a scale."""
-    size = 1.04 * np.max([np.ptp(_outline(other), axis=0) for other in all_shown], axis=0)
-    centre = (_outline(morphology).min(axis=0) + _outline(morphology).max(axis=0)) / 2
-    (left, bottom), (right, top) = centre - size / 2, centre + size / 2
+    extents = [np.ptp(_outline(other), axis=0) for other in all_shown]
+    size = 1.04 * np.max(extents, axis=0)
+    outline = _outline(morphology)
+    centre = (outline.min(axis=0) + outline.max(axis=0)) / 2
+    left, bottom = centre - size / 2
+    right, top = centre + size / 2
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 

@@ -10,6 +10,7 @@ from ca3lab.plots.style import SITE_COLOURS, scale_bars
 
 SPINE_COLOUR = "#2c7bb6"
 _DRAWN_SPINE_UM = 4.0
+_MARGIN_UM = 12
 
 
 def mark_spines(axes: Axes, spines: pd.DataFrame) -> None:
@@ -39,22 +40,30 @@ def draw_spiny_branch(axes: Axes, morphology: Morphology, spines: pd.DataFrame, 
     """Draw the stimulated stretch of dendrite, with its spines enlarged and numbered in firing order."""
     places = spines[["x_um", "y_um"]].to_numpy()
     points = morphology.branches[spines["branch"].iloc[0]].points[:, :2]
-    reach = 0.5 * np.ptp(places, axis=0).max() + 12
+    reach = 0.5 * np.ptp(places, axis=0).max() + _MARGIN_UM
     centre = (places.min(axis=0) + places.max(axis=0)) / 2
+
     axes.plot(*points.T, color=colour, lw=2.2, solid_capstyle="round")
-    along = places[-1] - places[0] + [0, 1e-9]
-    normal = np.array([along[1], -along[0]]) / np.linalg.norm(along)
-    normal *= 1 if normal[0] >= 0 else -1
-    for number, place in enumerate(places, 1):
-        head = place + _DRAWN_SPINE_UM * normal
-        axes.plot(*np.array([place, head]).T, color=SPINE_COLOUR, marker="o", markevery=[1], ms=3.5)
-        axes.annotate(
-            str(number), head + 3 * normal, ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR
-        )
-    pipette(axes, places[0], 0.55 * reach, -1, "dendrite")
+    _draw_spines(axes, places)
+    pipette(axes, places[0], 0.55 * reach, side=-1, site="dendrite")
     axes.set(
         xlim=centre[0] + np.array([-0.75, 0.75]) * reach,
         ylim=centre[1] + np.array([-1, 1]) * reach,
         aspect="equal",
     )
     scale_bars(axes, 10, "10 µm")
+
+
+def _draw_spines(axes: Axes, places: np.ndarray) -> None:
+    """Draw numbered spines that stand at right angles to their row, on its right."""
+    along = places[-1] - places[0] + [0, 1e-9]  # spines in one place still need a direction
+    normal = np.array([along[1], -along[0]]) / np.linalg.norm(along)
+    if normal[0] < 0:
+        normal = -normal
+
+    for number, place in enumerate(places, start=1):
+        head = place + _DRAWN_SPINE_UM * normal
+        x, y = np.transpose([place, head])
+        axes.plot(x, y, color=SPINE_COLOUR, marker="o", markevery=[1], ms=3.5)
+        beside = head + 3 * normal
+        axes.annotate(str(number), beside, ha="center", va="center", fontsize=5.5, color=SPINE_COLOUR)

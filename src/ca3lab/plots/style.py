@@ -3,7 +3,7 @@
 import string
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 import matplotlib as mpl
@@ -19,7 +19,7 @@ from ca3lab.files import atomic
 
 WIDTH_IN = 7.5
 WARNING_COLOUR = "#b45f06"
-#: Cell types, or clusters, take these in order: thorny black, a-thorny red.
+#: Cell types, or clusters, take these in order: the first black, the second red.
 TYPE_COLOURS = ("#000000", "#d7191c", "#2c7bb6", "#1a9641", "#8e44ad", "#e08214", "#01847f", "#8c510a")
 SITE_COLOURS = {"soma": "#c51b8a", "dendrite": "#1a9641", "head": "#2c7bb6"}
 
@@ -60,7 +60,7 @@ def bands(figure: Figure, heights: Sequence[float]) -> list[SubFigure]:
 
 def type_colours(cell_types: Iterable[str]) -> dict[str, str]:
     """Give each cell type its colour, in the order of first appearance."""
-    return {name: TYPE_COLOURS[i % len(TYPE_COLOURS)] for i, name in enumerate(dict.fromkeys(cell_types))}
+    return dict(zip(dict.fromkeys(cell_types), cycle(TYPE_COLOURS)))
 
 
 def pale(colour: ColorType, strength: float = 0.4) -> tuple[float, float, float]:
@@ -80,7 +80,9 @@ def letter(panel: Axes | SubFigure, text: str) -> None:
 
 def letters() -> Iterator[str]:
     """Yield panel letters: A to Z, then AA, BB and on."""
-    return (one * repeat for repeat in range(1, 100) for one in string.ascii_uppercase)
+    for repeat in range(1, 100):
+        for character in string.ascii_uppercase:
+            yield character * repeat
 
 
 def lettered(panels: Iterable[Axes | SubFigure], skip: int = 0) -> None:
@@ -107,7 +109,8 @@ def log_frequency(axes: Axes, **settings: object) -> None:
 
 def spread(count: int) -> np.ndarray:
     """Return offsets within ±0.5 that keep neighbouring dots apart, the same ones every time."""
-    return (np.arange(count) * 0.618 + 0.5) % 1 - 0.5
+    golden_ratio = 0.618  # its multiples fill an interval most evenly
+    return (np.arange(count) * golden_ratio + 0.5) % 1 - 0.5
 
 
 def stand_in_mark(axes: Axes, text: str = "stand-in data") -> None:
@@ -120,12 +123,14 @@ def stand_in_mark(axes: Axes, text: str = "stand-in data") -> None:
 def scale_bars(axes: Axes, x: float, x_label: str, y: float = 0, y_label: str = "") -> None:
     """Replace the axes' frame by scale bars at the lower right. Call it after plotting."""
     axes.set_axis_off()
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    left, right = axes.get_xlim()
+    bottom, top = axes.get_ylim()
     axes.plot([right - x, right, right], [bottom, bottom, bottom + y], color="black", clip_on=False)
-    common = {"textcoords": "offset points", "fontsize": 6, "annotation_clip": False}
-    axes.annotate(x_label, (right - x / 2, bottom), (0, -2), ha="center", va="top", **common)  # type: ignore[arg-type]
+
+    common: dict = {"textcoords": "offset points", "fontsize": 6, "annotation_clip": False}
+    axes.annotate(x_label, (right - x / 2, bottom), (0, -2), ha="center", va="top", **common)
     if y:
-        axes.annotate(y_label, (right, bottom + y / 2), (2, 0), ha="left", va="center", **common)  # type: ignore[arg-type]
+        axes.annotate(y_label, (right, bottom + y / 2), (2, 0), ha="left", va="center", **common)
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
@@ -136,5 +141,6 @@ def save(figure: Figure, paths: Iterable[str | Path], notes: Sequence[str] = ())
         figure.supxlabel(text, color=WARNING_COLOUR, fontsize=6, parse_math=False)
     for path in paths:
         with atomic(path) as scratch:
-            figure.savefig(scratch, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)
+            undated = {"CreationDate": None} if scratch.suffix == ".pdf" else None
+            figure.savefig(scratch, metadata=undated)
         figure.set_layout_engine("none")  # laying out is slow, and once serves every format

@@ -1,4 +1,4 @@
-"""Figure S2: fold change against significance for every gene."""
+"""The volcano plot: fold change against significance for every gene."""
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,9 @@ from ca3lab.plots.style import new_figure, stand_in_mark
 
 #: The most significant on each side; the table has the rest.
 NAMED_GENES = 25
+#: More dots than this are drawn as an image, which keeps a PDF small.
+_MOST_VECTOR_DOTS = 5000
+_THRESHOLD_LOOK: dict = {"color": "#555555", "linestyle": "--", "linewidth": 0.5}
 
 
 def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float, stand_in: bool) -> Figure:
@@ -24,20 +27,26 @@ def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float,
         axes.text(0.5, 0.5, "no genes could be compared", transform=axes.transAxes, ha="center")
         axes.set(xticks=[], yticks=[])
         return figure
+
     genes = genes.assign(height=_significance(genes))
-    channels = genes[genes["differential"] & (genes["channel_family"].fillna("") != "")]
+    is_channel = genes["channel_family"].fillna("") != ""
+    channels = genes[genes["differential"] & is_channel]
     _draw_genes(axes, genes, channels)
-    dashed = {"color": "#555555", "linestyle": "--", "linewidth": 0.5}
-    axes.axhline(-np.log10(p_value), **dashed)  # type: ignore[arg-type]
+
+    threshold_height = -np.log10(p_value)
+    axes.axhline(threshold_height, **_THRESHOLD_LOOK)
     for side in (-1, 1):
-        axes.axvline(side * log2_fold_change, **dashed)  # type: ignore[arg-type]
+        axes.axvline(side * log2_fold_change, **_THRESHOLD_LOOK)
+
     reach = 1.03 * max(genes["log2_fold_change"].abs().max(), log2_fold_change)
     top = 1.06 * axes.get_ylim()[1]
     axes.set(xlim=(-1.18 * reach, 1.18 * reach), ylim=(-0.015 * top, top))
     rule = f"p < {p_value:g} and |log$_2$ fold change| > {log2_fold_change:g}"
     axes.legend(title=f"Differential: {rule}", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+
     for side in (-1, 1):
-        _name_genes(axes, channels[side * channels["log2_fold_change"] > 0], side * reach, -np.log10(p_value))
+        on_side = channels[side * channels["log2_fold_change"] > 0]
+        _name_genes(axes, on_side, side * reach, threshold_height)
     return figure
 
 
@@ -48,25 +57,35 @@ def _significance(genes: pd.DataFrame) -> np.ndarray:
 
 
 def _draw_genes(axes: Axes, genes: pd.DataFrame, channels: pd.DataFrame) -> None:
-    layers = [
-        ("other genes", genes[~genes["differential"]], "#b0b0b0", 4, "none"),
-        ("differential", genes[genes["differential"]], "#7b3294", 7, "none"),
-        ("of these, ion channels", channels, "#00d5e8", 18, "black"),
-    ]
-    for name, chosen, colour, size, edge in layers:
-        points = axes.scatter(
-            chosen["log2_fold_change"], chosen["height"], size, color=colour, edgecolors=edge
-        )
-        points.set(zorder=1 if edge == "none" else 2)
-        points.set(linewidth=0.4, label=f"{name} (n = {len(chosen):,})", rasterized=len(chosen) > 5000)
+    differential = genes["differential"]
+    _draw_layer(axes, "other genes", genes[~differential], colour="#b0b0b0", size=4)
+    _draw_layer(axes, "differential", genes[differential], colour="#7b3294", size=7)
+    _draw_layer(axes, "of these, ion channels", channels, colour="#00d5e8", size=18, outlined=True)
+
+
+def _draw_layer(
+    axes: Axes, name: str, genes: pd.DataFrame, colour: str, size: float, outlined: bool = False
+) -> None:
+    edge = "black" if outlined else "none"
+    points = axes.scatter(genes["log2_fold_change"], genes["height"], size, color=colour, edgecolors=edge)
+    points.set(
+        zorder=2 if outlined else 1,
+        linewidth=0.4,
+        label=f"{name} (n = {len(genes):,})",
+        rasterized=len(genes) > _MOST_VECTOR_DOTS,
+    )
 
 
 def _name_genes(axes: Axes, genes: pd.DataFrame, x: float, floor: float) -> None:
     """Name genes in a column beside the dots, each as near its own height as the others allow."""
     top = axes.get_ylim()[1]
-    step, y = 0.028 * top, floor
-    for rank, gene in enumerate(genes.nlargest(NAMED_GENES, "height")[::-1].itertuples()):
-        y = min(max(gene.height, y + step), 0.96 * top - step * (min(len(genes), NAMED_GENES) - rank))
-        leader = {"arrowstyle": "-", "linewidth": 0.3, "color": "#555555", "relpos": (int(x < 0), 0.5)}
+    line_height = 0.028 * top
+    named = genes.nlargest(NAMED_GENES, "height")[::-1]
+    leader = {"arrowstyle": "-", "linewidth": 0.3, "color": "#555555", "relpos": (int(x < 0), 0.5)}
+
+    y = floor
+    for rank, gene in enumerate(named.itertuples()):
+        ceiling = 0.96 * top - line_height * (len(named) - rank)  # leaves room for the names above
+        y = min(max(gene.height, y + line_height), ceiling)
         label = axes.annotate(gene.gene, (gene.log2_fold_change, gene.height), (x, y), arrowprops=leader)
         label.set(ha="left" if x > 0 else "right", va="center", fontsize=6, fontstyle="italic", zorder=1.5)
