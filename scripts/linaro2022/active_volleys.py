@@ -5,16 +5,21 @@ from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:
-    cell, simulator, params = load.cell(snakemake), load.simulator(snakemake), snakemake.params
+    params = snakemake.params
+    cell = load.cell(snakemake)
+    simulator = load.simulator(snakemake)
     subjects = load.subjects(snakemake, "volleys")
-    in_grid = (
-        subjects[: params.grid["individuals"]] if snakemake.wildcards.population == "fitted" else subjects
-    )
-    voltages, each_current = currents(simulator, cell, subjects[0], params.numerics)
+    shown = subjects[0]
+    grid_subjects = subjects
+    if snakemake.wildcards.population == "fitted":
+        grid_subjects = subjects[: params.grid["individuals"]]
+
+    voltages, each_current = currents(simulator, cell, shown, params.numerics)
+    peaks, _ = recruit(simulator, cell, subjects, ACTIVE_SPINES, params.numerics)
     load.write_results(
         snakemake,
-        volleys=recruit(simulator, cell, subjects, ACTIVE_SPINES, params.numerics)[0],
-        volley_voltages=voltages.assign(individual=subjects[0].individual),
+        volleys=peaks,
+        volley_voltages=voltages.assign(individual=shown.individual),
         volley_currents=each_current,
-        spike_grid=spike_grid(simulator, cell, in_grid, params.grid, params.long_numerics),
+        spike_grid=spike_grid(simulator, cell, grid_subjects, params.grid, params.long_numerics),
     )

@@ -9,11 +9,17 @@ from ca3lab.readers.trains import write_trains
 from ca3lab.studies.linaro2022.protocols import shown_rates
 
 with job() as snakemake:
-    cell, simulator, params = load.cell(snakemake), load.simulator(snakemake), snakemake.params
-    subject, rates = load.subjects(snakemake, "information")[0], params.information["within_burst_Hz"]
+    params = snakemake.params
+    cell = load.cell(snakemake)
+    simulator = load.simulator(snakemake)
+    subject = load.subjects(snakemake, "information")[0]
+    rates_hz = params.information["within_burst_Hz"]
     seed = seeds.derive(params.seed, "bursts", *snakemake.wildcards)
     protocol = BurstProtocol(params.information["duration_s"], seed=seed, **params.long_numerics)
-    trains = run_bursts(simulator, cell, [(subject, rate) for rate in rates], protocol)
+
+    conditions = [(subject, rate_hz) for rate_hz in rates_hz]
+    trains = run_bursts(simulator, cell, conditions, protocol)
     write_trains(snakemake.output.trains, trains, load.names(snakemake))
-    examples = example_bursts(simulator, cell, subject, shown_rates(rates), protocol)
+
+    examples = example_bursts(simulator, cell, subject, shown_rates(rates_hz), protocol)
     load.write_results(snakemake, burst_examples=examples, burst_spines=spine_places(cell, subject, SPINES))

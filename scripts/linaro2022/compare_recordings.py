@@ -8,10 +8,13 @@ from ca3lab.pipeline.job import job
 from ca3lab.seeds import derive
 
 with job() as snakemake:
-    params, output = snakemake.params, snakemake.output
+    params = snakemake.params
+    output = snakemake.output
     features = read_result(snakemake.input.features)
     cells = property_table(features, params.burst_hz)
     embedding = embedded(cells, params.properties, derive(params.seed, "recordings"))
+
+    origin = features["data"].iloc[0]
     tables = {
         output.cells: cells,
         output.tests: compare_types(cells, list(PROPERTIES)),
@@ -19,7 +22,8 @@ with job() as snakemake:
         output.embedding: embedding,
     }
     for path, table in tables.items():
-        write_table(path, table.assign(data=features["data"].iloc[0]))
+        write_table(path, table.assign(data=origin))
+
     measures = {
         "recordings_adjusted_rand": adjusted_rand(embedding, "firing"),
         "recordings_adjusted_rand_types": adjusted_rand(embedding, "cell_type"),

@@ -5,9 +5,10 @@ from ca3lab.pipeline import load
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:
-    cell, subjects = load.cell(snakemake).with_ttx(), load.subjects(snakemake, "cooperativity")
-    peaks, traces = recruit(
-        load.simulator(snakemake), cell, subjects, COOPERATIVITY_SPINES, snakemake.params.numerics
-    )
+    cell = load.cell(snakemake).with_ttx()
+    simulator = load.simulator(snakemake)
+    subjects = load.subjects(snakemake, "cooperativity")
+
+    peaks, traces = recruit(simulator, cell, subjects, COOPERATIVITY_SPINES, snakemake.params.numerics)
     spines = spine_places(cell, subjects[0], COOPERATIVITY_SPINES)
     load.write_results(snakemake, cooperativity=peaks, cooperativity_traces=traces, spines=spines)

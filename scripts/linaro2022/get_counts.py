@@ -16,6 +16,7 @@ with job() as snakemake:
         counts = allen_counts(source)
     else:
         counts, _ = generate_counts(**source)
+
     size = f"{len(counts.cells):,} cells by {len(counts.genes):,} genes."
     print(f"Read counts ({counts.data}): {size}", *counts.notes, file=sys.stderr)
     save_counts(snakemake.output.counts, counts)

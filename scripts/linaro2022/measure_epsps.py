@@ -10,16 +10,20 @@ from ca3lab.readers.recordings.sheet import SPONTANEOUS, read_sheet
 from ca3lab.sources.standin_epsps import stand_in_stretches
 
 with job() as snakemake:
-    params, output = snakemake.params, snakemake.output
+    params = snakemake.params
+    output = snakemake.output
     if params.sheet:
-        stretches = own_stretches(
-            entry for entry in read_sheet(params.sheet) if entry.protocol == SPONTANEOUS
-        )
+        origin = "own"
+        entries = [entry for entry in read_sheet(params.sheet) if entry.protocol == SPONTANEOUS]
+        stretches = own_stretches(entries)
     else:
-        cells, duration_s = params.stand_ins["epsp_cells"], params.stand_ins["epsp_duration_s"]
-        stretches = stand_in_stretches(params.cell_types, cells, duration_s, params.seed)
+        origin = "stand-in"
+        cell_count = params.stand_ins["epsp_cells"]
+        duration_s = params.stand_ins["epsp_duration_s"]
+        stretches = stand_in_stretches(params.cell_types, cell_count, duration_s, params.seed)
+
     events, cells, waveforms = epsp_tables(stretches, params.detection)
     tests = compare_types(cells, list(MEASURES))
     tables = {output.events: events, output.cells: cells, output.tests: tests, output.waveforms: waveforms}
     for path, table in tables.items():
-        write_table(path, table.assign(data="own" if params.sheet else "stand-in"))
+        write_table(path, table.assign(data=origin))

@@ -7,9 +7,18 @@ from ca3lab.readers.morphology import read_morphology
 from ca3lab.studies.linaro2022.figures.figure1 import STAND_IN_NOTE, Figure1Tables, figure1
 
 with job() as snakemake:
-    params, files = snakemake.params, snakemake.input
-    tables = Figure1Tables(*map(read_result, (files.traces, files.properties, files.tests, files.embedding)))
-    drawn = zip(params.cells, files.morphologies, strict=True)
-    shapes = {cell_type: (cell, read_morphology(path)) for (cell_type, cell), path in drawn}
+    params = snakemake.params
+    files = snakemake.input
+    tables = Figure1Tables(
+        traces=read_result(files.traces),
+        properties=read_result(files.properties),
+        tests=read_result(files.tests),
+        embedding=read_result(files.embedding),
+    )
+    shapes = {}
+    for (cell_type, cell), path in zip(params.cells, files.morphologies, strict=True):
+        shapes[cell_type] = (cell, read_morphology(path))
+
     figure = figure1(tables, shapes, type_colours(params.cell_types), params.stand_in, params.stand_in_cells)
-    save(figure, snakemake.output, [STAND_IN_NOTE] * params.stand_in + params.notes)
+    notes = [STAND_IN_NOTE, *params.notes] if params.stand_in else params.notes
+    save(figure, snakemake.output, notes)

@@ -5,5 +5,6 @@ from ca3lab.pipeline.job import job
 from ca3lab.studies.linaro2022.figures.figure5 import draw_figure5
 
 with job() as snakemake:
-    figure = draw_figure5(drawing.context(snakemake), *drawing.tables(snakemake, "spines", "traces", "means"))
+    tables = drawing.tables(snakemake, "spines", "traces", "means")
+    figure = draw_figure5(drawing.context(snakemake), *tables)
     drawing.save(snakemake, figure)

@@ -5,5 +5,6 @@ from ca3lab.pipeline.job import job
 from ca3lab.studies.linaro2022.figures.figure3 import draw_figures1
 
 with job() as snakemake:
-    figure = draw_figures1(drawing.context(snakemake), *drawing.tables(snakemake, "parameters", "tests"))
+    tables = drawing.tables(snakemake, "parameters", "tests")
+    figure = draw_figures1(drawing.context(snakemake), *tables)
     drawing.save(snakemake, figure)

@@ -6,9 +6,15 @@ from ca3lab.plots.style import save, type_colours
 from ca3lab.studies.linaro2022.figures.figure_s3 import STAND_IN_NOTE, figure_s3
 
 with job() as snakemake:
-    params, files = snakemake.params, snakemake.input
-    events, cells, tests, waveforms = map(
-        read_result, (files.events, files.cells, files.tests, files.waveforms)
+    params = snakemake.params
+    files = snakemake.input
+    figure = figure_s3(
+        events=read_result(files.events),
+        cells=read_result(files.cells),
+        tests=read_result(files.tests),
+        waveforms=read_result(files.waveforms),
+        colours=type_colours(params.cell_types),
+        stand_in=params.stand_in,
     )
-    figure = figure_s3(events, cells, tests, waveforms, type_colours(params.cell_types), params.stand_in)
-    save(figure, snakemake.output, [STAND_IN_NOTE] * params.stand_in + params.notes)
+    notes = [STAND_IN_NOTE, *params.notes] if params.stand_in else params.notes
+    save(figure, snakemake.output, notes)

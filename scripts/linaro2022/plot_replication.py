@@ -5,7 +5,6 @@ from ca3lab.pipeline.job import job
 from ca3lab.studies.linaro2022.figures.replication import draw_replication
 
 with job() as snakemake:
-    figure = draw_replication(
-        drawing.context(snakemake), *drawing.tables(snakemake, "individuals", "intervals")
-    )
+    tables = drawing.tables(snakemake, "individuals", "intervals")
+    figure = draw_replication(drawing.context(snakemake), *tables)
     drawing.save(snakemake, figure)

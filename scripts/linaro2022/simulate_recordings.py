@@ -1,6 +1,7 @@
 """Simulate and measure stand-in recordings, when a lab gives none of its own."""
 
 import math
+from collections import Counter
 
 from ca3lab.analysis.ephys.step_tables import StepTables
 from ca3lab.experiments.standin_recordings import simulated_recordings
@@ -13,19 +14,26 @@ from ca3lab.seeds import generator
 from ca3lab.simulate.interface import Simulator
 
 with job() as snakemake:
-    params, files = snakemake.params, snakemake.input
+    params = snakemake.params
+    files = snakemake.input
     simulator = Simulator(params.backend, snakemake.threads, load.label(snakemake))
-    types = [cell_type for _, cell_type, _ in params.cells]
+    cells_of_type = Counter(cell_type for _, cell_type, _ in params.cells)
+
     recordings = []
-    for (name, cell_type, axon), morphology, fitted in zip(
-        params.cells, files.morphologies, files.populations, strict=True
-    ):
-        cell, population = cell_from(morphology, axon, params.model), read_result(fitted)
+    inputs = zip(params.cells, files.morphologies, files.populations, strict=True)
+    for (name, cell_type, axon), morphology_path, population_path in inputs:
+        cell = cell_from(morphology_path, axon, params.model)
+        population = read_result(population_path)
         random = generator(params.seed, "stand-in recordings", name)
-        count = min(math.ceil(params.per_type / types.count(cell_type)), len(population))
-        chosen = individuals_of(population.sample(count, random_state=random), cell.biophysics)
-        named = {f"{name} no. {individual}": values for individual, values in chosen.items()}
+
+        wanted = math.ceil(params.per_type / cells_of_type[cell_type])
+        sampled = population.sample(min(wanted, len(population)), random_state=random)
+        individuals = individuals_of(sampled, cell.biophysics)
+        named = {f"{name} no. {individual}": values for individual, values in individuals.items()}
         recordings += simulated_recordings(simulator, cell, cell_type, named, params.numerics, random)
-    tables = StepTables([lambda recording=recording: recording for recording in recordings])
+
+    # StepTables takes loaders, so that it need not hold all of a lab's files at once.
+    loaders = [lambda recording=recording: recording for recording in recordings]
+    tables = StepTables(loaders)
     write_table(snakemake.output.features, tables.features.assign(file="", data="stand-in"))
     write_table(snakemake.output.examples, tables.example_traces().assign(data="stand-in"))

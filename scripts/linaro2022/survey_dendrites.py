@@ -7,6 +7,5 @@ from ca3lab.pipeline.job import job
 with job() as snakemake:
     subject = load.subjects(snakemake, "cooperativity")[0]
     segments, traces = survey(load.simulator(snakemake), load.cell(snakemake), subject.values)
-    load.write_results(
-        snakemake, segments=segments.assign(individual=subject.individual), segment_traces=traces
-    )
+    segments = segments.assign(individual=subject.individual)
+    load.write_results(snakemake, segments=segments, segment_traces=traces)

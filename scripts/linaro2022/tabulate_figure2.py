@@ -5,9 +5,10 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.linaro2022.tables import firing
 
 with job() as snakemake:
-    individuals, rates, sweeps, targets = (
-        read_result(*snakemake.input[name]) for name in ("individuals", "rates", "sweeps", "targets")
-    )
+    individuals = read_result(*snakemake.input.individuals)
+    rates = read_result(*snakemake.input.rates)
+    sweeps = read_result(*snakemake.input.sweeps)
+    targets = read_result(*snakemake.input.targets)
     write_tables(
         snakemake,
         history=read_result(*snakemake.input.history),

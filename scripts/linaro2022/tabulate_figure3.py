@@ -9,16 +9,16 @@ from ca3lab.pipeline.job import job, write_tables
 from ca3lab.studies.linaro2022.tables import parameters
 
 with job() as snakemake:
-    biophysics, seed = (
-        Biophysics.from_settings(snakemake.params.model),
-        seeds.derive(snakemake.params.seed, "figure3"),
-    )
+    params = snakemake.params
+    biophysics = Biophysics.from_settings(params.model)
+    seed = seeds.derive(params.seed, "figure3")
+
+    files = zip(snakemake.input.populations, params.members, strict=True)
     individuals = pd.concat(
         read_result(path).assign(population=population, cell=cell, cell_type=cell_type)
-        for path, (population, cell, cell_type) in zip(
-            snakemake.input.populations, snakemake.params.members, strict=True
-        )
+        for path, (population, cell, cell_type) in files
     )
+
     table = parameters.normalised(individuals, biophysics)
     tests = parameters.compare_types(table, biophysics)
     write_tables(

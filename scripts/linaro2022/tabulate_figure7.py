@@ -10,11 +10,13 @@ from ca3lab.readers.trains import read_trains
 from ca3lab.studies.linaro2022.tables.information import measures as information_measures
 
 with job() as snakemake:
-    trains, examples = read_trains(*snakemake.input.trains), read_result(*snakemake.input.burst_examples)
-    information = transfer.information_table(
-        trains, Estimator(**snakemake.params.estimator), snakemake.params.seed
-    )
-    shown = [train for train in trains if train.labels["within_burst_Hz"] in set(examples["within_burst_Hz"])]
+    trains = read_trains(*snakemake.input.trains)
+    estimator = Estimator(**snakemake.params.estimator)
+    information = transfer.information_table(trains, estimator, snakemake.params.seed)
+
+    examples = read_result(*snakemake.input.burst_examples)
+    shown_hz = set(examples["within_burst_Hz"])
+    shown = [train for train in trains if train.labels["within_burst_Hz"] in shown_hz]
     write_tables(
         snakemake,
         information=information,

@@ -9,8 +9,10 @@ from ca3lab.studies.linaro2022.tables import replication
 
 with job() as snakemake:
     trains = read_trains(*snakemake.input.trains)
-    table = transfer.information_table(trains, Estimator(**snakemake.params.estimator), snakemake.params.seed)
+    estimator = Estimator(**snakemake.params.estimator)
+    table = transfer.information_table(trains, estimator, snakemake.params.seed)
     intervals = replication.intervals(table)
+
     settings = read_result(*snakemake.input.subjects).query("experiment == 'information'")
     calibrated = settings[["cell", "individual", "ampa_ns", "nmda_ns", "noise_mean_pa", "noise_sd_pa"]]
     write_tables(

@@ -9,23 +9,28 @@ from ca3lab.analysis.coding.transfer import information_table
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import job, write_tables
 from ca3lab.readers.trains import read_trains
+from ca3lab.studies.linaro2022.protocols import nearest_rate
 
 with job() as snakemake:
-    wanted, seed = snakemake.params.robustness, snakemake.params.seed
-    usual, trains = Estimator(**snakemake.params.estimator), read_trains(*snakemake.input.trains)
-    rate = min(
-        {train.labels["within_burst_Hz"] for train in trains},
-        key=lambda hz: abs(hz - wanted["within_burst_Hz"]),
-    )
-    trains = [train for train in trains if train.labels["within_burst_Hz"] == rate]
-    others = [("depth", replace(usual, depth=depth)) for depth in wanted["depths"]]
-    others += [("bin_ms", replace(usual, bin_ms=width)) for width in wanted["bins_ms"]]
+    wanted = snakemake.params.robustness
+    seed = snakemake.params.seed
+    usual = Estimator(**snakemake.params.estimator)
+
+    all_trains = read_trains(*snakemake.input.trains)
+    rates_hz = {train.labels["within_burst_Hz"] for train in all_trains}
+    rate_hz = nearest_rate(rates_hz, wanted["within_burst_Hz"])
+    trains = [train for train in all_trains if train.labels["within_burst_Hz"] == rate_hz]
+
+    estimators = [("depth", replace(usual, depth=depth)) for depth in wanted["depths"]]
+    estimators += [("bin_ms", replace(usual, bin_ms=bin_ms)) for bin_ms in wanted["bins_ms"]]
+    estimates = []
+    for varied, estimator in estimators:
+        table = information_table(trains, estimator, seed)
+        estimates.append(table.assign(varied=varied, depth=estimator.depth, bin_ms=estimator.bin_ms))
+
     write_tables(
         snakemake,
-        estimator=pd.concat(
-            information_table(trains, one, seed).assign(varied=name, depth=one.depth, bin_ms=one.bin_ms)
-            for name, one in others
-        ),
+        estimator=pd.concat(estimates),
         variants=information_table(read_trains(*snakemake.input.variants), usual, seed),
         convergence=read_result(*snakemake.input.convergence),
     )

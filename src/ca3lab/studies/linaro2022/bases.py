@@ -1,6 +1,7 @@
 """The study's inputs, and which claims they can test."""
 
 from dataclasses import replace
+from typing import Any
 
 from ca3lab.claims.provenance import Inputs
 from ca3lab.claims.study import Basis
@@ -21,21 +22,25 @@ def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: Expressio
     inputs = []
     for cell in plan.cells.values():
         files = {cell.source.url: cell.source.sha256} if cell.source else _checksums(cell.file)
-        inputs.append(("models", f"morphology of {cell.name}", cell.data, files))
+        inputs.append(_input("models", f"morphology of {cell.name}", cell.data, files))
         if cell.individuals:
             files = {source.url: source.sha256 for source in cell.individuals.values()}
-            inputs.append(("individuals", f"{len(files)} individuals of {cell.name}", "published", files))
-    inputs += [
-        (
-            "models",
-            "fitting targets",
-            "own" if plan.own_targets else "published",
-            _checksums(plan.targets, "targets"),
-        ),
-        ("recordings", "recordings", "own" if recordings.own else "stand-in", _checksums(recordings.sheet)),
-        ("counts", "read counts", expression.kind, dict.fromkeys(expression.files, "")),
+            inputs.append(
+                _input("individuals", f"{len(files)} individuals of {cell.name}", "published", files)
+            )
+
+    targets_origin = "own" if plan.own_targets else "published"
+    recordings_origin = "own" if recordings.own else "stand-in"
+    return [
+        *inputs,
+        _input("models", "fitting targets", targets_origin, _checksums(plan.targets, "targets")),
+        _input("recordings", "recordings", recordings_origin, _checksums(recordings.sheet)),
+        _input("counts", "read counts", expression.kind, dict.fromkeys(expression.files, "")),
     ]
-    return [dict(zip(("kind", "name", "data", "sha256"), entry, strict=True)) for entry in inputs]
+
+
+def _input(kind: str, name: str, origin: str, checksums: dict[str, str]) -> dict[str, Any]:
+    return {"kind": kind, "name": name, "data": origin, "sha256": checksums}
 
 
 def main_bases(inputs: Inputs) -> dict[str, Basis]:
@@ -44,7 +49,8 @@ def main_bases(inputs: Inputs) -> dict[str, Basis]:
     for kind, why in _WHY_STAND_IN.items():
         origins = {entry["data"] for entry in inputs if entry["kind"] == kind}
         origin = next(name for name in ("stand-in", "own", "published") if name in origins)
-        bases[kind] = Basis(kind, origin, why if origin == "stand-in" else "", simulated=kind == "models")
+        obstacle = why if origin == "stand-in" else ""
+        bases[kind] = Basis(kind, origin, obstacle, simulated=kind == "models")
     # Most claims need accepted models; those on acceptance itself do not.
     return bases | {"accepted models": replace(bases["models"], accepted=True)}
 

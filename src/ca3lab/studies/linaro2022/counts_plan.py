@@ -38,11 +38,15 @@ def plan_expression(settings: Settings) -> ExpressionPlan:
     if any(expression["own"][key] for key in ("labels", "layer")):
         cure = "Name the counts too, or remove `labels` and `layer`."
         raise Ca3labError("is empty", cure, "config", "key `expression.own.counts`")
+
     # Under `published` nothing is probed: only a target that needs the counts may fail for want of them.
-    if settings["data"] == "published" or (settings["data"] == "auto" and available(expression["allen"])):
+    data = settings["data"]
+    if data == "published" or (data == "auto" and available(expression["allen"])):
         return ExpressionPlan("published", expression["allen"])
-    named = sorted({gene for genes in expression["panel_genes"].values() for gene in genes})
-    return ExpressionPlan("stand-in", {**expression["stand_in"], "named": named, "seed": settings["seed"]})
+
+    panel_genes = set().union(*expression["panel_genes"].values())
+    source = {**expression["stand_in"], "named": sorted(panel_genes), "seed": settings["seed"]}
+    return ExpressionPlan("stand-in", source)
 
 
 def _plan_own(own: dict[str, Any]) -> ExpressionPlan:
@@ -51,6 +55,8 @@ def _plan_own(own: dict[str, Any]) -> ExpressionPlan:
     if counts.is_dir():
         files = sorted(file for pattern in TEN_X_PATTERNS for file in counts.glob(pattern))
     source = {**own, "counts": str(counts)}
+
+    # Beside an .h5ad file, `labels` may name one of its columns instead of a file.
     labels = Path(own["labels"]).expanduser()
     if own["labels"] and (counts.suffix.lower() != ".h5ad" or labels.is_file()):
         files.append(_existing(own, "labels"))

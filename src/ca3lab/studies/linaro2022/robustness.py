@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,15 @@ from ca3lab.simulate.interface import Simulator
 STATED_HEAD_MV = 20.0
 _HALVED_STEPS_MS = (0.1, 0.05, 0.025, 0.0125)
 _FINEST_MS = 0.1 / 32
+_TIMED_SPIKES = 2
+_AUTHORS_NUMERICS: dict = {"dt_ms": 0.1, "slow_ms": 0.1, "method": "backward-euler", "most_stride": 1}
+
+
+class _Variant(NamedTuple):
+    name: str
+    cell: Cell
+    subject: Subject
+    protocol: BurstProtocol
 
 
 def variant_trains(
@@ -31,15 +42,25 @@ def variant_trains(
     protocol: BurstProtocol,
     steps_ms: Sequence[float],
 ) -> list[Train]:
-    """Run one condition, with the same noise and bursts, in each variant of the model and the solver."""
+    """Run one condition, with the same noise and bursts, in each variant of the model and the solver.
+
+    Args:
+        simulator: runs the trials.
+        cell: the cell as it is usually run.
+        subject: its individual, spines and noise.
+        own_axon: whether the cell keeps its reconstructed axon, so that a stub is a variant.
+        within_hz: the rate within bursts.
+        protocol: the usual length, numerics and seed.
+        steps_ms: the other time steps to try.
+
+    Returns:
+        A train per variant, with the further labels `variant`, `method` and `dt_ms`.
+    """
     trains = []
-    for variant, *changed, own in _variants(simulator, cell, subject, own_axon, protocol, steps_ms):
-        (train,) = run_bursts(simulator, changed[0], [(changed[1], within_hz)], own)
-        trains.append(
-            replace(
-                train, labels=train.labels | {"variant": variant, "method": own.method, "dt_ms": own.dt_ms}
-            )
-        )
+    for variant in _variants(simulator, cell, subject, own_axon, protocol, steps_ms):
+        (train,) = run_bursts(simulator, variant.cell, [(variant.subject, within_hz)], variant.protocol)
+        labels = {"variant": variant.name, "method": variant.protocol.method, "dt_ms": variant.protocol.dt_ms}
+        trains.append(replace(train, labels=train.labels | labels))
     return trains
 
 
@@ -50,26 +71,32 @@ def _variants(
     own_axon: bool,
     protocol: BurstProtocol,
     steps_ms: Sequence[float],
-) -> Iterator[tuple]:
-    yield "as run", cell, subject, protocol
-    stated = replace(subject, neck_diameter_um=SpineShape.neck_diameter_um, resistivity_factor=1.0)
-    numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms, "most_stride": protocol.most_stride}
-    yield (
-        "stated spine",
-        cell,
-        with_head_epsp(simulator, cell, [stated], STATED_HEAD_MV, numerics)[0],
-        protocol,
-    )
+) -> Iterator[_Variant]:
+    yield _Variant("as run", cell, subject, protocol)
+    yield _Variant("stated spine", cell, _with_stated_spine(simulator, cell, subject, protocol), protocol)
     if own_axon:
-        stubbed = replace(cell, morphology=with_axon_stub(cell.morphology))
-        points = cell.morphology.branches[subject.branch].points
-        branch = next(k for k, other in enumerate(stubbed.morphology.branches) if other.points is points)
-        yield "stub axon", stubbed, replace(subject, branch=branch), protocol
+        yield _stub_axon_variant(cell, subject, protocol)
     for dt_ms in steps_ms:
         if dt_ms != protocol.dt_ms:
-            yield "time step", cell, subject, _at_step(protocol, dt_ms)
-    authors = replace(protocol, dt_ms=0.1, slow_ms=0.1, method="backward-euler", most_stride=1)
-    yield "time step", cell, subject, authors
+            yield _Variant("time step", cell, subject, _at_step(protocol, dt_ms))
+    yield _Variant("time step", cell, subject, replace(protocol, **_AUTHORS_NUMERICS))
+
+
+def _with_stated_spine(
+    simulator: Simulator, cell: Cell, subject: Subject, protocol: BurstProtocol
+) -> Subject:
+    stated = replace(subject, neck_diameter_um=SpineShape.neck_diameter_um, resistivity_factor=1.0)
+    numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms, "most_stride": protocol.most_stride}
+    (calibrated,) = with_head_epsp(simulator, cell, [stated], STATED_HEAD_MV, numerics)
+    return calibrated
+
+
+def _stub_axon_variant(cell: Cell, subject: Subject, protocol: BurstProtocol) -> _Variant:
+    """Removing the axon renumbers the branches, so the spines' branch is found again by its points."""
+    stubbed = with_axon_stub(cell.morphology)
+    points = cell.morphology.branches[subject.branch].points
+    branch = next(number for number, other in enumerate(stubbed.branches) if other.points is points)
+    return _Variant("stub axon", replace(cell, morphology=stubbed), replace(subject, branch=branch), protocol)
 
 
 def _at_step(protocol: BurstProtocol, dt_ms: float) -> BurstProtocol:
@@ -82,16 +109,15 @@ def _at_step(protocol: BurstProtocol, dt_ms: float) -> BurstProtocol:
 def spike_time_errors(simulator: Simulator, cell: Cell, values: Values, step_pa: float) -> pd.DataFrame:
     """Return the error of a step's first two spikes at halving time steps, against a far finer run."""
 
-    def spikes(dt_ms: float, method: str) -> np.ndarray:
-        protocol = StepProtocol(100.0, dt_ms=dt_ms, slow_ms=min(0.2, 4 * dt_ms), method=method)
-        return np.append(
-            run_steps(simulator, cell, [(values, step_pa)], protocol)[0].spikes_ms, [np.nan] * 2
-        )[:2]
+    def first_spikes_ms(dt_ms: float, method: str) -> np.ndarray:
+        protocol = StepProtocol(step_ms=100.0, dt_ms=dt_ms, slow_ms=min(0.2, 4 * dt_ms), method=method)
+        (response,) = run_steps(simulator, cell, [(values, step_pa)], protocol)
+        padded = np.append(response.spikes_ms, [np.nan] * _TIMED_SPIKES)
+        return padded[:_TIMED_SPIKES]
 
-    finest = spikes(_FINEST_MS, "second-order")
-    rows = [
-        (method, dt_ms, np.abs(spikes(dt_ms, method) - finest).mean())
-        for method in ("second-order", "backward-euler")
-        for dt_ms in _HALVED_STEPS_MS
-    ]
+    finest_ms = first_spikes_ms(_FINEST_MS, "second-order")
+    rows = []
+    for method, dt_ms in product(("second-order", "backward-euler"), _HALVED_STEPS_MS):
+        errors_ms = np.abs(first_spikes_ms(dt_ms, method) - finest_ms)
+        rows.append((method, dt_ms, errors_ms.mean()))
     return pd.DataFrame(rows, columns=["method", "dt_ms", "spike_time_error_ms"])

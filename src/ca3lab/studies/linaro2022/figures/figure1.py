@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -19,7 +19,16 @@ from ca3lab.plots.violins import stars
 
 STAND_IN_NOTE = "These are not recordings: they were simulated from the fitted models, and test no claim."
 _MARKERS = {REGULAR: "o", BURSTING: "^", "unclassified": "s"}
-_ROW_IN, _SUMMARY_IN = 2.5, 2.3
+_ROW_IN = 2.5
+_SUMMARY_IN = 2.3
+#: A sweep starts this far above the peak of the one below, and at least this far above its baseline.
+_ABOVE_PEAK_MV = 12
+_ABOVE_BASELINE_MV = 55
+_SCALE_BARS_MS = (20, 50, 100, 200, 500)
+#: The share of a property's place on the axis that its violins take.
+_GROUP_WIDTH = 0.8
+#: The characters that fit across all the properties' labels.
+_LABEL_CHARACTERS = 100
 
 
 @dataclass(frozen=True)
@@ -40,30 +49,44 @@ def figure1(
     stand_in_cells: Collection[str],
 ) -> Figure:
     """Draw the figure. `shapes` gives a type its reconstruction, by name; a type may have none."""
-    types = [name for name in colours if name in set(tables.traces["cell_type"])]
+    recorded_types = set(tables.traces["cell_type"])
+    types = [name for name in colours if name in recorded_types]
     rows = math.ceil(len(types) / 2)
-    figure, names = new_figure(rows * _ROW_IN + _SUMMARY_IN), letters()
+    figure = new_figure(rows * _ROW_IN + _SUMMARY_IN)
     top, bottom = figure.subfigures(2, height_ratios=[rows * _ROW_IN, _SUMMARY_IN], squeeze=False).flat
-    recorded = []
-    for name, place in zip(types, top.subfigures(rows, min(len(types), 2), squeeze=False).flat, strict=False):
-        parts = place.subfigures(1, 2, width_ratios=[3, 2]) if name in shapes else [place]
-        recorded.append(_panel(parts[0], next(names)))
-        _draw_traces(recorded[-1], tables.traces[tables.traces["cell_type"] == name], colours[name])
-        if name in shapes:
-            cell, morphology = shapes[name]
-            _draw_shape(
-                _panel(parts[1], next(names)), cell, morphology, colours[name], cell in stand_in_cells
-            )
-    embedded = tables.embedding["umap_1"].notna().any()
-    parts = bottom.subfigures(1, 2, width_ratios=[2.4, 1]) if embedded else [bottom]
-    recorded.append(_panel(parts[0], next(names)))
-    _draw_properties(recorded[-1], tables, {name: colours[name] for name in types})
-    if embedded:
-        recorded.append(_panel(parts[1], next(names)))
-        _draw_embedding(recorded[-1], tables.embedding, colours)
-    for axes in recorded if stand_in_traces else ():
-        stand_in_mark(axes, "stand-in recordings")
+    names = letters()
+
+    recorded_panels = []
+    places = top.subfigures(rows, min(len(types), 2), squeeze=False).flat
+    for cell_type, place in zip(types, places, strict=False):
+        parts = place.subfigures(1, 2, width_ratios=[3, 2]) if cell_type in shapes else [place]
+        trace_axes = _panel(parts[0], next(names))
+        traces = tables.traces[tables.traces["cell_type"] == cell_type]
+        _draw_traces(trace_axes, traces, colours[cell_type])
+        recorded_panels.append(trace_axes)
+        if cell_type in shapes:
+            cell, morphology = shapes[cell_type]
+            shape_axes = _panel(parts[1], next(names))
+            _draw_shape(shape_axes, cell, morphology, colours[cell_type], cell in stand_in_cells)
+
+    recorded_panels += _draw_summary(bottom, names, tables, types, colours)
+    if stand_in_traces:
+        for axes in recorded_panels:
+            stand_in_mark(axes, "stand-in recordings")
     return figure
+
+
+def _draw_summary(
+    band: SubFigure, names: Iterator[str], tables: Figure1Tables, types: list[str], colours: Mapping[str, str]
+) -> list[Axes]:
+    """Draw the cells' properties, and their embedding if there is one. Return the panels."""
+    embedded = tables.embedding["umap_1"].notna().any()
+    parts = band.subfigures(1, 2, width_ratios=[2.4, 1]) if embedded else [band]
+    panels = [_panel(part, next(names)) for part in parts]
+    _draw_properties(panels[0], tables, {name: colours[name] for name in types})
+    if embedded:
+        _draw_embedding(panels[1], tables.embedding, colours)
+    return panels
 
 
 def _panel(place: SubFigure, name: str) -> Axes:
@@ -74,21 +97,26 @@ def _panel(place: SubFigure, name: str) -> Axes:
 def _draw_traces(axes: Axes, traces: pd.DataFrame, colour: str) -> None:
     """Stack the sweeps, the smallest step lowest, each labelled at its baseline."""
     floor = 0.0
-    for step, sweep in traces.groupby("step_pA"):
-        voltage = sweep["voltage_mV"] - sweep["voltage_mV"].min() + floor
-        axes.plot(sweep["time_ms"], voltage, color=colour, lw=0.5)
-        label = f"{step:g} pA\n{sweep['voltage_mV'].iloc[0]:.0f} mV".replace("-", "−")
-        start = (sweep["time_ms"].iloc[0], voltage.iloc[0])
+    for step_pa, sweep in traces.groupby("step_pA"):
+        voltage = sweep["voltage_mV"]
+        stacked = voltage - voltage.min() + floor
+        axes.plot(sweep["time_ms"], stacked, color=colour, lw=0.5)
+        label = f"{step_pa:g} pA\n{voltage.iloc[0]:.0f} mV".replace("-", "−")
+        start = (sweep["time_ms"].iloc[0], stacked.iloc[0])
         axes.annotate(
             label, start, (-2, 0), textcoords="offset points", ha="right", va="center", fontsize=5.5
         )
-        floor = max(voltage.max() + 12, voltage.iloc[0] + 55)
+        floor = max(stacked.max() + _ABOVE_PEAK_MV, stacked.iloc[0] + _ABOVE_BASELINE_MV)
+
     step_ms = traces["step_ms"].max()
-    axes.plot([0, step_ms], [-0.03 * floor] * 2, color="0.6", lw=2, solid_capstyle="butt")
+    below_sweeps = -0.03 * floor
+    axes.plot([0, step_ms], [below_sweeps] * 2, color="0.6", lw=2, solid_capstyle="butt")
     axes.set(
-        ylim=(-0.08 * floor, 1.05 * floor), xlim=(traces["time_ms"].min(), 1.08 * traces["time_ms"].max())
+        ylim=(-0.08 * floor, 1.05 * floor),
+        xlim=(traces["time_ms"].min(), 1.08 * traces["time_ms"].max()),
     )
-    bar_ms = max((size for size in (20, 50, 100, 200, 500) if size <= step_ms / 4), default=10)
+
+    bar_ms = max((size for size in _SCALE_BARS_MS if size <= step_ms / 4), default=10)
     bar_mv = 50 if floor > 200 else 20
     scale_bars(axes, bar_ms, f"{bar_ms} ms", bar_mv, f"{bar_mv} mV")
     title = textwrap.fill(f"{traces['cell_type'].iloc[0]} ({traces['recording'].iloc[0]})", 40)
@@ -103,15 +131,20 @@ def _draw_shape(axes: Axes, cell: str, morphology: Morphology, colour: str, stan
 
 
 def _draw_properties(axes: Axes, tables: Figure1Tables, colours: Mapping[str, str]) -> None:
-    p_values, width, labels = tables.tests.groupby("property")["p_bonferroni"].min(), 0.8 / len(colours), []
-    for position, (name, rows) in enumerate(tables.properties.groupby("property", sort=False)):
+    p_values = tables.tests.groupby("property")["p_bonferroni"].min()
+    slot_width = _GROUP_WIDTH / len(colours)
+    violin_width = 0.92 * min(slot_width, 0.5)
+    properties = tables.properties.groupby("property", sort=False)
+
+    labels = []
+    for position, (name, rows) in enumerate(properties):
         for slot, (cell_type, colour) in enumerate(colours.items()):
             values = rows.loc[rows["cell_type"] == cell_type, "normalised"].to_numpy()
-            violin(
-                axes, position - 0.4 + (slot + 0.5) * width, 0.92 * min(width, 0.5), values, values, colour
-            )
+            centre = position - _GROUP_WIDTH / 2 + (slot + 0.5) * slot_width
+            violin(axes, centre, violin_width, values, dots=values, colour=colour)
         axes.text(position, 1.03, stars(p_values[name]), ha="center")
-        labels.append(_range_label(name, rows["value"], 100 // tables.properties["property"].nunique()))
+        labels.append(_range_label(name, rows["value"], _LABEL_CHARACTERS // properties.ngroups))
+
     axes.set_xticks(range(len(labels)), labels, fontsize=6 if len(labels) < 8 else 4.5)
     axes.set(ylim=(-0.04, 1.18), yticks=[0, 0.5, 1], ylabel="Normalised value")
     axes.spines["left"].set_bounds(0, 1)
@@ -121,16 +154,21 @@ def _draw_properties(axes: Axes, tables: Figure1Tables, colours: Mapping[str, st
 
 def _range_label(name: str, values: pd.Series, width: int) -> str:
     title, _, unit = PROPERTIES[name].removesuffix(")").partition(" (")
-    low, high = (f"{float(f'{end:.3g}'):g}".replace("-", "−") for end in (values.min(), values.max()))
-    lines = textwrap.wrap(title, width, break_long_words=False) + textwrap.wrap(
-        f"{low} to {high} {unit}", width
-    )
-    return "\n".join(lines)
+    extent = f"{_three_digits(values.min())} to {_three_digits(values.max())} {unit}"
+    title_lines = textwrap.wrap(title, width, break_long_words=False)
+    return "\n".join(title_lines + textwrap.wrap(extent, width))
+
+
+def _three_digits(value: float) -> str:
+    """Round, but write 1230 rather than 1.23e+03."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:g}".replace("-", "−")
 
 
 def _draw_embedding(axes: Axes, embedding: pd.DataFrame, colours: Mapping[str, str]) -> None:
     placed = embedding.dropna(subset="umap_1")
-    placed = placed.assign(firing=placed["firing"].where(placed["firing"].isin(_MARKERS), "unclassified"))
+    has_marker = placed["firing"].isin(_MARKERS)
+    placed = placed.assign(firing=placed["firing"].where(has_marker, "unclassified"))
     for (cell_type, firing), cells in placed.groupby(["cell_type", "firing"]):
         axes.plot(
             cells["umap_1"],
@@ -141,6 +179,7 @@ def _draw_embedding(axes: Axes, embedding: pd.DataFrame, colours: Mapping[str, s
             mew=0,
             alpha=0.85,
         )
+
     seen = [firing for firing in _MARKERS if firing in set(placed["firing"])]
     handles = [Line2D([], [], color="0.5", marker=_MARKERS[firing], ls="") for firing in seen]
     axes.legend(

@@ -1,5 +1,9 @@
 """Figure 4: input resistance and amplitude ratio over the dendrites."""
 
+import math
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -25,28 +29,21 @@ def draw_figure4(
     along_tips: pd.DataFrame,
 ) -> Figure:
     """Return the figure."""
-    rows, names = -(-len(context.types) // 2), letters()
+    rows = math.ceil(len(context.types) / 2)
     figure = new_figure(4.5 * rows + 2.0)
     top, bottom = bands(figure, [4.5 * rows, 1.9])
-    parts = iter(top.subfigures(rows, min(4, 2 * len(context.types)), squeeze=False).flat)
-    for cell in context.examples:
-        for quantity in _LABELS:
-            letter(part := next(parts), next(names))
-            _painted(part, context, cell, segments, cell.rows(traces), quantity)
-    panels = bottom.subplots(1, 4)
-    for axes, region in zip(panels, ("basal", "apical"), strict=False):
-        _summary(axes, context, by_diameter[by_diameter["region"] == region], "diameter_um", RESISTANCE, "sd")
-        axes.set(xlabel="Diameter (µm)", title=f"{region.capitalize()}, mean ± s.d.")
-    for axes, quantity in zip(panels[2:], _LABELS, strict=True):
-        _summary(axes, context, along_tips, "distance_um", quantity, "sem")
-        axes.set(xlabel="Distance along branch (µm)", title="Apical tips, mean ± s.e.m.")
-    for axes in panels:
-        letter(axes, next(names))
-    bottom.legend(handles=context.type_handles(), loc="outside lower center", ncols=4)
+    names = letters()
+
+    parts = top.subfigures(rows, min(4, 2 * len(context.types)), squeeze=False).flat
+    for part, (cell, quantity) in zip(parts, product(context.examples, _LABELS), strict=False):
+        letter(part, next(names))
+        _draw_map(part, context, cell, segments, cell.rows(traces), quantity)
+
+    _draw_summaries(bottom, names, context, by_diameter, along_tips)
     return figure
 
 
-def _painted(
+def _draw_map(
     part: SubFigure,
     context: Context,
     cell: ShownCell,
@@ -54,23 +51,33 @@ def _painted(
     traces: pd.DataFrame,
     quantity: str,
 ) -> None:
+    """Paint a quantity on a cell, on a scale that all cells share, over the traces that it comes from."""
     shape, bar, below = part.subplots(3, height_ratios=[3, 0.07, 1])
-    own, (stimulus, title) = cell.rows(segments), _STIMULI[quantity]
+    own_segments = cell.rows(segments)
+    lowest, highest = segments[quantity].agg(["min", "max"])
+
     same_scale(shape, cell.morphology, [other.morphology for other in context.examples])
-    painted = paint_cell(
-        shape, cell.morphology, own, quantity, LogNorm(*segments[quantity].agg(["min", "max"]))
-    )
+    painted = paint_cell(shape, cell.morphology, own_segments, quantity, LogNorm(lowest, highest))
     part.colorbar(painted, bar, orientation="horizontal", label=_LABELS[quantity])
     plain_numbers(bar.xaxis, (1, 3))
-    if segments[quantity].max() < 10 * segments[quantity].min():  # matplotlib would crowd so short a range
+    if highest < 10 * lowest:  # matplotlib would crowd so short a range
         bar.xaxis.set_major_locator(MaxNLocator(4))
     shape.set_title(cell.title, color=context.colours[cell.cell_type])
+
+    stimulus, title = _STIMULI[quantity]
     for site, rows in traces[traces["stimulus"] == stimulus].groupby("site", sort=False):
-        below.plot(rows["time_ms"], rows["deflection_mV"], color=_TRACE_COLOURS[site], label=site)
-        if site != "head" and (stimulus == "step" or site == "dendrite"):
-            _arrowhead(shape, own[own["segment"] == rows["segment"].iloc[0]].iloc[0], _TRACE_COLOURS[site])
-    below.set(xlabel="Time (ms)", ylabel="Deflection (mV)", title=title)
-    below.legend(
+        colour = _TRACE_COLOURS[site]
+        below.plot(rows["time_ms"], rows["deflection_mV"], color=colour, label=site)
+        if stimulus == "step" or site == "dendrite":
+            stimulated = own_segments[own_segments["segment"] == rows["segment"].iloc[0]]
+            _draw_arrowhead(shape, stimulated.iloc[0], colour)
+    _label_traces(below, stimulus, title)
+    context.mark(shape, cell)
+
+
+def _label_traces(axes: Axes, stimulus: str, title: str) -> None:
+    axes.set(xlabel="Time (ms)", ylabel="Deflection (mV)", title=title)
+    axes.legend(
         loc="upper right" if stimulus == "epsp" else "lower center",
         fontsize=5.5,
         handlelength=1,
@@ -79,12 +86,11 @@ def _painted(
         handletextpad=0.3,
         borderaxespad=0.1,
     )
-    if stimulus == "step":
-        below.set_ylim(1.3 * below.get_ylim()[0], None)
-    context.mark([shape], cell)
+    if stimulus == "step":  # makes room for the legend
+        axes.set_ylim(1.3 * axes.get_ylim()[0], None)
 
 
-def _arrowhead(axes: Axes, segment: pd.Series, colour: str) -> None:
+def _draw_arrowhead(axes: Axes, segment: pd.Series, colour: str) -> None:
     look = {
         "arrowstyle": "-|>,head_length=0.9,head_width=0.4",
         "fc": colour,
@@ -92,22 +98,37 @@ def _arrowhead(axes: Axes, segment: pd.Series, colour: str) -> None:
         "lw": 0.4,
         "shrinkB": 1,
     }
-    axes.annotate(
-        "", (segment["x_um"], segment["y_um"]), (-8, 3), textcoords="offset points", arrowprops=look
-    )
+    place = (segment["x_um"], segment["y_um"])
+    axes.annotate("", place, (-8, 3), textcoords="offset points", arrowprops=look)
 
 
-def _summary(axes: Axes, context: Context, table: pd.DataFrame, x: str, y: str, error: str) -> None:
+def _draw_summaries(
+    band: SubFigure,
+    names: Iterator[str],
+    context: Context,
+    by_diameter: pd.DataFrame,
+    along_tips: pd.DataFrame,
+) -> None:
+    panels = band.subplots(1, 4)
+    for axes, region in zip(panels[:2], ("basal", "apical"), strict=True):
+        rows = by_diameter[by_diameter["region"] == region]
+        _draw_means(axes, context, rows, x="diameter_um", y=RESISTANCE, error="sd")
+        axes.set(xlabel="Diameter (µm)", title=f"{region.capitalize()}, mean ± s.d.")
+
+    for axes, quantity in zip(panels[2:], _LABELS, strict=True):
+        _draw_means(axes, context, along_tips, x="distance_um", y=quantity, error="sem")
+        axes.set(xlabel="Distance along branch (µm)", title="Apical tips, mean ± s.e.m.")
+
+    for axes in panels:
+        letter(axes, next(names))
+    band.legend(handles=context.type_handles(), loc="outside lower center", ncols=4)
+
+
+def _draw_means(axes: Axes, context: Context, table: pd.DataFrame, x: str, y: str, error: str) -> None:
     for cell in context.examples:
         rows = cell.rows(table)
-        axes.errorbar(
-            rows[x],
-            rows[y],
-            np.nan_to_num(rows[f"{error}_{y}"]),
-            fmt="o-",
-            ms=2.5,
-            color=context.colours[cell.cell_type],
-        )
+        errors = np.nan_to_num(rows[f"{error}_{y}"])
+        axes.errorbar(rows[x], rows[y], errors, fmt="o-", ms=2.5, color=context.colours[cell.cell_type])
     if table.empty:
         axes.text(0.5, 0.5, "no such dendrites", transform=axes.transAxes, ha="center", color="0.4")
     axes.set(ylabel=_LABELS[y], xlim=(0, None), ylim=(0, None))

@@ -21,18 +21,25 @@ _RUN_MARKERS = "os^vDPX"
 
 def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.DataFrame) -> Figure:
     """Return the figure."""
-    differences = intervals[(intervals["quantity"] == INFORMATION) & ~intervals["group"].isin(context.types)]
+    is_difference = ~intervals["group"].isin(context.types)
+    differences = intervals[is_difference & (intervals["quantity"] == INFORMATION)]
     figure, panels = _layout(differences)
+
+    has_bursts = individuals["within_burst_Hz"] > 0
+    over_individuals = intervals[intervals["unit"] == "individual"]
     for axes, (quantity, label) in zip(panels, _PANELS.items(), strict=False):
-        rows = individuals[(individuals["within_burst_Hz"] > 0) == (quantity == INFORMATION)]
-        means = intervals[
-            (intervals["quantity"] == quantity) & (intervals["unit"] == "individual")
-        ].set_index("group")
-        _dots(axes, context, rows, means, quantity)
-        rate = rows["within_burst_Hz"].max()
-        axes.set(ylabel=label, title=f"Bursts at {rate:g} Hz" if rate else "No bursts")
-    if len(differences):
-        (_differences if differences["group"].nunique() == 1 else _many_differences)(panels[-1], differences)
+        rows = individuals[has_bursts if quantity == INFORMATION else ~has_bursts]
+        means = over_individuals[over_individuals["quantity"] == quantity].set_index("group")
+        _draw_individuals(axes, context, rows, means, quantity)
+        rate_hz = rows["within_burst_Hz"].max()
+        axes.set(ylabel=label, title=f"Bursts at {rate_hz:g} Hz" if rate_hz else "No bursts")
+
+    pairs = differences["group"].nunique()
+    if pairs == 1:
+        _draw_one_pair(panels[-1], differences)
+    elif pairs > 1:
+        _draw_many_pairs(panels[-1], differences)
+
     lettered(panels)
     context.mark(panels)
     handles = [
@@ -45,40 +52,47 @@ def draw_replication(context: Context, individuals: pd.DataFrame, intervals: pd.
 
 def _layout(differences: pd.DataFrame) -> tuple[Figure, list[Axes]]:
     """Several pairs of types need a row of their own, with room for their names."""
-    if differences["group"].nunique() <= 1:
+    pairs = differences["group"].nunique()
+    if pairs <= 1:
         figure = new_figure(2.8)
-        return figure, list(figure.subplots(1, len(_PANELS) + bool(len(differences))))
+        return figure, list(figure.subplots(1, len(_PANELS) + pairs))
+
     heights = [2.8, 0.7 + 0.17 * len(differences)]
-    top, bottom = bands(figure := new_figure(sum(heights)), heights)
+    figure = new_figure(sum(heights))
+    top, bottom = bands(figure, heights)
     return figure, [*top.subplots(1, len(_PANELS)), bottom.subplots()]
 
 
-def _dots(axes: Axes, context: Context, rows: pd.DataFrame, means: pd.DataFrame, quantity: str) -> None:
+def _draw_individuals(
+    axes: Axes, context: Context, rows: pd.DataFrame, means: pd.DataFrame, quantity: str
+) -> None:
     for place, cell_type in enumerate(context.types):
-        own, colour = rows[rows["cell_type"] == cell_type], context.colours[cell_type]
-        for shift, name, value in zip(
-            np.linspace(-0.28, 0.02, len(own)), own["individual"], own[quantity], strict=True
-        ):
-            marker = _RUN_MARKERS[int(name.split("-")[0]) % len(_RUN_MARKERS)]
+        members = rows[rows["cell_type"] == cell_type]
+        colour = context.colours[cell_type]
+        shifts = np.linspace(-0.28, 0.02, len(members))
+        for shift, name, value in zip(shifts, members["individual"], members[quantity], strict=True):
+            run = int(name.split("-")[0])
+            marker = _RUN_MARKERS[run % len(_RUN_MARKERS)]
             axes.plot(place + shift, value, marker, color=pale(colour, 0.55), mew=0, ms=3.5, clip_on=False)
         if cell_type in means.index:
-            _interval(axes, place + 0.2, means.loc[cell_type], colour)
-    axes.set_xticks(range(len(context.types)), context.types, rotation=30 if len(context.types) > 2 else 0)
-    axes.set(
-        xlim=(-0.5, len(context.types) - 0.5), ylim=(min(0, axes.get_ylim()[0]), 1.05 * axes.get_ylim()[1])
-    )
+            _draw_interval(axes, place + 0.2, means.loc[cell_type], colour)
+
+    count = len(context.types)
+    axes.set_xticks(range(count), context.types, rotation=30 if count > 2 else 0)
+    bottom, top = axes.get_ylim()
+    axes.set(xlim=(-0.5, count - 0.5), ylim=(min(0, bottom), 1.05 * top))
 
 
-def _differences(axes: Axes, differences: pd.DataFrame) -> None:
+def _draw_one_pair(axes: Axes, differences: pd.DataFrame) -> None:
     for place, (_, row) in enumerate(differences.iterrows()):
-        _interval(axes, place, row, "black")
+        _draw_interval(axes, place, row, "black")
     axes.set_xticks(range(len(differences)), [f"over\n{unit}s" for unit in differences["unit"]])
     axes.axhline(0, color="0.6", lw=0.6)
     title = differences["group"].iloc[0].replace(" minus ", " − ")
     axes.set(xlim=(-0.5, len(differences) - 0.5), ylabel=_DIFFERENCE, title=title)
 
 
-def _many_differences(axes: Axes, differences: pd.DataFrame) -> None:
+def _draw_many_pairs(axes: Axes, differences: pd.DataFrame) -> None:
     places = np.arange(len(differences))
     axes.hlines(places, differences["low"], differences["high"], color="black", lw=1)
     axes.plot(differences["mean"], places, "|", color="black", ms=8, mew=1.3)
@@ -88,6 +102,6 @@ def _many_differences(axes: Axes, differences: pd.DataFrame) -> None:
     axes.set(ylim=(len(places) - 0.5, -0.5), xlabel=_DIFFERENCE)
 
 
-def _interval(axes: Axes, place: float, row: pd.Series, colour: str) -> None:
+def _draw_interval(axes: Axes, place: float, row: pd.Series, colour: str) -> None:
     axes.plot([place] * 2, [row["low"], row["high"]], color=colour, lw=1)
     axes.plot(place, row["mean"], "_", color=colour, ms=8, mew=1.3)

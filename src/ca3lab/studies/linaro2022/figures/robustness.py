@@ -9,7 +9,10 @@ from matplotlib.ticker import NullLocator
 from ca3lab.plots.context import Context, key
 from ca3lab.plots.style import lettered, new_figure
 
-_CORRECTED, _INFORMATION = "corrected_information_bit_s", "Information (bit/s)"
+_CORRECTED = "corrected_information_bit_s"
+_CORRECTED_LABEL = "Information, corrected (bit/s)"
+#: The share of a variant's place on the axis that its bars take.
+_GROUP_WIDTH = 0.8
 _METHODS: dict[str, dict] = {
     "second-order": {},
     "backward-euler": {"mfc": "white", "ls": ":"},
@@ -22,29 +25,30 @@ def draw_robustness(
     """Return the figure."""
     figure = new_figure(4.9)
     panels = figure.subplots(2, 3).ravel()
-    for axes, varied, label in zip(
-        panels, ("depth", "bin_ms"), ("Context depth (bins)", "Bin width (ms)"), strict=False
-    ):
-        _estimates(axes, context, estimator[estimator["varied"] == varied], varied)
-        axes.set_xlabel(label)
-    _log_ticks(panels[1], estimator["bin_ms"])
-    panels[0].legend(handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="best")
+    by_depth, by_bin, information, rate, by_step, spike_times = panels
+
+    _draw_estimates(by_depth, context, estimator, "depth", "Context depth (bins)")
+    by_depth.legend(handles=[key("shuffle-corrected", marker="o"), key("uncorrected", ls="--")], loc="best")
+    _draw_estimates(by_bin, context, estimator, "bin_ms", "Bin width (ms)")
+    _log_ticks(by_bin, estimator["bin_ms"])
+
     models = variants[variants["variant"] != "time step"]
-    _bars(panels[2], context, models, _CORRECTED, "Information, corrected (bit/s)")
-    _bars(panels[3], context, models, "rate_Hz", "Firing rate (spikes/s)")
-    _by_step(panels[4], context, variants[variants["variant"].isin(["as run", "time step"])], _CORRECTED)
-    panels[4].set(
-        ylabel="Information, corrected (bit/s)",
-        ylim=(min(0, panels[4].get_ylim()[0]), 1.15 * panels[4].get_ylim()[1]),
-        title=_condition(variants),
-    )
-    _by_step(panels[5], context, convergence, "spike_time_error_ms")
-    panels[5].set(yscale="log", ylabel="Error of spike times (ms)", title="First two spikes of a step")
+    _draw_bars(information, context, models, _CORRECTED, _CORRECTED_LABEL)
+    _draw_bars(rate, context, models, "rate_Hz", "Firing rate (spikes/s)")
+
+    steps = variants[variants["variant"].isin(["as run", "time step"])]
+    _draw_by_step(by_step, context, steps, _CORRECTED)
+    bottom, top = by_step.get_ylim()
+    by_step.set(ylabel=_CORRECTED_LABEL, ylim=(min(0, bottom), 1.15 * top), title=_condition(variants))
+
+    _draw_by_step(spike_times, context, convergence, "spike_time_error_ms")
+    spike_times.set(yscale="log", ylabel="Error of spike times (ms)", title="First two spikes of a step")
     handles = [
         key("Crank-Nicolson", marker="o", **_METHODS["second-order"]),
         key("backward Euler", marker="o", **_METHODS["backward-euler"]),
     ]
-    panels[5].legend(handles=handles, loc="lower right")
+    spike_times.legend(handles=handles, loc="lower right")
+
     lettered(panels)
     context.mark(panels)
     figure.legend(handles=context.cell_handles(), loc="outside upper left", ncols=4)
@@ -52,43 +56,43 @@ def draw_robustness(
 
 
 def _condition(table: pd.DataFrame) -> str:
-    return f"Bursts at {table['within_burst_Hz'].iloc[0]:g} Hz, {table['duration_s'].iloc[0]:g} s"
+    first = table.iloc[0]
+    return f"Bursts at {first['within_burst_Hz']:g} Hz, {first['duration_s']:g} s"
 
 
-def _estimates(axes: Axes, context: Context, table: pd.DataFrame, varied: str) -> None:
+def _draw_estimates(axes: Axes, context: Context, estimator: pd.DataFrame, varied: str, label: str) -> None:
+    table = estimator[estimator["varied"] == varied]
     for cell in context.cells:
-        rows, colour = cell.rows(table).sort_values(varied), context.colours[cell.cell_type]
+        rows = cell.rows(table).sort_values(varied)
+        colour = context.colours[cell.cell_type]
         axes.plot(rows[varied], rows[_CORRECTED], marker=context.marker(cell), color=colour)
         axes.plot(rows[varied], rows["information_bit_s"], "--", color=colour)
-    axes.set(ylabel=_INFORMATION, title=_condition(table))
+    axes.set(xlabel=label, ylabel="Information (bit/s)", title=_condition(table))
 
 
-def _bars(axes: Axes, context: Context, table: pd.DataFrame, column: str, label: str) -> None:
+def _draw_bars(axes: Axes, context: Context, table: pd.DataFrame, column: str, label: str) -> None:
     """A cell whose axon is a stub already shows its own value under `stub axon`."""
-    names, width = list(dict.fromkeys(table["variant"])), 0.8 / len(context.cells)
-    for k, cell in enumerate(context.cells):
+    names = list(dict.fromkeys(table["variant"]))
+    slot_width = _GROUP_WIDTH / len(context.cells)
+    rotation = 90 if len(context.cells) > 2 else 0
+    for slot, cell in enumerate(context.cells):
         values = cell.rows(table).set_index("variant")[column]
-        places = np.arange(len(names)) + (k + 0.5) * width - 0.4
-        bars = axes.bar(
-            places,
-            values.reindex(names).fillna(values["as run"]),
-            0.92 * width,
-            color=context.colours[cell.cell_type],
-        )
-        axes.bar_label(bars, fmt="%.1f", fontsize=5.5, padding=1, rotation=90 * (len(context.cells) > 2))
+        heights = values.reindex(names).fillna(values["as run"])
+        places = np.arange(len(names)) + (slot + 0.5) * slot_width - _GROUP_WIDTH / 2
+        bars = axes.bar(places, heights, 0.92 * slot_width, color=context.colours[cell.cell_type])
+        axes.bar_label(bars, fmt="%.1f", fontsize=5.5, padding=1, rotation=rotation)
+
     axes.set_xticks(range(len(names)), names)
     axes.margins(y=0.15)
     axes.set(ylabel=label, title=_condition(table))
 
 
-def _by_step(axes: Axes, context: Context, table: pd.DataFrame, column: str) -> None:
+def _draw_by_step(axes: Axes, context: Context, table: pd.DataFrame, column: str) -> None:
     for cell in context.cells:
+        colour = context.colours[cell.cell_type]
+        marker = context.marker(cell)
         for method, rows in cell.rows(table).sort_values("dt_ms").groupby("method"):
-            look: dict = {
-                "color": context.colours[cell.cell_type],
-                "marker": context.marker(cell),
-            } | _METHODS[method]
-            axes.plot(rows["dt_ms"], rows[column], **look)
+            axes.plot(rows["dt_ms"], rows[column], color=colour, marker=marker, **_METHODS[method])
     _log_ticks(axes, table["dt_ms"])
     axes.set_xlabel("Time step (ms)")
 

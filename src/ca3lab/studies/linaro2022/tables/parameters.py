@@ -1,6 +1,7 @@
 """How the parameters of cell types differ (Figures 3A, 3C and S1; Table S2)."""
 
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy import stats
 from ca3lab.analysis.stats.embedding import embed
 from ca3lab.analysis.stats.measures import measure_table
 from ca3lab.model.biophysics import Biophysics, Parameter
-from ca3lab.studies.linaro2022.cell_types import ATHORNY, THORNY, has_both
+from ca3lab.studies.linaro2022.cell_types import ATHORNY, THORNY, has_both, thorny_first
 
 #: By the start of the mechanism's name.
 CLASSES = {"k": "Potassium", "ca": "Calcium", "na": "Sodium", "hcn": "HCN"}
@@ -17,14 +18,28 @@ OTHER = "Other"
 #: Each individual's potassium conductances, as fractions of their ranges, averaged.
 POTASSIUM = "mean_potassium"
 LABELS = ["population", "cell", "cell_type", "individual", "run"]
-_TEST_COLUMNS = "population parameter channel_class first second median_difference p_value p_over_runs run_pairs run_pairs_agreeing"  # noqa: E501
+_SIGNIFICANCE = 0.05
+
+
+class _Test(NamedTuple):
+    """How a parameter differs between two types. The defaults stand for a type that has no other."""
+
+    median_difference: float = np.nan
+    p_value: float = np.nan
+    p_over_runs: float = np.nan
+    run_pairs: int = 0
+    run_pairs_agreeing: int = 0
+
+
+_TEST_COLUMNS = ["population", "parameter", "channel_class", "first", "second", *_Test._fields]
 
 
 def channel_class(parameter: Parameter) -> str:
     """Return the class of channel whose conductance a parameter is."""
-    return (
-        CLASSES.get(parameter.mechanism.split("_")[0], OTHER) if parameter.sets.endswith(".gbar") else OTHER
-    )
+    if not parameter.sets.endswith(".gbar"):
+        return OTHER
+    prefix = parameter.mechanism.split("_")[0]
+    return CLASSES.get(prefix, OTHER)
 
 
 def normalised(individuals: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
@@ -33,7 +48,9 @@ def normalised(individuals: pd.DataFrame, biophysics: Biophysics) -> pd.DataFram
     for parameter in biophysics.free:
         low, high = parameter.bounds
         table[parameter.name] = (individuals[parameter.name].to_numpy() - low) / (high - low)
-    if potassium := [one.name for one in biophysics.free if channel_class(one) == CLASSES["k"]]:
+
+    potassium = [parameter.name for parameter in biophysics.free if channel_class(parameter) == CLASSES["k"]]
+    if potassium:
         table[POTASSIUM] = table[potassium].mean(axis=1)
     return table
 
@@ -51,34 +68,46 @@ def compare_types(table: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
     compares the runs' medians instead, and `run_pairs_agreeing` counts the pairs of single runs
     that differ at p < 0.05 in the same direction as the whole.
     """
-    classes = {one.name: channel_class(one) for one in biophysics.free} | (
-        {POTASSIUM: ""} if POTASSIUM in table else {}
-    )
-    rows: list[tuple] = []
+    classes = {parameter.name: channel_class(parameter) for parameter in biophysics.free}
+    if POTASSIUM in table:
+        classes[POTASSIUM] = ""
+
+    rows = []
     for population, members in table.groupby("population", sort=False):
-        types = sorted(members.groupby("cell_type", sort=False), key=lambda item: item[0] != THORNY)
-        for (first, a), (second, b) in combinations(types, 2):
-            rows += [
-                (population, name, kind, first, second, *_tests(a, b, name)) for name, kind in classes.items()
-            ]
+        by_type = dict(list(members.groupby("cell_type", sort=False)))
+        types = thorny_first(by_type)
+        for first, second in combinations(types, 2):
+            for name, kind in classes.items():
+                test = _test(by_type[first], by_type[second], name)
+                rows.append((population, name, kind, first, second, *test))
         if len(types) == 1:
-            rows += [
-                (population, name, kind, types[0][0], "", *[np.nan] * 3, 0, 0)
-                for name, kind in classes.items()
-            ]
-    return pd.DataFrame(rows, columns=_TEST_COLUMNS.split())
+            for name, kind in classes.items():
+                rows.append((population, name, kind, types[0], "", *_Test()))
+    return pd.DataFrame(rows, columns=_TEST_COLUMNS)
 
 
-def _tests(first: pd.DataFrame, second: pd.DataFrame, name: str) -> tuple[float, float, float, int, int]:
-    def compare(a: pd.Series, b: pd.Series) -> tuple[float, float]:
-        return b.median() - a.median(), stats.ks_2samp(a, b).pvalue
+def _test(first: pd.DataFrame, second: pd.DataFrame, name: str) -> _Test:
+    difference, p_value = _difference_and_p(first[name], second[name])
 
-    difference, p_value = compare(first[name], second[name])
-    runs = [[values for _, values in side.groupby(["cell", "run"])[name]] for side in (first, second)]
-    pairs = [compare(a, b) for a, b in product(*runs)]
-    agreeing = sum(p < 0.05 and change * difference > 0 for change, p in pairs)
-    medians = [[values.median() for values in side] for side in runs]
-    return difference, p_value, stats.ks_2samp(*medians).pvalue if pairs else np.nan, len(pairs), agreeing
+    first_runs = _values_by_run(first, name)
+    second_runs = _values_by_run(second, name)
+    pairs = [_difference_and_p(*pair) for pair in product(first_runs, second_runs)]
+    if not pairs:
+        return _Test(difference, p_value)
+
+    agreeing = sum(p < _SIGNIFICANCE and change * difference > 0 for change, p in pairs)
+    first_medians = [run.median() for run in first_runs]
+    second_medians = [run.median() for run in second_runs]
+    p_over_runs = stats.ks_2samp(first_medians, second_medians).pvalue
+    return _Test(difference, p_value, p_over_runs, len(pairs), agreeing)
+
+
+def _difference_and_p(first: pd.Series, second: pd.Series) -> tuple[float, float]:
+    return second.median() - first.median(), stats.ks_2samp(first, second).pvalue
+
+
+def _values_by_run(members: pd.DataFrame, name: str) -> list[pd.Series]:
+    return [values for _, values in members.groupby(["cell", "run"])[name]]
 
 
 def type_accuracy(members: pd.DataFrame, names: list[str]) -> float:
@@ -91,9 +120,11 @@ def type_accuracy(members: pd.DataFrame, names: list[str]) -> float:
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    groups = members.groupby(["cell", "run" if members["run"].notna().all() else "individual"]).ngroup()
+    held_out = "run" if members["run"].notna().all() else "individual"
+    groups = members.groupby(["cell", held_out]).ngroup()
     if groups.groupby(members["cell_type"]).nunique().min() < 2:
         return np.nan
+
     model = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
     types = members["cell_type"].to_numpy(str)
     guessed = cross_val_predict(model, members[names].to_numpy(), types, groups=groups, cv=LeaveOneGroupOut())
@@ -102,42 +133,42 @@ def type_accuracy(members: pd.DataFrame, names: list[str]) -> float:
 
 def measures(table: pd.DataFrame, tests: pd.DataFrame, biophysics: Biophysics) -> pd.DataFrame:
     """Return how well the paper's two types separate, and each parameter's difference and test."""
-    found = {}
-    for population, members in table[table["cell_type"].isin([THORNY, ATHORNY])].groupby("population"):
+    both_types = table[table["cell_type"].isin([THORNY, ATHORNY])]
+    paper_tests = tests[(tests["first"] == THORNY) & (tests["second"] == ATHORNY)]
+
+    values = {}
+    for population, members in both_types.groupby("population"):
         if has_both(members["cell_type"]):
-            own = tests[
-                (tests["population"] == population)
-                & (tests["first"] == THORNY)
-                & (tests["second"] == ATHORNY)
-            ]
-            found[population] = {"type_accuracy": type_accuracy(members, biophysics.names)}
-            for row in own.itertuples():
-                found[population] |= {
-                    f"difference.{row.parameter}": row.median_difference,
-                    f"p.{row.parameter}": row.p_value,
-                }
-                if row.run_pairs:
-                    found[population][f"share_of_run_pairs.{row.parameter}"] = (
-                        row.run_pairs_agreeing / row.run_pairs
-                    )
-    return measure_table(found)
+            values[population] = {
+                "type_accuracy": type_accuracy(members, biophysics.names),
+                **_test_measures(paper_tests[paper_tests["population"] == population]),
+            }
+    return measure_table(values)
+
+
+def _test_measures(tests: pd.DataFrame) -> dict[str, float]:
+    values = {}
+    for test in tests.itertuples():
+        values[f"difference.{test.parameter}"] = test.median_difference
+        values[f"p.{test.parameter}"] = test.p_value
+        if test.run_pairs:
+            values[f"share_of_run_pairs.{test.parameter}"] = test.run_pairs_agreeing / test.run_pairs
+    return values
 
 
 def bounds_table(biophysics: Biophysics) -> pd.DataFrame:
     """Return each fitted parameter's mechanism, place and range."""
+    columns = ["parameter", "sets", "channel_class", "regions", "distance_rule", "low", "high", "unit"]
     rows = [
         (
-            one.name,
-            one.sets,
-            channel_class(one),
-            " ".join(one.regions),
-            one.distance.rule,
-            *one.bounds,
-            one.unit,
+            parameter.name,
+            parameter.sets,
+            channel_class(parameter),
+            " ".join(parameter.regions),
+            parameter.distance.rule,
+            *parameter.bounds,
+            parameter.unit,
         )
-        for one in biophysics.free
+        for parameter in biophysics.free
     ]
-    return pd.DataFrame(
-        rows,
-        columns=["parameter", "sets", "channel_class", "regions", "distance_rule", "low", "high", "unit"],
-    )
+    return pd.DataFrame(rows, columns=columns)

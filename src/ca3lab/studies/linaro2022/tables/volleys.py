@@ -12,15 +12,16 @@ _SITES = ("dendrite", "soma")
 def with_linear_sums(peaks: pd.DataFrame) -> pd.DataFrame:
     """Add each site's single-input EPSP times the number of inputs."""
     individuals = peaks.sort_values("inputs").groupby(["cell", "individual"])
-    sums = {
-        f"linear_{site}_mV": individuals[f"{site}_mV"].transform("first") * peaks["inputs"] for site in _SITES
-    }
+    sums = {}
+    for site in _SITES:
+        single_mv = individuals[f"{site}_mV"].transform("first")
+        sums[f"linear_{site}_mV"] = single_mv * peaks["inputs"]
     return peaks.assign(**sums)
 
 
 def mean_peaks(peaks: pd.DataFrame) -> pd.DataFrame:
     """Average the individuals of each type."""
-    columns = [f"{kind}{site}_mV" for site in _SITES for kind in ("", "linear_")]
+    columns = ["dendrite_mV", "linear_dendrite_mV", "soma_mV", "linear_soma_mV"]
     return mean_and_error(peaks, ["cell_type", "inputs"], columns)
 
 
@@ -28,13 +29,14 @@ def cooperativity_measures(peaks: pd.DataFrame) -> pd.DataFrame:
     """Return the shown individuals' spine ratio, and their fewest supralinear inputs (NaN if none are)."""
     shown = examples(peaks)
     single = shown[shown["inputs"] == 1]
-    supralinear = shown["inputs"].where(shown["soma_mV"] >= SUPRALINEAR * shown["linear_soma_mV"])
-    fewest = supralinear.groupby([shown["cell_type"], shown["cell"]]).min()
-    found = by_type(
-        "spine_ratio", (single["head_mV"] / single["dendrite_mV"]).groupby(single["cell_type"]).mean()
-    )
-    found |= by_type("supralinear_from_inputs", fewest.groupby("cell_type").median())
-    return measure_table({peaks["population"].iloc[0]: found})
+    spine_ratios = single["head_mV"] / single["dendrite_mV"]
+    values = by_type("spine_ratio", spine_ratios.groupby(single["cell_type"]).mean())
+
+    is_supralinear = shown["soma_mV"] >= SUPRALINEAR * shown["linear_soma_mV"]
+    supralinear_inputs = shown["inputs"].where(is_supralinear)
+    fewest = supralinear_inputs.groupby([shown["cell_type"], shown["cell"]]).min()
+    values |= by_type("supralinear_from_inputs", fewest.groupby("cell_type").median())
+    return measure_table({peaks["population"].iloc[0]: values})
 
 
 def mean_spikes(grid: pd.DataFrame) -> pd.DataFrame:
