@@ -81,7 +81,7 @@ def _draw_summary(
 ) -> list[Axes]:
     """Draw the cells' properties, and their embedding if there is one. Return the panels."""
     embedded = tables.embedding["umap_1"].notna().any()
-    parts = band.subfigures(1, 2, width_ratios=[2.4, 1]) if embedded else [band]
+    parts = band.subfigures(1, 2, width_ratios=[2.4, 1], squeeze=False)[0] if embedded else [band]
     panels = [_panel(part, next(names)) for part in parts]
     _draw_properties(panels[0], tables, {name: colours[name] for name in types})
     if embedded:
