@@ -107,7 +107,9 @@ def _write_larger_errors(axes: Axes, targets: pd.DataFrame, features: list[str],
 def _draw_search(axes: Axes, history: pd.DataFrame) -> None:
     for number, (_, run) in enumerate(history.groupby("run")):
         is_first = number == 0
-        axes.plot(run["evaluations"], run["median"], color="0.7", label="median" if is_first else None)
+        # The later stages seek variety, not a low median.
+        search = run[run["stage"].isin(["screen", "search"])]
+        axes.plot(search["evaluations"], search["median"], color="0.7", label="median" if is_first else None)
         axes.plot(run["evaluations"], run["best"], color="black", label="best" if is_first else None)
     axes.set(xlabel="Evaluations", ylabel="Summed error (s.d.)", yscale="log")
     style.plain_numbers(axes.yaxis, subs=(1, 3))
