@@ -123,3 +123,8 @@ def test_files_that_would_be_passed_over_are_refused(tmp_path):
     (tmp_path / "b.mod").write_text(source)
     with pytest.raises(Ca3labError, match=r"b\.mod: declares `hh`, as a\.mod does"):
         mechanism_files(model)
+
+
+def test_a_point_process_is_no_part_of_the_membrane():
+    with pytest.raises(Ca3labError, match="`ampa` is a point process"):
+        mechanism_files(other_model({"ampa.tau_rise": 1}))

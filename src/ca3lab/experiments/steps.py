@@ -37,7 +37,7 @@ class StepProtocol:
             duration_ms=self.before_ms + self.step_ms + self.after_ms,
             dt_ms=self.dt_ms,
             sample_ms=_SAMPLE_MS,
-            rest_ms=self.rest_ms - self.before_ms,
+            rest_ms=max(0.0, self.rest_ms - self.before_ms),
             method=self.method,
             slow_ms=self.slow_ms,
             most_stride=self.most_stride,

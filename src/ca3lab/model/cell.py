@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
-from ca3lab.model._ttx import blocked_variables
 from ca3lab.model.biophysics import Biophysics, DistanceRule
 from ca3lab.model.morphology import REGIONS, Morphology
+from ca3lab.model.ttx import blocked_variables
 
 #: The soma is always segment 0.
 SOMA = 0

@@ -41,7 +41,7 @@ def plot_fit(fit: Fit, path: str | Path | None = None) -> Figure:
     _check_format(figure, path)
 
     upper, lower = style.bands(figure, [sweeps_in, errors_in])
-    cell, errors, search = lower.subfigures(1, 3, width_ratios=[0.6, 1.5, 1])
+    cell, errors, search = lower.subfigures(1, 3, width_ratios=[0.6, 1.5, 1], squeeze=False)[0]
     _draw_sweeps(upper, fit.sweeps)
     draw_cell(cell.subplots(), fit.cell.morphology, "black")
     _draw_errors(errors.subplots(), fit.targets, fit.accept_below)

@@ -32,7 +32,10 @@ def mechanism_files(biophysics: Biophysics) -> dict[str, Path]:
             known = ", ".join(sorted(mechanisms))
             cure = f"Put its file in `model.mechanism_folder`, or use one of: {known}."
             raise Ca3labError(f"no NMODL file has SUFFIX {name}", cure, "config", "key `model.parameters`")
-        _, files[name] = mechanisms[name]
+        kind, files[name] = mechanisms[name]
+        if kind == "POINT_PROCESS":
+            cure = "Give its values in a `Synapse`, and remove the parameter."
+            raise Ca3labError(f"`{name}` is a point process", cure, "config", "key `model.parameters`")
 
     _check_built_in(files)
     _check_lists(biophysics, [name for name, (kind, _) in mechanisms.items() if kind == "SUFFIX"])

@@ -41,3 +41,8 @@ def test_published_individuals_go_only_with_their_own_axon(tmp_path, mirror):
     stubbed = plan_of(tmp_path, row)
     assert stubbed.populations == ["fitted"] and "fitted with the axon `keep`" in stubbed.notices[0]
     assert "no reproduction" in plan_of(tmp_path, row + "keep", model={"celsius": 22}).notices[0]
+
+
+def test_a_sodium_channel_that_ttx_would_miss_is_named_before_any_fit(tmp_path):
+    (notice,) = plan_of(tmp_path, "a,thorny,cells.csv,", model={"ttx_blocks": ["na_fast.gbar"]}).notices
+    assert "TTX will be refused" in notice and "na_persistent" in notice

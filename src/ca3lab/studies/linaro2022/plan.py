@@ -9,6 +9,8 @@ from typing import Any
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.identity import membrane_digest
+from ca3lab.model.morphology import REGIONS
+from ca3lab.model.ttx import blocked_variables
 from ca3lab.paths import ROOT
 from ca3lab.readers.cells import CellEntry, read_cells
 from ca3lab.readers.targets import read_targets
@@ -95,6 +97,7 @@ def make_plan(settings: Settings, recorded_types: tuple[str, ...]) -> Plan:
 
     cells = {entry.name: _plan_cell(entry, sheet, settings["data"], biophysics) for entry in entries}
     notices += _model_notices(cells, biophysics)
+    notices += _ttx_notices(biophysics)
     return Plan(cells, str(targets), recorded_types, tuple(notices))
 
 
@@ -167,3 +170,11 @@ def _model_notices(cells: dict[str, PlannedCell], biophysics: Biophysics) -> Ite
             "The published individuals are simulated with your `model`, which is not the one that they were "
             "fitted with. What is shown of them is no reproduction of the paper."
         )
+
+
+def _ttx_notices(biophysics: Biophysics) -> Iterator[str]:
+    """Fits need no TTX, so this is no error yet. But it should not first be heard of when they are done."""
+    try:
+        blocked_variables(biophysics, REGIONS)
+    except Ca3labError as error:
+        yield f"The experiments that use TTX will be refused, though fits can run. {error}"
