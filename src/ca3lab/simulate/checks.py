@@ -1,22 +1,41 @@
 """What either backend refuses in a trial, because it would be ignored or give a plausible wrong result."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral
 
 import numpy as np
 
-from ca3lab.errors import Ca3labError
+from ca3lab.errors import Ca3labError, suggestion
+from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.stimuli import Epsc, Noise, Sine, Step, Waveform
 from ca3lab.model.trial import Head, Site, Spine, Synapse, Timing, Trial
 
 _MS_PER_S = 1000
+#: What a row of a population's table holds besides the parameters.
+_BOOKKEEPING = frozenset(
+    {
+        "individual",
+        "run",
+        "error_sum",
+        "error_max",
+        "worst_target",
+        "accepted",
+        "axon",
+        "model",
+        "population_format",
+    }
+)
+_VALUES = "`Trial.values`"
 
 
 def check_trials(cell: Cell, trials: Iterable[Trial], timing: Timing) -> None:
     """Refuse what is wrong whatever the mechanisms are. Each backend checks the names of those."""
+    free = set(cell.biophysics.names)
     for trial in trials:
+        if set(trial.values.keys()) != free:
+            _check_values(trial.values, cell.biophysics)
         for spine in trial.spines:
             _check_spine(cell, spine)
         for parts in (trial.injections, trial.probes, trial.synapses, trial.holds):
@@ -56,6 +75,25 @@ def unknown_parameter(mechanism: str, name: str, known: Iterable[str]) -> Ca3lab
     return Ca3labError(f"`{mechanism}` has no parameter `{name}`", cure)
 
 
+def _check_values(values: Mapping[str, float], biophysics: Biophysics) -> None:
+    parameters = {parameter.name: parameter for parameter in biophysics.parameters}
+    for name, value in values.items():
+        if name in parameters:
+            fixed = parameters[name].value
+            if fixed is not None and value != fixed:
+                problem = f"{_VALUES} gives `{name}` as {value}, but the model fixes it at {fixed:g}"
+                cure = "Leave it out, or free it in the model with `bounds` and `value: null`."
+                raise Ca3labError(problem, cure)
+        elif name not in _BOOKKEEPING:
+            problem = f"{_VALUES} has `{name}`, which is not a parameter of the model"
+            raise Ca3labError(problem, suggestion(name, biophysics.names, "Its free parameters are"))
+
+    missing = [name for name in biophysics.names if name not in values]
+    if missing:
+        cure = "Give each free parameter a value, or fix it in the model with a `value`."
+        raise Ca3labError(f"{_VALUES} lacks {', '.join(missing)}", cure)
+
+
 def _is_index(number: object, count: int) -> bool:
     return isinstance(number, Integral) and 0 <= int(number) < count
 
@@ -65,7 +103,9 @@ def _check_site(cell: Cell, trial: Trial, site: Site) -> None:
         check_segment(cell, site)
     elif not _is_index(site.spine, len(trial.spines)):
         cure = f"Give a position in the trial's `spines`, counted from 0. It has {len(trial.spines)}."
-        raise Ca3labError(f"there is no site {site}", cure)
+        raise Ca3labError(
+            f"there is no site {site}", cure if trial.spines else "Add a spine to `Trial.spines`."
+        )
 
 
 def _check_spine(cell: Cell, spine: Spine) -> None:
@@ -88,7 +128,7 @@ def _check_event_times(synapse: Synapse) -> None:
 
 def _check_waveform(waveform: Waveform, timing: Timing) -> None:
     if isinstance(waveform, Step):
-        _check_step(waveform)
+        _check_step(waveform, timing.duration_ms)
     elif isinstance(waveform, Epsc):
         _check_epsc(waveform)
     elif isinstance(waveform, Noise):
@@ -97,13 +137,16 @@ def _check_waveform(waveform: Waveform, timing: Timing) -> None:
         _check_sine(waveform, timing.dt_ms)
 
 
-def _check_step(step: Step) -> None:
+def _check_step(step: Step, duration_ms: float) -> None:
     if not step.start_ms >= 0:
         cure = "Start it at 0 or later. A current that is on during the rest is a `Hold`."
         raise Ca3labError(f"a step starts at {step.start_ms:g} ms", cure)
     if not step.stop_ms > step.start_ms:
         problem = f"a step from {step.start_ms:g} to {step.stop_ms:g} ms is never on"
         raise Ca3labError(problem, "Give `stop_ms` as a time after `start_ms`, not as a duration.")
+    if step.start_ms >= duration_ms:
+        problem = f"a step starts at {step.start_ms:g} ms in a trial of {duration_ms:g} ms"
+        raise Ca3labError(problem, "Start it earlier or lengthen the trial. Time 0 is the end of the rest.")
 
 
 def _check_epsc(epsc: Epsc) -> None:

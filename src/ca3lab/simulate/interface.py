@@ -13,7 +13,6 @@ from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
-from ca3lab.simulate._checks import check_trials
 from ca3lab.simulate.batch import backend as batch
 from ca3lab.simulate.batch.kernel import load_kernel
 from ca3lab.simulate.library import Unsupported, mechanism_files
@@ -67,7 +66,6 @@ class Simulator:
         """
         if not trials:
             return []
-        check_trials(cell, trials, timing)
 
         every_s = _PROGRESS_EVERY_S if self.label else math.inf
         progress = Progress(self.label, len(trials) * timing.steps, every_s=every_s)
