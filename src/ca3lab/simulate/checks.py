@@ -138,12 +138,6 @@ def _check_waveform(waveform: Waveform, timing: Timing) -> None:
 
 
 def _check_step(step: Step, duration_ms: float) -> None:
-    if not step.start_ms >= 0:
-        cure = "Start it at 0 or later. A current that is on during the rest is a `Hold`."
-        raise Ca3labError(f"a step starts at {step.start_ms:g} ms", cure)
-    if not step.stop_ms > step.start_ms:
-        problem = f"a step from {step.start_ms:g} to {step.stop_ms:g} ms is never on"
-        raise Ca3labError(problem, "Give `stop_ms` as a time after `start_ms`, not as a duration.")
     if step.start_ms >= duration_ms:
         problem = f"a step starts at {step.start_ms:g} ms in a trial of {duration_ms:g} ms"
         raise Ca3labError(problem, "Start it earlier or lengthen the trial. Time 0 is the end of the rest.")
