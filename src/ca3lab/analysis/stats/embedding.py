@@ -1,92 +1,124 @@
-"""UMAP (McInnes, Healy and Melville 2018) for tables of up to a few thousand rows.
+"""Two-dimensional pictures of a table, by umap-learn (McInnes, Healy and Melville 2018).
 
-umap-learn compiles itself for 20 to 100 s before it places a point, which is far longer than
-these tables take in NumPy. The graph and the defaults here are umap-learn's, and a test holds them to it.
+Neighbours are exact and the layout starts from the principal components, so a seed decides the result.
 """
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import curve_fit
 from scipy.spatial import KDTree
 
+from ca3lab.analysis.stats._umap_learn import compiler_turn, load_umap
+
+#: These four are umap-learn's defaults.
 NEIGHBOURS = 15
 EPOCHS = 500
 NEGATIVE_SAMPLES = 5
 MIN_DIST = 0.1
+_FEWEST_ROWS = 4
 
 
 def embed(matrix: np.ndarray, seed: int) -> np.ndarray:
-    """Return two UMAP coordinates for each row. Under four rows, they are principal components."""
+    """Place the rows of a table in a plane, so that similar rows lie close together.
+
+    Args:
+        matrix: a row for each item. Columns are standardised, and missing values count as the mean.
+        seed: the same seed gives the same places.
+
+    Returns:
+        Two UMAP coordinates for each row. Under four rows, they are principal components.
+    """
     scores = z_scores(matrix)
     start = _principal_components(scores)
-    if len(scores) < 4 or not start.any():
+    if len(scores) < _FEWEST_ROWS or not start.any():
         return start
-    return lay_out(fuzzy_graph(scores, min(NEIGHBOURS, len(scores) - 1)), start, seed)
+
+    neighbours = min(NEIGHBOURS, len(scores) - 1)
+    return lay_out(fuzzy_graph(scores, neighbours), start, seed)
 
 
 def z_scores(matrix: np.ndarray) -> np.ndarray:
     """Standardise each column. Missing values, and columns that never vary, become 0."""
     values = np.ma.masked_invalid(np.asarray(matrix, float))
-    varies = np.ma.filled(np.ptp(values, axis=0) > 0, False) if len(values) else False
-    return np.where(varies, np.ma.filled((values - values.mean(0)) / values.std(0), 0.0), 0.0)
+    if not len(values):
+        return np.zeros(values.shape)
+
+    varies = np.ma.filled(np.ptp(values, axis=0) > 0, False)
+    scores = (values - values.mean(axis=0)) / values.std(axis=0)
+    return np.where(varies, np.ma.filled(scores, 0.0), 0.0)
 
 
 def fuzzy_graph(points: np.ndarray, neighbours: int) -> sparse.coo_array:
     """Return the symmetric strength of the link between near points. A point counts as its own neighbour."""
-    distance, index = KDTree(points).query(points, neighbours)
-    nearest = np.where(distance > 0, distance, np.inf).min(axis=1, keepdims=True)
-    excess = np.maximum(distance - nearest, 0)
-    low, high = np.zeros_like(nearest), np.full_like(nearest, 1e3 * distance.max() + 1)
-    for _ in range(64):  # bisect for the width at which each point has log2(k) links in all
-        width = (low + high) / 2
-        too_wide = np.exp(-excess[:, 1:] / width).sum(axis=1, keepdims=True) > np.log2(neighbours)
-        low, high = np.where(too_wide, low, width), np.where(too_wide, width, high)
-    width = np.maximum(width, 1e-3 * distance.mean(axis=1, keepdims=True))
-    rows = np.broadcast_to(np.arange(len(points))[:, None], index.shape)
-    strength = np.exp(-excess / width) * (index != rows)
-    links = sparse.csr_array((strength.ravel(), (rows.ravel(), index.ravel())), shape=(len(points),) * 2)
-    return sparse.coo_array(links + links.T - links * links.T)
+    distances, indices = KDTree(points).query(points, neighbours)
 
-
-def _principal_components(scores: np.ndarray) -> np.ndarray:
-    components = np.zeros((len(scores), 2))
-    if scores.size:
-        left, sizes, _ = np.linalg.svd(scores, full_matrices=False)
-        components[:, : len(sizes[:2])] = left[:, :2] * sizes[:2]
-    return components
+    umap = load_umap()
+    with compiler_turn():
+        graph, _, _ = umap.fuzzy_simplicial_set(
+            points,
+            neighbours,
+            random_state=None,
+            metric="euclidean",
+            knn_indices=indices,
+            knn_dists=distances,
+            compatibility_layout=True,
+        )
+    return sparse.coo_array(graph, dtype=float)
 
 
 def lay_out(graph: sparse.coo_array, start: np.ndarray, seed: int, min_dist: float = MIN_DIST) -> np.ndarray:
-    """Descend UMAP's cross-entropy from a first guess, sampling links by their strength."""
-    random, (a, b) = np.random.default_rng(seed), similarity_curve(min_dist)
-    position = 10 * start / (np.abs(start).max() or 1) + random.normal(0, 1e-4, start.shape)
-    # Each point moves for about one link at a time: summing all of its links at once would overshoot.
-    batches = max(1, round(graph.data.sum() / len(position)))
-    for epoch in range(EPOCHS):
-        rate = 1 - epoch / EPOCHS
-        sampled = random.permutation(np.flatnonzero(random.random(graph.nnz) < graph.data))
-        for links in np.array_split(sampled, batches):
-            head, tail = graph.row[links], graph.col[links]
-            pull = rate * _attraction(position[head] - position[tail], a, b)
-            others = random.integers(len(position), size=(NEGATIVE_SAMPLES, len(links)))
-            push = rate * _repulsion(position[head] - position[others], a, b).sum(axis=0)
-            np.add.at(position, head, pull + push)
-            np.add.at(position, tail, -pull)
-    return position
+    """Move points from a first guess until their distances fit a graph.
+
+    Args:
+        graph: the strengths of the links, as from `fuzzy_graph`.
+        start: the first guess, with a row for each point.
+        seed: the same seed gives the same places.
+        min_dist: how tightly linked points may be packed.
+
+    Returns:
+        The places, in the shape of `start`.
+    """
+    if not graph.nnz:
+        return np.array(start, float)
+
+    # A copy, as umap-learn prunes it, and in the types for which the cache holds code.
+    links = sparse.coo_matrix((graph.data.astype(np.float32), (graph.row, graph.col)), graph.shape, copy=True)
+    a, b = similarity_curve(min_dist)
+
+    umap = load_umap()
+    with compiler_turn():
+        places, _ = umap.simplicial_set_embedding(
+            data=None,
+            graph=links,
+            n_components=start.shape[1],
+            initial_alpha=1.0,
+            a=a,
+            b=b,
+            gamma=1.0,
+            negative_sample_rate=NEGATIVE_SAMPLES,
+            n_epochs=EPOCHS,
+            init=start,
+            random_state=np.random.RandomState(np.random.MT19937(seed)),
+            metric="euclidean",
+            metric_kwds={},
+            densmap=False,
+            densmap_kwds={},
+            output_dens=False,
+            compatibility_layout=True,  # the published algorithm, whatever the default becomes
+            parallel=False,  # threads would move the points in an order of their own
+        )
+    return places.astype(float)
 
 
 def similarity_curve(min_dist: float) -> np.ndarray:
     """Return a and b of the similarity 1 / (1 + a d^2b) that is flat up to `min_dist`."""
-    distance = np.linspace(0, 3, 300)
-    wanted = np.exp(-np.maximum(distance - min_dist, 0))
-    return curve_fit(lambda d, a, b: 1 / (1 + a * d ** (2 * b)), distance, wanted)[0]
+    return np.array(load_umap().find_ab_params(spread=1.0, min_dist=min_dist))
 
 
-def _attraction(offset: np.ndarray, a: float, b: float) -> np.ndarray:
-    square = np.maximum((offset**2).sum(axis=-1, keepdims=True), 1e-12)
-    return np.clip(-2 * a * b * square ** (b - 1) / (1 + a * square**b) * offset, -4, 4)
-
-
-def _repulsion(offset: np.ndarray, a: float, b: float) -> np.ndarray:
-    square = (offset**2).sum(axis=-1, keepdims=True)
-    return np.clip(2 * b / ((0.001 + square) * (1 + a * square**b)) * offset, -4, 4)
+def _principal_components(scores: np.ndarray) -> np.ndarray:
+    """Return the first two components, with zeros for any that the table is too small to have."""
+    components = np.zeros((len(scores), 2))
+    if scores.size:
+        directions, sizes, _ = np.linalg.svd(scores, full_matrices=False)
+        count = min(len(sizes), 2)
+        components[:, :count] = directions[:, :count] * sizes[:count]
+    return components
