@@ -7,7 +7,8 @@ import pandas as pd
 
 from ca3lab.analysis.ephys.sweeps import unresponsive
 
-REGULAR, BURSTING = "regular", "bursting"
+REGULAR = "regular"
+BURSTING = "bursting"
 #: Each property's column and label.
 PROPERTIES = {
     "baseline_mV": "Baseline potential (mV)",
@@ -33,37 +34,44 @@ _AT_FIRST_SPIKING_STEP = {
     "ap_fall_mV_ms": "AP_fall_rate",
     "ahp_mV": "min_AHP_values",
 }
+#: Firing is classified at steps of up to this many times the lowest with a spike.
 _NEAR_RHEOBASE = 1.2
 _LINEAR_RANGE_MV = 15.0
 _SAG_STEP_PA = -100.0
 
 
 def cell_properties(features: pd.DataFrame, burst_hz: float) -> dict[str, float | str]:
-    """Return `firing` and the `PROPERTIES` of one cell. What its sweeps do not show is blank."""
+    """Return `firing` and the `PROPERTIES` of one cell. What its sweeps do not show is blank.
+
+    Args:
+        features: a row for each sweep, as from `feature_table`.
+        burst_hz: a cell bursts if a first interval near rheobase is faster than this.
+    """
     features = features.sort_values("step_pA", kind="stable")
-    spiking = features[(features["Spikecount"] > 0) & (features["step_pA"] >= 0)]
+    spiking = _spiking(features)
+    repetitive = spiking[spiking["Spikecount"] > 1]
+
     values = {
         "baseline_mV": features["voltage_base"].median(),
         "input_resistance_MOhm": input_resistance_mohm(features),
         "sag_ratio": _sag_ratio(features),
         "rheobase_pA": rheobase_pa(features),
-        "initial_rate_Hz": _at_lowest_step(spiking[spiking["Spikecount"] > 1], "inv_first_ISI"),
+        "initial_rate_Hz": _at_lowest_step(repetitive, "inv_first_ISI"),
         "gain_Hz_nA": _gain_hz_na(spiking),
-    } | {name: _at_lowest_step(spiking, feature) for name, feature in _AT_FIRST_SPIKING_STEP.items()}
-    return {"firing": _firing(spiking, values["rheobase_pA"], burst_hz)} | {
-        name: values[name] for name in PROPERTIES
     }
+    for name, feature in _AT_FIRST_SPIKING_STEP.items():
+        values[name] = _at_lowest_step(spiking, feature)
+
+    firing = _firing(spiking, values["rheobase_pA"], burst_hz)
+    return {"firing": firing} | {name: values[name] for name in PROPERTIES}
 
 
 def property_table(features: pd.DataFrame, burst_hz: float) -> pd.DataFrame:
     """Return a row of properties for each `recording` in a table of sweeps."""
-    cells = features.groupby(["recording", "cell_type"], sort=False)
-    return pd.DataFrame(
-        [
-            {"recording": name, "cell_type": kind} | cell_properties(sweeps, burst_hz)
-            for (name, kind), sweeps in cells
-        ]
-    )
+    rows = []
+    for (name, cell_type), sweeps in features.groupby(["recording", "cell_type"], sort=False):
+        rows.append({"recording": name, "cell_type": cell_type} | cell_properties(sweeps, burst_hz))
+    return pd.DataFrame(rows)
 
 
 def input_resistance_mohm(features: pd.DataFrame) -> float:
@@ -71,26 +79,35 @@ def input_resistance_mohm(features: pd.DataFrame) -> float:
 
     Hyperpolarising steps are used if there are any: depolarising ones recruit sodium current.
     """
-    silent = features[
-        (features["Spikecount"] == 0) & (features["step_pA"].abs() > 0) & ~unresponsive(features)
-    ]
-    negative = silent[silent["step_pA"] < 0]
-    # A silent step above a spiking one is depolarisation block.
-    first_spiking = features.loc[(features["Spikecount"] > 0) & (features["step_pA"] >= 0), "step_pA"].min()
-    usable = negative if len(negative) else silent[~(silent["step_pA"] > first_spiking)]
+    stepped = (features["step_pA"].abs() > 0) & ~unresponsive(features)
+    silent = features[stepped & (features["Spikecount"] == 0)]
+    usable = silent[silent["step_pA"] < 0]
+    if usable.empty:
+        # A silent step above a spiking one is depolarisation block.
+        blocked = silent["step_pA"] > _spiking(features)["step_pA"].min()
+        usable = silent[~blocked]
     if usable.empty:
         return math.nan
-    smallest = usable["step_pA"].abs() == usable["step_pA"].abs().min()
-    usable = usable[smallest | (usable["deflection_mV"].abs() <= _LINEAR_RANGE_MV)]
-    return float(1000 * (usable["step_pA"] * usable["deflection_mV"]).sum() / (usable["step_pA"] ** 2).sum())
+
+    size_pa = usable["step_pA"].abs()
+    linear = usable["deflection_mV"].abs() <= _LINEAR_RANGE_MV
+    usable = usable[linear | (size_pa == size_pa.min())]
+
+    step_pa = usable["step_pA"]
+    return float(1000 * (step_pa * usable["deflection_mV"]).sum() / (step_pa**2).sum())
 
 
 def rheobase_pa(features: pd.DataFrame) -> float:
     """Return the lowest step that evokes a spike, if a lower one was seen not to or it is zero."""
-    tried = features[features["step_pA"] >= 0]
-    lowest = float(tried.loc[tried["Spikecount"] > 0, "step_pA"].min())
-    silent_below = ((tried["Spikecount"] == 0) & (tried["step_pA"] <= lowest)).any()
+    lowest = float(_spiking(features)["step_pA"].min())
+    below = features[features["step_pA"].between(0, lowest)]
+    silent_below = (below["Spikecount"] == 0).any()
     return lowest if silent_below or lowest == 0 else math.nan
+
+
+def _spiking(features: pd.DataFrame) -> pd.DataFrame:
+    """Return the sweeps with a spike, without those of hyperpolarising steps."""
+    return features[(features["Spikecount"] > 0) & (features["step_pA"] >= 0)]
 
 
 def _firing(spiking: pd.DataFrame, rheobase: float, burst_hz: float) -> str:
@@ -103,19 +120,24 @@ def _firing(spiking: pd.DataFrame, rheobase: float, burst_hz: float) -> str:
 
 
 def _at_lowest_step(sweeps: pd.DataFrame, feature: str) -> float:
-    return float(sweeps.loc[sweeps["step_pA"] == sweeps["step_pA"].min(), feature].mean())
+    lowest = sweeps["step_pA"] == sweeps["step_pA"].min()
+    return float(sweeps.loc[lowest, feature].mean())
 
 
 def _sag_ratio(features: pd.DataFrame) -> float:
     sagging = features.dropna(subset=["sag_ratio", "step_pA"])
     distance = (sagging["step_pA"] - _SAG_STEP_PA).abs()
-    return float(sagging.loc[distance == distance.min(), "sag_ratio"].mean())
+    nearest = distance == distance.min()
+    return float(sagging.loc[nearest, "sag_ratio"].mean())
 
 
 def _gain_hz_na(spiking: pd.DataFrame) -> float:
     """Return the slope of firing rate against current, up to the step with the highest rate."""
-    rate = 1000 * spiking["Spikecount"] / spiking["step_ms"]
-    rising = spiking["step_pA"] <= spiking.loc[rate == rate.max(), "step_pA"].min()
-    if spiking.loc[rising, "step_pA"].nunique() < 2:
+    step_pa = spiking["step_pA"]
+    rate_hz = 1000 * spiking["Spikecount"] / spiking["step_ms"]
+    rising = step_pa <= step_pa[rate_hz == rate_hz.max()].min()
+    if step_pa[rising].nunique() < 2:
         return math.nan
-    return float(1000 * np.polyfit(spiking.loc[rising, "step_pA"], rate[rising], 1)[0])
+
+    slope_hz_pa, _ = np.polyfit(step_pa[rising], rate_hz[rising], 1)
+    return float(1000 * slope_hz_pa)

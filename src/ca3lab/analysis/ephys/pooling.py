@@ -21,92 +21,145 @@ SD_FLOORS = (
 )
 #: A sweep stands for a step that is this close, relative to the step.
 _TOLERANCE = 0.03
-#: The paper's targets span 2.1 and 2.7 times their lowest step.
+#: The highest step over the lowest. The targets of Linaro et al. 2022 span 2.1 and 2.7.
 _WIDEST_SPAN = 3.0
+#: The share of cells that should fire at a step.
+_FIRING_SHARE = 0.75
+#: A feature that a sweep lacks counts as this far from its target.
+_MISSING_ERROR_SD = 3
 
 
 def pooled_targets(
     features: pd.DataFrame, count: int, sd_floor: float, steps_pa: Sequence[float] = ()
 ) -> pd.DataFrame:
-    """Return one type's targets at `steps_pa`, or at `count` steps chosen from its sweeps.
+    """Pool the sweeps of one cell type into fitting targets. Each cell counts once.
 
-    Each cell counts once. `sd_floor` is the least s.d. as a share of the mean, for all but potentials.
+    Args:
+        features: a row for each sweep, with its `recording` and `cell_type`.
+        count: how many steps to choose, unless `steps_pa` names them.
+        sd_floor: the least s.d. as a share of the mean, for all but potentials.
+        steps_pa: the steps to pool at.
+
+    Returns:
+        The `mean` and `sd` of each feature at each step.
     """
     cell_type = features["cell_type"].iloc[0]
     features = _usual_duration(features[~unresponsive(features)], cell_type)
-    recorded = features.loc[features["step_pA"] > 0, "recording"].nunique()
+    step_ms = features["step_ms"].median()
+
     rows = []
     for step in steps_pa or choose_steps(features, count):
         cells = _cells_at(features, step)
-        if cells.empty:
-            had = ", ".join(f"{size:g}" for size in sorted(features["step_pA"].unique()))
-            problem = f"no `{cell_type}` cell has a step of {step:g} pA"
-            raise Ca3labError(problem, f"Choose among {had}.", "config", "key `recordings.target_steps_pA`")
-        if len(cells) < recorded:
-            logging.getLogger("ca3lab").warning(
-                f"Only {len(cells)} of the {recorded} `{cell_type}` cells give the targets at {step:g} pA."
-            )
+        _check_coverage(features, cell_type, step, len(cells))
         for name in FEATURES:
             values = cells[name].dropna()
             if 2 * len(values) >= len(cells):  # else it describes a minority, and contradicts the spike count
-                floor = max(SD_FLOORS[name], 0 if name in POTENTIALS else sd_floor * abs(values.mean()))
-                sd = float(np.fmax(values.std(), floor))
-                rows.append((cell_type, step, features["step_ms"].median(), name, values.mean(), sd))
+                sd = _floored_sd(values, name, sd_floor)
+                rows.append((cell_type, step, step_ms, name, values.mean(), sd))
     return pd.DataFrame(rows, columns=["cell_type", "step_pA", "step_ms", "feature", "mean", "sd"])
 
 
 def choose_steps(features: pd.DataFrame, count: int) -> list[float]:
     """Return evenly spread steps that most cells had and fired at, short of depolarisation block."""
     steps = _step_summary(features)
-    steps = steps[steps["firing"] >= min(0.75, steps["firing"].max())]
+    least_firing = min(_FIRING_SHARE, steps["firing"].max())
+    steps = steps[steps["firing"] >= least_firing]
     if not (steps["firing"] > 0).any():
         problem = f"no `{features['cell_type'].iloc[0]}` cell fires during a depolarising step"
         raise Ca3labError(problem, "Add such a recording: a model cannot be fitted without spikes.")
-    # Each wish is granted only if enough steps are left.
-    covered = [size for size in steps["cells"] if (steps["cells"] >= size).sum() >= count]
-    steps = steps[steps["cells"] >= max(covered, default=0)]
-    wishes = (
-        steps[steps.index <= steps["spikes"].idxmax()],
-        steps[steps["clean"]],
-        steps[steps.index <= _WIDEST_SPAN * steps.index[0]],
-    )
-    sizes = steps.index
-    for wish in wishes:
-        if len(granted := sizes.intersection(wish.index)) >= count:
-            sizes = granted
-    chosen: list[float] = []
-    for ideal in np.linspace(sizes.min(), sizes.max(), min(count, len(sizes))):
-        free = sizes.difference(chosen).to_numpy()
-        chosen.append(float(free[np.argmin(np.abs(free - ideal))]))
-    return sorted(chosen)
+
+    return _evenly_spread(_preferred_sizes(steps, count), count)
 
 
 def typical_sweeps(features: pd.DataFrame, targets: pd.DataFrame) -> dict[float, int]:
     """Return a sweep's row for each of a type's target steps: the most typical cell's, if it has them."""
-    features = features[np.isclose(features["step_ms"], targets["step_ms"].iloc[0], rtol=_TOLERANCE)]
+    same_length = np.isclose(features["step_ms"], targets["step_ms"].iloc[0], rtol=_TOLERANCE)
+    features = features[same_length]
+
     scores = []
-    for step, wanted in targets.groupby("step_pA"):
-        sweeps, wanted = _sweeps_at(features, step), wanted.set_index("feature")
-        errors = ((sweeps[wanted.index] - wanted["mean"]) / wanted["sd"]).abs().fillna(3)
-        scores.append(sweeps[["recording"]].assign(target=step, error=errors.mean(axis=1)))
+    for step, step_targets in targets.groupby("step_pA"):
+        sweeps = _sweeps_at(features, step)
+        wanted = step_targets.set_index("feature")
+        deviations = (sweeps[wanted.index] - wanted["mean"]) / wanted["sd"]
+        error = deviations.abs().fillna(_MISSING_ERROR_SD).mean(axis=1)
+        scores.append(sweeps[["recording"]].assign(target=step, error=error))
+
     table = pd.concat(scores)
     cells = table.groupby("recording")
     table = table.assign(
-        lacking=-cells["target"].transform("nunique"), overall=cells["error"].transform("mean")
+        lacking=-cells["target"].transform("nunique"),
+        overall=cells["error"].transform("mean"),
     )
-    best = table.sort_values(["lacking", "overall", "error"], kind="stable").drop_duplicates("target")
+    ranked = table.sort_values(["lacking", "overall", "error"], kind="stable")
+    best = ranked.drop_duplicates("target")
     return dict(sorted(zip(best["target"], best.index, strict=True)))
+
+
+def _check_coverage(features: pd.DataFrame, cell_type: str, step: float, cells: int) -> None:
+    """Refuse a step that no cell had, and warn of one that some lack."""
+    if not cells:
+        sizes = ", ".join(f"{size:g}" for size in sorted(features["step_pA"].unique()))
+        problem = f"no `{cell_type}` cell has a step of {step:g} pA"
+        raise Ca3labError(problem, f"Choose among {sizes}.", "config", "key `recordings.target_steps_pA`")
+
+    recorded = features.loc[features["step_pA"] > 0, "recording"].nunique()
+    if cells < recorded:
+        logging.getLogger("ca3lab").warning(
+            f"Only {cells} of the {recorded} `{cell_type}` cells give the targets at {step:g} pA."
+        )
+
+
+def _floored_sd(values: pd.Series, feature: str, sd_floor: float) -> float:
+    floor = SD_FLOORS[feature]
+    if feature not in POTENTIALS:
+        floor = max(floor, sd_floor * abs(values.mean()))
+    return float(np.fmax(values.std(), floor))
+
+
+def _preferred_sizes(steps: pd.DataFrame, count: int) -> pd.Index:
+    """Narrow the steps down by one wish after another. A wish is granted only if `count` steps are left."""
+    cells = steps["cells"]
+    coverages = [coverage for coverage in cells if (cells >= coverage).sum() >= count]
+    steps = steps[cells >= max(coverages, default=0)]
+
+    sizes = steps.index
+    below_block = sizes[sizes <= steps["spikes"].idxmax()]
+    without_plateau = sizes[steps["clean"]]
+    near_lowest = sizes[sizes <= _WIDEST_SPAN * sizes[0]]
+    for wish in (below_block, without_plateau, near_lowest):
+        granted = sizes.intersection(wish)
+        if len(granted) >= count:
+            sizes = granted
+    return sizes
+
+
+def _evenly_spread(sizes: pd.Index, count: int) -> list[float]:
+    chosen: list[float] = []
+    for ideal in np.linspace(sizes.min(), sizes.max(), min(count, len(sizes))):
+        free = sizes.difference(chosen).to_numpy()
+        nearest = np.argmin(np.abs(free - ideal))
+        chosen.append(float(free[nearest]))
+    return sorted(chosen)
 
 
 def _step_summary(features: pd.DataFrame) -> pd.DataFrame:
     """Return, for each depolarising step, how many cells had it and how they fired."""
-    rows: dict[float, tuple[int, float, float, bool]] = {}
     uses = Counter(features.loc[features["step_pA"] > 0, "step_pA"])
-    for step in sorted(uses, key=lambda size: (-uses[size], size)):  # the commonest size names its neighbours
-        if not any(abs(step - other) <= _TOLERANCE * other for other in rows):
-            spikes = _cells_at(features, step)["Spikecount"]
-            clean = (_sweeps_at(features, step)["threshold_mV"] == SPIKE_THRESHOLD_MV).all()
-            rows[step] = len(spikes), (spikes > 0).mean(), spikes.mean(), bool(clean)
+    commonest_first = sorted(uses, key=lambda size: (-uses[size], size))
+
+    rows: dict[float, dict[str, float]] = {}
+    for step in commonest_first:
+        if any(abs(step - other) <= _TOLERANCE * other for other in rows):
+            continue  # a commoner size stands for it
+        spikes = _cells_at(features, step)["Spikecount"]
+        thresholds_mv = _sweeps_at(features, step)["threshold_mV"]
+        rows[step] = {
+            "cells": len(spikes),
+            "firing": (spikes > 0).mean(),
+            "spikes": spikes.mean(),
+            "clean": bool((thresholds_mv == SPIKE_THRESHOLD_MV).all()),
+        }
+
     columns = ["cells", "firing", "spikes", "clean"]
     return pd.DataFrame(rows.values(), index=list(rows), columns=columns).sort_index()
 
@@ -125,11 +178,13 @@ def _cells_at(features: pd.DataFrame, step: float) -> pd.DataFrame:
 def _usual_duration(features: pd.DataFrame, cell_type: str) -> pd.DataFrame:
     """Keep the steps of the commonest length: counts from steps of different lengths cannot be pooled."""
     spiking = features[features["Spikecount"] > 0]
-    usual = (spiking if len(spiking) else features)["step_ms"].round().mode().max()
-    kept = np.isclose(features["step_ms"], usual, rtol=_TOLERANCE)
+    voters = spiking if len(spiking) else features
+    usual_ms = voters["step_ms"].round().mode().max()
+
+    kept = np.isclose(features["step_ms"], usual_ms, rtol=_TOLERANCE)
     if not kept.all():
         logging.getLogger("ca3lab").warning(
-            f"The targets of `{cell_type}` leave out {(~kept).sum()} steps that are not {usual:g} ms long. "
-            "To pool them, set recordings.max_step_ms to the shortest step."
+            f"The targets of `{cell_type}` leave out {(~kept).sum()} steps that are not {usual_ms:g} ms "
+            "long. To pool them, set recordings.max_step_ms to the shortest step."
         )
     return features[kept]

@@ -13,16 +13,21 @@ def sine_amplitude(response: Signal, frequency_hz: float, from_ms: float = 0.0) 
     settled = response.time_ms >= from_ms
     if settled.sum() < 3:
         raise Ca3labError(f"the response ends by {from_ms:g} ms", "Start earlier, or record for longer.")
+
     angle = 2 * np.pi * frequency_hz * response.time_ms[settled] / 1000
     design = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(angle))])
-    return float(np.hypot(*np.linalg.lstsq(design, response.values[settled])[0][:2]))
+    cosine, sine, _ = np.linalg.lstsq(design, response.values[settled])[0]
+    return float(np.hypot(cosine, sine))
 
 
 def impedance(current: Signal, voltage: Signal, frequencies_hz: Sequence[float]) -> np.ndarray:
     """Return voltage over current at frequencies that a chirp covers. Both must start and end at rest."""
-    return np.array([_transform(voltage, hz) / _transform(current, hz) for hz in frequencies_hz])
+    ratios = [_magnitude(voltage, hz) / _magnitude(current, hz) for hz in frequencies_hz]
+    return np.array(ratios)
 
 
-def _transform(signal: Signal, frequency_hz: float) -> float:
+def _magnitude(signal: Signal, frequency_hz: float) -> float:
+    """Return the size of the Fourier transform at one frequency."""
     turns = np.exp(-2j * np.pi * frequency_hz * signal.time_ms / 1000)
-    return float(abs(turns @ (signal.values - signal.values[0])) * signal.sample_ms)
+    deviation = signal.values - signal.values[0]
+    return float(abs(turns @ deviation) * signal.sample_ms)

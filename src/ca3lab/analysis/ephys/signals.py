@@ -26,7 +26,9 @@ class Signal:
             raise Ca3labError(
                 "a signal needs one row of samples and a positive interval", "Pass one sweep at a time."
             )
-        if not (finite := np.isfinite(self.values)).all():
+
+        finite = np.isfinite(self.values)
+        if not finite.all():
             place = f"sample {finite.argmin()}"
             raise Ca3labError("a signal is not finite", "Cut it there, or interpolate the gap.", place=place)
 
@@ -43,19 +45,24 @@ class Signal:
     def crossings_ms(self, threshold: float) -> np.ndarray:
         """Return the time of the first sample above a threshold, for each upward crossing."""
         above = self.values > threshold
-        return self.start_ms + self.sample_ms * (np.flatnonzero(above[1:] & ~above[:-1]) + 1)
+        samples = np.flatnonzero(above[1:] & ~above[:-1]) + 1
+        return self.start_ms + self.sample_ms * samples
 
     def averaged(self, sample_ms: float) -> "Signal":
         """Return the means of blocks of about `sample_ms`, each at its middle, so that no phase shifts."""
         width = max(1, round(sample_ms / self.sample_ms))
-        blocks = self.values[: len(self.values) // width * width].reshape(-1, width)
+        count = len(self.values) // width
+        blocks = self.values[: count * width].reshape(-1, width)
         middle_ms = self.start_ms + self.sample_ms * (width - 1) / 2
         return Signal(blocks.mean(axis=1), self.sample_ms * width, middle_ms)
 
     def without_spikes(self, spikes_ms: ArrayLike, before_ms: float = 2, after_ms: float = 4) -> "Signal":
         """Return a voltage with a straight line in the place of each spike."""
-        time, spikes = self.time_ms, np.sort(spikes_ms)
-        clear = np.searchsorted(spikes - before_ms, time, "right") == np.searchsorted(spikes + after_ms, time)
+        time = self.time_ms
+        spikes = np.sort(spikes_ms)
+        begun = np.searchsorted(spikes - before_ms, time, "right")
+        ended = np.searchsorted(spikes + after_ms, time)
+        clear = begun == ended
         return replace(self, values=np.interp(time, time[clear], self.values[clear]))
 
 
@@ -67,13 +74,11 @@ def wavelet_phases(
     Times outside the signal, or within `margin_ms` of its ends, have no phase (NaN).
     """
     _check_frequencies(reference, frequencies_hz)
-    centred, columns = reference.values - reference.values.mean(), []
+    centred = reference.values - reference.values.mean()
+
+    columns = []
     for frequency in frequencies_hz:
-        per_sample = 2 * np.pi * frequency * reference.sample_ms / 1000
-        reach = int(_WAVELET_REACH_SD * WAVELET_CYCLES / per_sample)
-        angle = per_sample * np.arange(-reach, reach + 1)
-        wavelet = np.exp(1j * angle - (angle / WAVELET_CYCLES) ** 2 / 2)
-        analytic = filters.oaconvolve(centred, wavelet, "same")
+        analytic = filters.oaconvolve(centred, _morlet(frequency, reference.sample_ms), "same")
         columns.append(_phase_at(reference, analytic, times_ms, margin_ms))
     return np.column_stack(columns)
 
@@ -82,7 +87,8 @@ def hilbert_phases(
     reference: Signal, times_ms: ArrayLike, band_hz: Sequence[float], margin_ms: float = 0.0
 ) -> np.ndarray:
     """Return the phases of a band, by a zero-phase Butterworth filter; otherwise as `wavelet_phases`."""
-    return _phase_at(reference, filters.hilbert(band_passed(reference, band_hz).values), times_ms, margin_ms)
+    analytic = filters.hilbert(band_passed(reference, band_hz).values)
+    return _phase_at(reference, analytic, times_ms, margin_ms)
 
 
 def band_passed(reference: Signal, band_hz: Sequence[float]) -> Signal:
@@ -97,18 +103,27 @@ def wrapped(phases: ArrayLike) -> np.ndarray:
     return np.angle(np.exp(1j * np.asarray(phases)))
 
 
+def _morlet(frequency_hz: float, sample_ms: float) -> np.ndarray:
+    radians_per_sample = 2 * np.pi * frequency_hz * sample_ms / 1000
+    reach = int(_WAVELET_REACH_SD * WAVELET_CYCLES / radians_per_sample)
+    angle = radians_per_sample * np.arange(-reach, reach + 1)
+    return np.exp(1j * angle - (angle / WAVELET_CYCLES) ** 2 / 2)
+
+
 def _phase_at(reference: Signal, analytic: np.ndarray, times_ms: ArrayLike, margin_ms: float) -> np.ndarray:
     times = np.asarray(times_ms, float)
     values = np.interp(times, reference.time_ms, analytic)
     inside = (times >= reference.start_ms + margin_ms) & (times <= reference.end_ms - margin_ms)
     # A flat signal has no phase; 0 would pass for perfect locking.
-    return np.where(inside & (np.ptp(reference.values) > 0), np.angle(values), np.nan)
+    varies = np.ptp(reference.values) > 0
+    return np.where(inside & varies, np.angle(values), np.nan)
 
 
 def _check_frequencies(reference: Signal, frequencies_hz: Sequence[float]) -> None:
-    highest = 500 / reference.sample_ms
-    if wrong := [frequency for frequency in frequencies_hz if not 0 < frequency < highest]:
-        raise Ca3labError(
-            f"a signal sampled every {reference.sample_ms:g} ms has no phase at {wrong[0]:g} Hz",
-            f"Use frequencies between 0 and {highest:g} Hz.",
-        )
+    nyquist_hz = 500 / reference.sample_ms
+    for frequency in frequencies_hz:
+        if not 0 < frequency < nyquist_hz:
+            raise Ca3labError(
+                f"a signal sampled every {reference.sample_ms:g} ms has no phase at {frequency:g} Hz",
+                f"Use frequencies between 0 and {nyquist_hz:g} Hz.",
+            )

@@ -23,6 +23,8 @@ SUSPECT_RATIO = 2
 NO_SECOND_CLUSTER = (
     "There is no second cluster to compare; `expression.clustering.resolution` may be too low."
 )
+#: With this many genes DESeq2 takes minutes, and then it should name its stages.
+_MANY_GENES = 5000
 _RESULTS = {
     "baseMean": "mean_count",
     "log2FoldChange": "log2_fold_change",
@@ -36,25 +38,45 @@ COLUMNS = ["gene", "channel_family", *_RESULTS.values(), "differential", "data"]
 def differential_expression(
     counts: Counts, clusters: np.ndarray, settings: Mapping[str, Any], seed: int, threads: int = 1
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Return a row per gene, with fold changes of cluster 1 over cluster 2, and notes on what was done."""
+    """Test every gene for a difference between the two largest clusters.
+
+    Args:
+        counts: the reads of every cell and gene.
+        clusters: each cell's cluster, numbered from 1 by falling size.
+        settings: the config's `expression.differential`.
+        seed: chooses the cells of a cluster that has too many.
+        threads: how many cores DESeq2 may use.
+
+    Returns:
+        A row per gene, with fold changes of cluster 1 over cluster 2, and notes on what was done.
+    """
     if np.sum(clusters == COMPARED[1]) < FEWEST_CELLS:
         return pd.DataFrame(columns=COLUMNS), [NO_SECOND_CLUSTER]
+
     matrix, groups, notes = _compared_counts(counts, clusters, settings, seed)
-    if matrix.shape[1] < MIN_GENES or min(np.sum(groups == cluster) for cluster in COMPARED) < FEWEST_CELLS:
+    smaller_size = min(np.sum(groups == cluster) for cluster in COMPARED)
+    if matrix.shape[1] < MIN_GENES or smaller_size < FEWEST_CELLS:
         return pd.DataFrame(columns=COLUMNS), ["Too few genes are detected to compare the clusters."]
+
     notes += _quality_notes(counts, clusters)
-    table = deseq2(matrix, groups, threads)
     if size_factor_method(matrix) == "poscounts":
         notes.append("Nearly every gene has a zero, so size factors come from the positive counts.")
+
+    table = deseq2(matrix, groups, threads)
     large = table["log2_fold_change"].abs() > settings["log2_fold_change"]
-    table["differential"] = large & (table["p_value"] < settings["p_value"])
-    table = table.assign(channel_family=table["gene"].map(channel_family), data=counts.data)
+    significant = table["p_value"] < settings["p_value"]
+    table = table.assign(
+        differential=large & significant,
+        channel_family=table["gene"].map(channel_family),
+        data=counts.data,
+    )
     return table.sort_values(["p_value", "gene"], ignore_index=True)[COLUMNS], notes
 
 
 def size_factor_method(matrix: pd.DataFrame) -> str:
     """Return DESeq2's name for the way that cells' depths are estimated."""
-    return "ratio" if (matrix > 0).all().sum() >= FEWEST_COMPLETE_GENES else "poscounts"
+    complete_genes = (matrix > 0).all().sum()
+    return "ratio" if complete_genes >= FEWEST_COMPLETE_GENES else "poscounts"
 
 
 def deseq2(matrix: pd.DataFrame, clusters: np.ndarray, threads: int = 1) -> pd.DataFrame:
@@ -66,17 +88,23 @@ def deseq2(matrix: pd.DataFrame, clusters: np.ndarray, threads: int = 1) -> pd.D
         design="~cluster",
         size_factors_fit_type=size_factor_method(matrix),
         inference=inference,
-        quiet=matrix.shape[1] < 5000,  # more take minutes, and then it should name its stages
+        quiet=matrix.shape[1] < _MANY_GENES,
         low_memory=True,
     )
     dataset.deseq2()
-    tests = DeseqStats(dataset, contrast=["cluster", *map(str, COMPARED)], inference=inference, quiet=True)
+
+    contrast = ["cluster", *map(str, COMPARED)]
+    tests = DeseqStats(dataset, contrast=contrast, inference=inference, quiet=True)
     tests.summary()
-    return tests.results_df[list(_RESULTS)].rename(columns=_RESULTS).rename_axis("gene").reset_index()
+
+    table = tests.results_df[list(_RESULTS)].rename(columns=_RESULTS)
+    return table.rename_axis("gene").reset_index()
 
 
 def _quality_notes(counts: Counts, clusters: np.ndarray) -> list[str]:
-    first, second = (np.median(counts.matrix.getnnz(axis=1)[clusters == cluster]) for cluster in COMPARED)
+    genes_detected = counts.matrix.getnnz(axis=1)
+    first = np.median(genes_detected[clusters == COMPARED[0]])
+    second = np.median(genes_detected[clusters == COMPARED[1]])
     if max(first, second) <= SUSPECT_RATIO * min(first, second):
         return []
     return [
@@ -88,31 +116,44 @@ def _quality_notes(counts: Counts, clusters: np.ndarray) -> list[str]:
 def _compared_counts(
     counts: Counts, clusters: np.ndarray, settings: Mapping[str, Any], seed: int
 ) -> tuple[pd.DataFrame, np.ndarray, list[str]]:
+    """Return the whole counts that DESeq2 gets, their cells' clusters, and notes on what was left out."""
     rows, notes = _sampled_cells(clusters, settings["max_cells"], seed)
     matrix = counts.matrix[rows]
     if np.any(matrix.data % 1):
         notes.append("Fractional counts were rounded for DESeq2.")
     matrix.data = matrix.data.round()
     matrix.eliminate_zeros()
+
     chosen = matrix.getnnz(axis=0) >= FEWEST_CELLS
-    if (most := settings["max_genes"]) and chosen.sum() > most:
+    max_genes = settings["max_genes"]
+    if max_genes and chosen.sum() > max_genes:
         totals = np.asarray(matrix.sum(axis=0)).ravel() * chosen
-        kept = np.array([bool(channel_family(gene)) for gene in counts.genes])
-        kept[np.argsort(-totals, kind="stable")[:most]] = True
-        chosen &= kept
-        notes.append(f"Only the {most} most expressed genes and the channel genes were tested.")
-    table = pd.DataFrame(matrix[:, chosen].toarray().astype(int), counts.cells[rows], counts.genes[chosen])
+        chosen &= _channels_and_most_expressed(counts.genes, totals, max_genes)
+        notes.append(f"Only the {max_genes} most expressed genes and the channel genes were tested.")
+
+    whole = matrix[:, chosen].toarray().astype(int)
+    table = pd.DataFrame(whole, index=counts.cells[rows], columns=counts.genes[chosen])
     filled = table.any(axis=1).to_numpy()  # an empty cell has no size factor
     return table[filled], clusters[rows][filled], notes
 
 
-def _sampled_cells(clusters: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, list[str]]:
-    rows, notes = [], []
+def _channels_and_most_expressed(genes: np.ndarray, totals: np.ndarray, count: int) -> np.ndarray:
+    kept = np.array([bool(channel_family(gene)) for gene in genes])
+    most_expressed = np.argsort(-totals, kind="stable")[:count]
+    kept[most_expressed] = True
+    return kept
+
+
+def _sampled_cells(clusters: np.ndarray, max_cells: int, seed: int) -> tuple[np.ndarray, list[str]]:
+    rows = []
+    notes = []
     for cluster in COMPARED:
         members = np.flatnonzero(clusters == cluster)
-        if len(members) > most:
-            notes.append(f"A random {most} of the {len(members)} cells of cluster {cluster} were used.")
-        rows.append(generator(seed, "differential expression", cluster).permutation(members)[:most])
+        if len(members) > max_cells:
+            notes.append(f"A random {max_cells} of the {len(members)} cells of cluster {cluster} were used.")
+        random = generator(seed, "differential expression", cluster)
+        rows.append(random.permutation(members)[:max_cells])
+
     if clusters.max() > len(COMPARED):
         notes.append(f"The two largest of {clusters.max()} clusters are compared.")
     return np.sort(np.concatenate(rows)), notes
