@@ -59,7 +59,7 @@ def imported(*patterns):
 
 
 def test_the_package_declares_what_it_imports_and_nothing_else():
-    used = imported("src/**/*.py", "scripts/**/*.py", "workflow/**/*.smk", "Snakefile")
+    used = imported("src/**/*.py", "scripts/**/*.py", "workflow/**/*.smk", "workflow/Snakefile")
     assert used - declared("lsm") == set()
     assert declared() - used == set(UNIMPORTED)
 
