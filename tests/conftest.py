@@ -33,4 +33,9 @@ def companions():
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     """Keep tests out of the user's cache, unless they name one."""
-    os.environ.setdefault("CA3LAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+    shared_by_workers = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared_by_workers = shared_by_workers.parent
+    cache = os.environ.setdefault("CA3LAB_CACHE", str(shared_by_workers / "cache"))
+    # Tests with a cache of their own would each compile umap-learn, for over a minute.
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(cache).resolve() / "builds" / "numba"))

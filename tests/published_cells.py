@@ -12,7 +12,6 @@ from ca3lab.studies.linaro2022.deposit import deposited_subjects, deposits, indi
 
 THORNY = "DH070813C1"
 ATHORNY = "DH070213C3"
-_AXONS = {THORNY: "stub", ATHORNY: "keep"}
 
 
 class Published(NamedTuple):
@@ -28,7 +27,7 @@ class Published(NamedTuple):
 
 def load_published(mirror, name):
     path = f"modeldb-267307/morphologies/{name}.swc"
-    cell = cell_from(mirror / path, _AXONS[name], SETTINGS["model"])
+    cell = cell_from(mirror / path, deposits()[path]["axon"], SETTINGS["model"])
     sources = individual_sources(path)
     individuals = {number: read_deposited(mirror / source.path) for number, source in sources.items()}
     return Published(cell, individuals, deposits()[path])

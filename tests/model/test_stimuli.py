@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_cells import VALUES, forked_cell
 
-from ca3lab.model.stimuli import Bursts, Epsc, Noise
+from ca3lab.errors import Ca3labError
+from ca3lab.model.stimuli import Bursts, Epsc, Noise, Step
 from ca3lab.model.subject import Subject, standard_branch
 
 
@@ -42,3 +43,9 @@ def test_spines_keep_their_spacing_and_stay_on_the_branch(centre, count, spacing
     fractions = Subject("a", VALUES, branch, centre).fractions(morphology, count, spacing_um)
     assert fractions[0] >= 0 and fractions[-1] <= 1 + 1e-12
     np.testing.assert_allclose(np.diff(fractions) * morphology.branches[branch].length_um, spacing_um)
+
+
+@pytest.mark.parametrize(("start_ms", "stop_ms"), [(-3, 5), (np.nan, 5), (3, 2), (2, 2)])
+def test_a_step_that_could_not_be_played_is_refused(start_ms, stop_ms):
+    with pytest.raises(Ca3labError, match="a step starts at"):
+        Step(50, start_ms, stop_ms)

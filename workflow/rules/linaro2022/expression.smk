@@ -38,7 +38,7 @@ rule cluster_cells:
     conda:
         ENV
     resources:
-        **measured(400, 1),
+        **measured(700, 3),
     params:
         code=code("linaro2022/cluster_cells"),
         clustering=SETTINGS["expression"]["clustering"],

@@ -59,7 +59,7 @@ rule tabulate_figure3:
     conda:
         ENV
     resources:
-        **measured(200, 1),
+        **measured(700, 3),
     params:
         code=code("linaro2022/tabulate_figure3"),
         model=SETTINGS["model"],

@@ -61,7 +61,7 @@ rule compare_recordings:
     conda:
         ENV
     resources:
-        **measured(200, 1),
+        **measured(700, 3),
     params:
         code=code("linaro2022/compare_recordings"),
         burst_hz=RECORDING_SETTINGS["burst_Hz"],
