@@ -14,11 +14,18 @@ MAX_BINS = 50_000_000
 def register(subparsers: Any) -> None:
     """Add the command."""
     parser = add_command(subparsers, "information", "estimate entropy and information of spike trains", run)
-    parser.add_argument("output", help="the output's spike times in ms, one a line")
+    parser.add_argument(
+        "output",
+        help="the output's spike times, one a line, in ms or a heading's unit; or from `ca3lab simulate`",
+    )
     parser.add_argument("input", help="the input's event times, likewise")
     parser.add_argument(
         "--duration-s", type=positive, required=True, metavar="T", help="the recording's length"
     )
+    parser.add_argument(
+        "--individual", default="", metavar="NAME", help="whose spikes, if the output has several"
+    )
+    parser.add_argument("--input-individual", default="", metavar="NAME", help="likewise for the input")
     parser.add_argument("--bin-ms", type=positive, default=4.0, metavar="T", help="(default: 4)")
     parser.add_argument("--depth", type=count, default=10, metavar="N", help="bins of context (default: 10)")
     parser.add_argument("--shuffles", type=count, default=5, metavar="N", help="for the bias (default: 5)")
@@ -36,8 +43,8 @@ def run(args: argparse.Namespace) -> None:
     if not args.depth < bins <= MAX_BINS:
         cure = f"Choose --duration-s and --bin-ms for more bins than --depth, and at most {MAX_BINS:,}."
         raise Ca3labError(f"that is {bins:,} bins", cure)
-    output_ms = read_spike_times(args.output, duration_ms)
-    input_ms = read_spike_times(args.input, duration_ms)
+    output_ms = read_spike_times(args.output, duration_ms, args.individual)
+    input_ms = read_spike_times(args.input, duration_ms, args.input_individual, "--input-individual")
 
     estimator = Estimator(args.bin_ms, args.depth, args.shuffles)
     estimates = estimator.measure(output_ms, input_ms, duration_ms, seeds.generator(args.seed, "shuffle"))
