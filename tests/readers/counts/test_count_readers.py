@@ -175,6 +175,75 @@ def test_a_10x_folder_with_wrong_parts_is_refused(small, tmp_path):
         read_counts(tmp_path)
 
 
+@pytest.mark.parametrize("third", ["protein_coding", "chr1", "1204", "gene_expression", ""])
+def test_the_third_column_of_features_may_mean_anything(small, tmp_path, third):
+    write_tenx(tmp_path, small, zipped=False)
+    features = tmp_path / "features.tsv"
+    features.write_text(features.read_text().replace("Gene Expression", third))
+    assert_holds(read_counts(tmp_path), small)
+
+
+def write_sparse(group, matrix):
+    for part in ("data", "indices", "indptr"):
+        group[part] = getattr(matrix, part)
+
+
+def write_cellranger(group, table, **names):
+    write_sparse(group, sparse.csc_matrix(table.T))
+    group["shape"] = table.T.shape
+    for key, texts in (names | {"barcodes": table.index}).items():
+        group[key] = np.array(list(texts), "S")
+
+
+def test_cell_rangers_h5_gives_its_genes_only(small, tmp_path):
+    path = tmp_path / "filtered_feature_bc_matrix.h5"
+    table = small.assign(CD3=7)
+    features = {
+        "features/id": [f"ENSMUSG{number:011d}" for number in range(31)],
+        "features/name": table.columns,
+        "features/feature_type": ["Gene Expression"] * 30 + ["Antibody Capture"],
+    }
+    with h5py.File(path, "w") as file:
+        write_cellranger(file.create_group("matrix"), table, **features)
+    assert_holds(read_counts(path), small)
+
+    with h5py.File(path, "r+") as file:
+        file["matrix/indices"][0] = 99
+    with pytest.raises(Ca3labError, match="cannot be read as Cell Ranger's"):
+        read_counts(path)
+
+
+def test_an_older_h5_has_a_matrix_for_each_genome(small, tmp_path):
+    path = tmp_path / "filtered_gene_bc_matrices_h5.h5"
+    with h5py.File(path, "w") as file:
+        for genome, table in {"hg19": small + 1, "mm10": small}.items():
+            write_cellranger(file.create_group(genome), table, genes=range(30), gene_names=table.columns)
+    with pytest.raises(Ca3labError, match="one of: hg19, mm10"):
+        read_counts(path)
+    assert_holds(read_counts(path, layer="mm10"), small)
+
+
+@pytest.mark.parametrize("prefix", ["", "raw."])
+def test_h5ad_from_before_anndata_0_7(small, tmp_path, prefix):
+    """Its tables are arrays of records, in which a column of text is often codes."""
+    identifiers = np.array([f"ENSMUSG{number:011d}" for number in range(30)], "S")
+    with h5py.File(tmp_path / "old.h5ad", "w") as file:
+        if prefix:
+            file["X"] = np.log1p(small.to_numpy()[:, :5])
+            file["var"] = np.rec.fromarrays([identifiers[:5]], names="index")
+        matrix = file.create_group(f"{prefix}X")
+        write_sparse(matrix, sparse.csr_matrix(small))
+        matrix.attrs.update(h5sparse_format="csr", h5sparse_shape=small.shape)
+        file[f"{prefix}var"] = np.rec.fromarrays([identifiers, np.arange(30)[::-1]], names="index,symbol")
+        file["obs"] = np.rec.fromarrays([np.array(small.index, "S"), [1, 0, -1, 0] * 5], names="index,type")
+        file["uns/symbol_categories"] = np.array(small.columns[::-1], "S")
+        file["uns/type_categories"] = np.array(["a", "b"], "S")
+
+    counts = read_counts(tmp_path / "old.h5ad", labels="type")
+    assert_holds(counts, small)
+    assert list(counts.labels) == ["b", "a", "", "a"] * 5
+
+
 @pytest.mark.parametrize("store", [np.array, sparse.csr_matrix, sparse.csc_matrix])
 @pytest.mark.parametrize("place", ["X", "layer", "raw"])
 def test_h5ad_counts_are_found_beside_processed_values(small, tmp_path, store, place):

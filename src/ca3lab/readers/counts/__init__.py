@@ -1,4 +1,4 @@
-"""A lab's read counts: an h5ad file, a 10x folder, or a table either way round."""
+"""A lab's read counts: an h5ad file, a 10x folder or .h5 file, or a table either way round."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.counts import Counts
+from ca3lab.readers.counts.cellranger import read_cellranger
 from ca3lab.readers.counts.checks import checked
 from ca3lab.readers.counts.delimited import read_delimited
 from ca3lab.readers.counts.h5ad import read_h5ad
@@ -15,7 +16,7 @@ from ca3lab.readers.tables import read_table
 
 __all__ = ["read_counts"]
 
-_OTHER_FORMATS = (".h5", ".hdf5", ".loom", ".rds", ".rdata", ".pkl")
+_OTHER_FORMATS = (".loom", ".rds", ".rdata", ".pkl")
 
 
 def read_counts(
@@ -24,9 +25,10 @@ def read_counts(
     """Return checked raw counts, sorted by cell and gene. The arguments are the `expression.own` settings.
 
     Args:
-        path: An h5ad file, a 10x folder, or a table, which may be gzipped.
+        path: An h5ad file, a 10x folder, Cell Ranger's .h5 file, or a table, which may be gzipped.
         genes_in: Where a table has its genes: "rows", "columns", or "auto" to tell from their names.
         layer: The matrix to take from an h5ad file. By default it is the likeliest that holds whole numbers.
+            For an .h5 file of Cell Ranger 2 or older, it is the genome.
         labels: A table with the columns `cell` and `label`, or a column of an h5ad file's obs.
         min_genes: Cells with counts for fewer genes than this are left out.
     """
@@ -47,6 +49,8 @@ def _read_format(path: Path, genes_in: str, layer: str, label_column: str) -> Co
         return read_tenx(path)
     if suffix == ".h5ad":
         return read_h5ad(path, layer, label_column)
+    if suffix in (".h5", ".hdf5"):
+        return read_cellranger(path, layer)
     if path.name.lower().endswith((".mtx", ".mtx.gz")):
         raise Ca3labError("names no cells or genes", "Give the 10x folder that holds it.", path)
     if suffix in _OTHER_FORMATS:

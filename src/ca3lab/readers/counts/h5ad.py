@@ -1,11 +1,13 @@
 """Counts in an AnnData file, whose X often holds processed values while the counts lie elsewhere."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
+from anndata import OldFormatWarning
 from anndata.io import read_elem
 from scipy import sparse
 
@@ -15,6 +17,8 @@ from ca3lab.readers.counts.checks import check_extent, unlabelled
 
 _COUNT_LAYERS = ("counts", "raw_counts", "count", "umi")
 _SYMBOL_COLUMNS = ("gene_symbols", "gene_symbol", "feature_name", "gene_name", "symbol")
+#: Where the raw matrix and its genes lie, from anndata 0.7 on and before.
+_GENES_OF_RAW = {"raw/X": "raw/var", "raw.X": "raw.var"}
 #: How much of a matrix is looked at to tell whether it holds counts.
 _SAMPLED_ROWS = 10
 _SAMPLED_VALUES = 10_000
@@ -23,11 +27,12 @@ _SAMPLED_VALUES = 10_000
 def read_h5ad(path: Path, layer: str, label_column: str) -> Counts:
     """Read just the counts and the names, and the cells' labels if `label_column` names a column of obs."""
     try:
-        with h5py.File(path, "r") as file:
+        with h5py.File(path, "r") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore", OldFormatWarning)
             key = _choose_matrix(file, layer, path)
             matrix = _read_matrix(file[key], path)
-            cells = read_elem(file["obs"])
-            genes = read_elem(file["raw/var" if key == "raw/X" else "var"])
+            cells = _read_annotations(file, "obs", path)
+            genes = _read_annotations(file, _GENES_OF_RAW.get(key, "var"), path)
         if matrix.shape != (len(cells), len(genes)):
             raise ValueError("the matrix does not match obs and var")
         counts = unlabelled(matrix, cells.index, _symbols(genes))
@@ -67,8 +72,9 @@ def _matrix_keys(file: h5py.File) -> dict[str, str]:
     keys = {name: f"layers/{name}" for name in file.get("layers", {})}
     if "X" in file:
         keys["X"] = "X"
-    if "raw/X" in file:
-        keys["raw"] = "raw/X"
+    for key in _GENES_OF_RAW:
+        if key in file:
+            keys["raw"] = key
     return keys
 
 
@@ -86,10 +92,42 @@ def _read_matrix(element: h5py.Group | h5py.Dataset, path: Path) -> sparse.csr_m
         return sparse.csr_matrix(element[:].astype(np.float32, copy=False))
 
     entries = max(part.size for part in element.values())
-    check_extent(path, element.attrs["shape"], entries)
+    shape = element.attrs["shape" if "shape" in element.attrs else "h5sparse_shape"]
+    check_extent(path, shape, entries)
     matrix = read_elem(element)
     matrix.check_format()  # scipy's compiled loops trust the indices
     return matrix
+
+
+def _read_annotations(file: h5py.File, key: str, path: Path) -> pd.DataFrame:
+    """Return obs or var. Before anndata 0.7 each was an array of records, with its categories in uns."""
+    element = file[key]
+    if isinstance(element, h5py.Group):
+        return read_elem(element)
+
+    check_extent(path, element.shape, element.size)
+    records = element[:]
+    columns = {}
+    for name in records.dtype.names:
+        if records[name].ndim > 1:
+            continue
+        values = _decoded(records[name])
+        categories = file.get(f"uns/{name}_categories")
+        if categories is not None and records[name].dtype.kind == "i":
+            check_extent(path, [categories.size], categories.size)
+            values = _from_codes(values, _decoded(np.ravel(categories[()])))
+        columns[name] = values
+
+    index = columns.pop(records.dtype.names[0])
+    return pd.DataFrame(columns, index=list(map(str, index)))
+
+
+def _decoded(values: np.ndarray) -> list:
+    return [value.decode() if isinstance(value, bytes) else value for value in values.tolist()]
+
+
+def _from_codes(codes: list[int], categories: list) -> list:
+    return [categories[code] if code >= 0 else None for code in codes]
 
 
 def _symbols(genes: pd.DataFrame) -> list[str]:

@@ -11,13 +11,16 @@ from ca3lab.errors import Ca3labError
 from ca3lab.model.counts import Counts
 from ca3lab.readers.counts.checks import check_extent, unlabelled, unpacked
 from ca3lab.readers.decoding import decode
-from ca3lab.readers.tables import split_rows
+from ca3lab.readers.tables import column_key, split_rows
 
 _PARTS = {
     "matrix.mtx": r"matrix\.mtx",
     "barcodes.tsv": r"barcodes\.tsv",
     "features.tsv": r"(features|genes)\.tsv",
 }
+_GENE_KIND = "geneexpression"
+#: The other kinds of feature that 10x's programs count, as `column_key` spells them.
+_OTHER_KIND = re.compile(r".*capture|peaks|custom|proteinexpression|negativecontrol.*|.*codeword")
 
 
 def read_tenx(folder: Path) -> Counts:
@@ -29,8 +32,12 @@ def read_tenx(folder: Path) -> Counts:
     barcodes = [fields[0] for fields in _read_lines(barcodes_path)]
     features = _read_lines(features_path)
     matrix = _read_matrix(matrix_path, shape=(len(features), len(barcodes)))
+    return genes_only(matrix, barcodes, features)
 
-    gene_rows = [row for row, fields in enumerate(features) if _is_gene(fields)]
+
+def genes_only(matrix: sparse.csr_matrix, barcodes: list[str], features: list[list[str]]) -> Counts:
+    """Return the counts of genes in a matrix of features by barcodes. A feature is a row of features.tsv."""
+    gene_rows = _gene_rows(features)
     symbols = [_symbol(features[row]) for row in gene_rows]
     counts = unlabelled(matrix[gene_rows].T, barcodes, symbols)
 
@@ -58,9 +65,12 @@ def _read_lines(path: Path) -> list[list[str]]:
     return [fields for _, fields in split_rows(text, "\t", path, strict=True)]
 
 
-def _is_gene(fields: list[str]) -> bool:
-    """A feature's fields are its id, its symbol and its kind. Older files lack the kind."""
-    return len(fields) < 3 or fields[2] == "Gene Expression"
+def _gene_rows(features: list[list[str]]) -> list[int]:
+    """Cell Ranger's third field is the feature's kind. Other programs put a biotype there, or anything."""
+    kinds = [column_key(fields[2]) if len(fields) > 2 else "" for fields in features]
+    if _GENE_KIND in kinds:
+        return [row for row, kind in enumerate(kinds) if kind in (_GENE_KIND, "")]
+    return [row for row, kind in enumerate(kinds) if not _OTHER_KIND.fullmatch(kind)]
 
 
 def _symbol(fields: list[str]) -> str:
