@@ -20,6 +20,8 @@ dependencies:
       - loky==3.7.0
       - matplotlib==3.11.2
       - morphio==3.5.0
+      - myokit==1.39.2
+      - neo==0.14.6
       - neurom==4.0.6
       - neuron==9.0.2
       - numba==0.68.1
@@ -28,6 +30,7 @@ dependencies:
       - pandas==2.3.3
       - pyabf==2.3.8
       - pydeseq2==0.5.4
+      - pymatreader==1.3.2
       - pyyaml==6.0.5
       - requests==2.34.2
       - scanpy==1.11.5

@@ -13,18 +13,18 @@ from ca3lab.readers.recordings.channels import RawSweep
 from ca3lab.readers.recordings.igor import read_igor
 from ca3lab.readers.recordings.nwb import read_nwb
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
+from ca3lab.readers.recordings.rigs import is_rig_file, read_rig_file
 from ca3lab.readers.recordings.steps import with_steps
 from ca3lab.readers.recordings.text import read_text_traces
 from ca3lab.readers.recordings.traces import as_traces
 
 _NOTHING = Overrides()
-_UNSUPPORTED = {".pxp", ".pxt", ".smr", ".smrx", ".wcp", ".axgd", ".axgx", ".mat", ".npy", ".npz", ".pkl"}
+_UNSUPPORTED = {".npy", ".npz", ".pkl"}
 
 # The first bytes of a file tell its format, whatever its name.
 _SIGNATURE_BYTES = 4
 _ABF_SIGNATURES = (b"ABF ", b"ABF2")
 _HDF5_SIGNATURE = b"\x89HDF"
-_HEKA_SIGNATURES = (b"DAT1", b"DAT2")
 
 
 def read_sweeps(paths: Sequence[Path], overrides: Overrides = _NOTHING) -> list[Sweep]:
@@ -86,11 +86,13 @@ def _read_format(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
 
     if signature in _ABF_SIGNATURES or suffix == ".abf":
         return read_abf(path, overrides)
+    if is_rig_file(path, signature):
+        return read_rig_file(path, signature, overrides)
     if signature == _HDF5_SIGNATURE or suffix == ".nwb":
         return read_nwb(path, overrides)
     if suffix == ".ibw":
         return read_igor(paths, overrides)
-    if signature in _HEKA_SIGNATURES or suffix in _UNSUPPORTED:
+    if suffix in _UNSUPPORTED:
         raise Ca3labError(f"{suffix} files cannot be read", "Export it as ABF, NWB, Igor .ibw or text.", path)
     return read_text_traces(path, overrides)
 
