@@ -49,6 +49,7 @@ def test_a_headings_unit_is_honoured(read, caplog, heading, unit_ms):
     [
         "individual,spike_ms\n" + lines(1, "first,{}"),
         "Slice 3\n\nTime (s);Cell\n" + lines(1000, "{};a").replace(".", ","),
+        "individual,spike_ms,Remarks\n" + lines(1, "first,{},fine"),
         ",time\n" + lines(1, "0,{}"),
         "time, s\n" + lines(1000).replace(".", ","),
     ],
@@ -66,6 +67,15 @@ def test_individuals_are_chosen_and_never_pooled(read):
         read(POPULATION, "7")
     with pytest.raises(Ca3labError, match="no column `individual`"):
         read(lines(1), "007")
+
+
+@pytest.mark.parametrize(
+    ("text", "individual", "warning"),
+    [("", "", "holds no times"), ("0.5\n1.9\n", "", "as if in seconds"), (POPULATION + "B,9\n", "b", "`B`")],
+)
+def test_what_may_be_a_slip_is_named(read, caplog, text, individual, warning):
+    read(text, individual)
+    assert warning in caplog.text
 
 
 @pytest.mark.parametrize("line", ["O.52", "t=520", "cell three", "spike at 12"])

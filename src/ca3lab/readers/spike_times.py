@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,11 +18,13 @@ _MS_PER_S = 1000
 _MIN_TIMES_TO_JUDGE_UNIT = 20
 _ONE_A_LINE = "Write one time on each line, with any unit in a heading such as `time (s)`."
 _SEPARATORS = (",", ";", "\t", "|")
-#: Columns that set trains apart, and columns that only number the rows.
+#: Columns that set trains apart, and columns that only number the rows or remark on them.
 _TRAIN_COLUMNS = ("individual", "cell", "neuron", "unit", "train", "trial", "sweep")
-_ROW_NUMBERS = ("", "index", "row")
+_IDLE_COLUMNS = ("", "index", "row", "note", "notes", "comment", "comments", "remark", "remarks")
 #: What programs write for a value that they lack. It is neither a heading nor a comment.
 _NO_VALUE = re.compile(r"nan|inf|infinity|n/?a|none|null|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
+
+_LOG = logging.getLogger("ca3lab")
 
 
 class _Train(NamedTuple):
@@ -52,6 +55,8 @@ def read_spike_times(
     else:
         train = _from_lines(text, path)
 
+    if not train.times:
+        _LOG.warning(f"{path}: holds no times, and is taken as a train without events.")
     times_ms = {line: time * (train.unit_ms or 1) for line, time in train.times.items()}
     _require_within(times_ms, duration_ms, path)
     if train.unit_ms is None:
@@ -84,7 +89,7 @@ def _heads_columns(cells: list[str], below: list[str]) -> bool:
 
 
 def _from_table(path: str | Path, header: list[str], individual: str, flag: str) -> _Train:
-    headings = [heading for heading in header if column_key(heading) not in _ROW_NUMBERS]
+    headings = [heading for heading in header if column_key(heading) not in _IDLE_COLUMNS]
     labels = [heading for heading in headings if column_key(heading) in _TRAIN_COLUMNS]
     others = [heading for heading in headings if heading not in labels]
     if len(others) != 1 or len(labels) > 1:
@@ -102,6 +107,9 @@ def _from_table(path: str | Path, header: list[str], individual: str, flag: str)
 
 def _choose(names: list[str], individual: str, flag: str, path: str | Path) -> str:
     if individual in names:
+        for name in names:
+            if name != individual and _plain_name(name) == _plain_name(individual):
+                _LOG.warning(f"{path}: `{name}` is taken for another individual than `{individual}`.")
         return individual
     if individual:
         cure = f"{suggestion(individual, names)} One that never fired has no rows."
@@ -110,6 +118,10 @@ def _choose(names: list[str], individual: str, flag: str, path: str | Path) -> s
         problem = f"has the times of {len(names)} individuals: {', '.join(names)[:200]}"
         raise Ca3labError(problem, f"Choose one with {flag}.", path)
     return names[0]
+
+
+def _plain_name(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
 
 
 def _from_lines(text: str, path: str | Path) -> _Train:
@@ -162,7 +174,7 @@ def _warn_of_skipped(headings: dict[int, str], path: str | Path) -> None:
     """Any text above the times but a plain heading may be a mistyped time, or hold one."""
     for line, text in headings.items():
         if not names_times(text) or re.search(r"\d", text):
-            logging.getLogger("ca3lab").warning(
+            _LOG.warning(
                 f"{path}, line {line}: skipped `{text[:40]}`, which is no time. "
                 "Start the line with # if it is a note."
             )
@@ -183,4 +195,4 @@ def _refuse_seconds(times_ms: list[float], duration_ms: float, path: str | Path)
     cure = "Name their unit in a heading: `time (s)` or `time (ms)`."
     if len(times_ms) >= _MIN_TIMES_TO_JUDGE_UNIT:
         raise Ca3labError(problem, cure, path)
-    logging.getLogger("ca3lab").warning(f"{path}: {problem}, but were taken as ms. {cure}")
+    _LOG.warning(f"{path}: {problem}, but were taken as ms. {cure}")
