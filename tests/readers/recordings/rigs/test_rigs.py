@@ -198,6 +198,12 @@ def test_igor_waves_with_other_numbers_are_not_paired(tmp_path):
         read(pxp(tmp_path, *waves))
 
 
+def test_igor_waves_numbered_by_channel_are_not_taken_for_sweeps(tmp_path):
+    waves = [rigs.igor_wave(f"slice_Ch{n}", MV[n], "mV", 1e-4) for n in (0, 1)]
+    with pytest.raises(Ca3labError, match="0 `slice_Ch0`, 1 `slice_Ch1`"):
+        read(pxp(tmp_path, *waves))
+
+
 def cells(rows):
     array = np.empty(len(rows), object)
     array[:] = list(rows)
@@ -251,7 +257,7 @@ def test_a_current_without_a_unit_gives_only_the_timing(tmp_path):
         ({"v": MV, "i_pA": PA, "fs": 2e4, "t": TIME_MS}, "both every 0.05 ms and every 0.1 ms"),
         ({"v": MV, "t": TIME_MS + 50 * (TIME_MS > 200)}, "not evenly spaced"),
         ({"weights": np.ones((300, 300))}, "among `weights`"),
-        ({"note": "text"}, "no array of 200 numbers"),
+        ({"note": "text"}, "no vector or matrix of 200 numbers"),
     ],
 )
 def test_matlab_arrays_that_would_need_a_guess_are_refused(tmp_path, variables, message):

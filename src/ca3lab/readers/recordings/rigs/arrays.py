@@ -83,7 +83,7 @@ def read_arrays(series: Series, overrides: Overrides, path: Path) -> list[RawSwe
     voltage = signals[choose_channel(names, wanted, path)]
     _require_alike(voltage, path)
 
-    currents = [_with_amperes(signal) for signal in signals if _is_current(signal)]
+    currents = [_with_amperes(signal) for signal in signals if is_current(signal)]
     return paired_sweeps(voltage, partner(voltage, voltages, currents), path)
 
 
@@ -91,7 +91,7 @@ def _voltages(signals: Sequence[Signal], overrides: Overrides) -> list[Signal]:
     """Return those in volts, and those without a unit that start at rest or whose unit the user gives."""
     voltages = []
     for signal in signals:
-        is_open = not signal.unit and not _is_current(signal)
+        is_open = not signal.unit and not is_current(signal)
         if in_mv(signal.unit) or (is_open and (overrides.voltage_unit or any(_rests(signal)))):
             voltages.append(signal)
     return voltages
@@ -114,7 +114,8 @@ def _require_alike(voltage: Signal, path: Path) -> None:
     raise Ca3labError(problem, cure, path)
 
 
-def _is_current(signal: Signal) -> bool:
+def is_current(signal: Signal) -> bool:
+    """Return whether a signal is a current: by its unit, else by its name or its size."""
     if signal.unit:
         return bool(in_pa(signal.unit))
     return bool(_CURRENT_NAME.match(signal.name)) or _is_in_amperes(signal)
@@ -130,7 +131,7 @@ def _with_amperes(current: Signal) -> Signal:
 
 def _no_voltage(signals: list[Signal], path: Path) -> Ca3labError:
     if not signals:
-        problem = f"has no array of {MIN_SAMPLES} numbers or more"
+        problem = f"has no vector or matrix of {MIN_SAMPLES} numbers or more"
         return Ca3labError(problem, "Save the traces as plain numeric arrays.", path)
     names = ", ".join(f"`{signal.name}`" for signal in signals)
     problem = f"has no array that is in volts or starts at a resting potential, among {names[:200]}"

@@ -1,5 +1,6 @@
 """Igor's packed experiments, through igor2. Only waves are used: procedures and history are never run."""
 
+import itertools
 import logging
 import re
 from collections import defaultdict
@@ -15,6 +16,7 @@ from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.recordings.rigs.arrays import (
     MIN_SAMPLES,
     interval_ms,
+    is_current,
     patchmaster_parts,
     read_arrays,
     unit_in_name,
@@ -22,6 +24,8 @@ from ca3lab.readers.recordings.rigs.arrays import (
 from ca3lab.readers.recordings.rigs.signals import Signal, quiet_parsing
 
 _NUMBERED = re.compile(r"(?P<channel>.*\D)(?P<sweep>\d+)")
+#: The number of such a wave counts channels, not sweeps.
+_NUMBERED_CHANNEL = re.compile(r"(?<![a-z])(ch|chan|channel|cell)_?\d+$", re.IGNORECASE)
 #: SutterPatch keeps each signal of each run of a routine in one wave.
 _SUTTER_NAME = re.compile(r"(?P<series>R\d+)_(?P<channel>S\d+)_.*")
 #: NeuroMatic names waves by channel and sweep, and keeps each channel's unit in a text wave `yLabel`.
@@ -76,7 +80,7 @@ def _place(folder: str, wave: Signal) -> tuple[str, str, int]:
         return prefix + match["series"], match["channel"], 0
 
     match = _NUMBERED.fullmatch(wave.name)
-    if match and len(wave.sweeps) == 1:
+    if match and len(wave.sweeps) == 1 and not _NUMBERED_CHANNEL.search(wave.name):
         return folder, match["channel"], int(match["sweep"])
     return folder, wave.name, 0
 
@@ -96,13 +100,13 @@ def _signals(channels: dict[str, _Waves], path: Path) -> list[Signal]:
 
 
 def _refuse_unpaired(channels: dict[str, _Waves], path: Path) -> None:
-    """Sweeps are paired in order, which is wrong if two channels have each lost another wave."""
-    for name, waves in channels.items():
-        for other, other_waves in channels.items():
-            shared = waves.keys() & other_waves.keys()
-            if len(waves) == len(other_waves) and 0 < len(shared) < len(waves):
-                problem = f"the waves `{name}` and `{other}` do not have the same numbers"
-                raise Ca3labError(problem, "Number the waves of each sweep alike.", path)
+    """Sweeps are paired in order, which is wrong if a voltage and its current have each lost another wave."""
+    currents = [name for name, waves in channels.items() if all(map(is_current, waves.values()))]
+    for current, (name, waves) in itertools.product(currents, channels.items()):
+        numbers = channels[current].keys()
+        if name not in currents and len(waves) == len(numbers) > 1 and waves.keys() != numbers:
+            problem = f"the waves `{name}` and `{current}` do not have the same numbers"
+            raise Ca3labError(problem, "Number the waves of each sweep alike.", path)
 
 
 def _neuromatic_unit(name: str, contents: dict[Any, Any]) -> str:
