@@ -183,6 +183,14 @@ def test_the_third_column_of_features_may_mean_anything(small, tmp_path, third):
     assert_holds(read_counts(tmp_path), small)
 
 
+@pytest.mark.parametrize("separator", ",;")
+def test_features_that_a_spreadsheet_saved_again(small, tmp_path, separator):
+    write_tenx(tmp_path, small, zipped=False)
+    features = tmp_path / "features.tsv"
+    features.write_text(features.read_text().replace("\t", separator))
+    assert_holds(read_counts(tmp_path), small)
+
+
 def write_sparse(group, matrix):
     for part in ("data", "indices", "indptr"):
         group[part] = getattr(matrix, part)

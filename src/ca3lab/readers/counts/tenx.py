@@ -18,6 +18,8 @@ _PARTS = {
     "barcodes.tsv": r"barcodes\.tsv",
     "features.tsv": r"(features|genes)\.tsv",
 }
+#: A spreadsheet may have saved the file with another separator than the tab.
+_SEPARATORS = ("\t", ";", ",")
 _GENE_KIND = "geneexpression"
 #: The other kinds of feature that 10x's programs count, as `column_key` spells them.
 _OTHER_KIND = re.compile(r".*capture|peaks|custom|proteinexpression|negativecontrol.*|.*codeword")
@@ -62,7 +64,10 @@ def _find(folder: Path, name: str) -> Path:
 
 def _read_lines(path: Path) -> list[list[str]]:
     text = decode(unpacked(path), path)
-    return [fields for _, fields in split_rows(text, "\t", path, strict=True)]
+    lines = text.strip().split("\n")
+    in_every_line = [mark for mark in _SEPARATORS if all(mark in line for line in lines if line)]
+    separator = in_every_line[0] if in_every_line else "\t"
+    return [fields for _, fields in split_rows(text, separator, path, strict=True)]
 
 
 def _gene_rows(features: list[list[str]]) -> list[int]:
