@@ -66,6 +66,13 @@ class Sweep(Trace):
 
 
 @dataclass(frozen=True, eq=False)
+class LeftOut(Trace):
+    """A sweep that is not used. `reason` is a clause, such as `the current is a ramp`."""
+
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
 class Recording:
     """One file's sweeps. Recordings with the same `name` are of the same cell."""
 
@@ -73,6 +80,7 @@ class Recording:
     cell_type: str
     file: str
     sweeps: tuple[Sweep, ...]
+    left_out: tuple[LeftOut, ...] = ()
 
 
 def epsp_shape(time_ms: np.ndarray, rise_ms: float, decay_ms: float) -> np.ndarray:

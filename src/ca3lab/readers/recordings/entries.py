@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ca3lab.model.recording import Recording, Stretch
-from ca3lab.readers.recordings.load import read_sweeps, read_traces, require_amplitudes
+from ca3lab.readers.recordings.load import read_sweeps_and_left_out, read_traces, require_amplitudes
 from ca3lab.readers.recordings.plan import entry_files
 from ca3lab.readers.recordings.sheet import Entry
 
@@ -12,11 +12,11 @@ from ca3lab.readers.recordings.sheet import Entry
 def load_recording(entry: Entry, max_step_ms: float | None) -> Recording:
     """Read a row of the sheet, with its steps cut to `max_step_ms` if that is given."""
     paths = _paths(entry)
-    sweeps = read_sweeps(paths, entry.overrides)
+    sweeps, left_out = read_sweeps_and_left_out(paths, entry.overrides)
     require_amplitudes(sweeps, paths[0])
     if max_step_ms:
         sweeps = [sweep.shortened(max_step_ms) for sweep in sweeps]
-    return Recording(entry.name, entry.cell_type, entry.file, tuple(sweeps))
+    return Recording(entry.name, entry.cell_type, entry.file, tuple(sweeps), tuple(left_out))
 
 
 def own_stretches(entries: Iterable[Entry]) -> Iterator[Stretch]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.recording import Sweep, Trace
+from ca3lab.model.recording import LeftOut, Sweep, Trace
 from ca3lab.readers.recordings.abf import read_abf
 from ca3lab.readers.recordings.amplitudes import with_given_amplitudes
 from ca3lab.readers.recordings.channels import RawSweep
@@ -14,7 +14,7 @@ from ca3lab.readers.recordings.igor import read_igor
 from ca3lab.readers.recordings.nwb import read_nwb
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 from ca3lab.readers.recordings.rigs import is_rig_file, read_rig_file
-from ca3lab.readers.recordings.steps import with_steps
+from ca3lab.readers.recordings.steps import sort_sweeps
 from ca3lab.readers.recordings.text import read_text_traces
 from ca3lab.readers.recordings.traces import as_traces
 
@@ -41,16 +41,24 @@ def read_sweeps(paths: Sequence[Path], overrides: Overrides = _NOTHING) -> list[
     Raises:
         Ca3labError: If the file cannot be read, or holds no current-clamp steps.
     """
+    sweeps, _ = read_sweeps_and_left_out(paths, overrides)
+    return sweeps
+
+
+def read_sweeps_and_left_out(
+    paths: Sequence[Path], overrides: Overrides = _NOTHING
+) -> tuple[list[Sweep], list[LeftOut]]:
+    """Return what `read_sweeps` does, and the sweeps that it leaves out, each with its reason."""
     path = paths[0]
     raws = _read_raw_sweeps(paths, overrides)
     if not overrides.gives_timing:
         _require_current(raws, overrides, path)
 
     traces = as_traces(raws, overrides, path)
-    sweeps = with_steps(raws, traces, overrides, path)
+    sweeps, left_out = sort_sweeps(raws, traces, overrides, path)
     if overrides.step_pa:
-        return with_given_amplitudes(sweeps, overrides, path)
-    return sweeps
+        sweeps = with_given_amplitudes(sweeps, overrides, path)
+    return sweeps, left_out
 
 
 def read_traces(paths: Sequence[Path], overrides: Overrides = _NOTHING) -> list[Trace]:

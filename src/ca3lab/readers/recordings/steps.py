@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.recording import Step, Sweep, Trace
+from ca3lab.model.recording import LeftOut, Step, Sweep, Trace
 from ca3lab.readers.recordings.amplitudes import with_nominal_amplitudes
 from ca3lab.readers.recordings.channels import RawSweep, in_mv, in_pa
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
@@ -37,7 +37,15 @@ _LOG = logging.getLogger("ca3lab")
 def with_steps(
     raws: Sequence[RawSweep], traces: Sequence[Trace], overrides: Overrides, path: str | Path
 ) -> list[Sweep]:
-    """Return the sweeps with a square step. Others are left out with a warning, or refused if all are.
+    """Return the sweeps with a square step: the first of what `sort_sweeps` returns."""
+    sweeps, _ = sort_sweeps(raws, traces, overrides, path)
+    return sweeps
+
+
+def sort_sweeps(
+    raws: Sequence[RawSweep], traces: Sequence[Trace], overrides: Overrides, path: str | Path
+) -> tuple[list[Sweep], list[LeftOut]]:
+    """Return the sweeps with a square step, and the others. Warn of those, or refuse if they are all.
 
     Args:
         raws: The sweeps as the file gives them, with their commands and currents.
@@ -48,6 +56,7 @@ def with_steps(
     windows = _find_windows(raws, traces)
 
     sweeps = []
+    others = []
     left_out = defaultdict(list)  # the numbers of sweeps, by the shape of their current
     for raw, trace, window in zip(raws, traces, windows, strict=True):
         shape = _shape(raw, trace, window)
@@ -57,6 +66,7 @@ def with_steps(
             sweeps.append(Sweep(trace.number, trace.voltage_mv, trace.dt_ms, step))
         else:
             left_out[shape].append(trace.number)
+            others.append(LeftOut(trace.number, trace.voltage_mv, trace.dt_ms, f"the current is {shape}"))
 
     if not sweeps:
         raise _no_steps(left_out, path)
@@ -66,7 +76,7 @@ def with_steps(
     has_square = any(window and window.shape == SQUARE for window in windows)
     if RAMP in left_out and not has_square:
         raise _no_steps(left_out, path)
-    return with_nominal_amplitudes(sweeps)
+    return with_nominal_amplitudes(sweeps), others
 
 
 def _find_windows(raws: Sequence[RawSweep], traces: Sequence[Trace]) -> list[Pulse | None]:
