@@ -10,7 +10,7 @@ from ca3lab.fit.scoring import Scorer
 from ca3lab.model.identity import geometry_digest, membrane_digest, nmodl_digests, plain
 
 #: Raise this when the same problem gets other scores or another search. tests/fit/test_method.py insists.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 #: Where to look first when stored scores do not come out again.
 _SCORING_LIBRARIES = ("ca3lab", "efel", "neuron", "numpy", "sympy")
 _SEARCH_KEYS = (

@@ -1,10 +1,12 @@
 """A cell's intrinsic properties, from the features of all its sweeps."""
 
+import logging
 import math
 
 import numpy as np
 import pandas as pd
 
+from ca3lab.analysis.ephys.checks import beyond_limits, limits_note, spontaneous
 from ca3lab.analysis.ephys.sweeps import unresponsive
 
 REGULAR = "regular"
@@ -62,6 +64,12 @@ def cell_properties(features: pd.DataFrame, burst_hz: float) -> dict[str, float 
     for name, feature in _AT_FIRST_SPIKING_STEP.items():
         values[name] = _at_lowest_step(spiking, feature)
 
+    for name, value in values.items():
+        if beyond_limits(name, value):
+            values[name] = math.nan
+            cell = f"{features['recording'].iloc[0]}: " if "recording" in features else ""
+            logging.getLogger("ca3lab").warning(f"{cell}{limits_note(name)}. Check the steps' sizes.")
+
     firing = _firing(spiking, values["rheobase_pA"], burst_hz)
     return {"firing": firing} | {name: values[name] for name in PROPERTIES}
 
@@ -79,7 +87,7 @@ def input_resistance_mohm(features: pd.DataFrame) -> float:
 
     Hyperpolarising steps are used if there are any: depolarising ones recruit sodium current.
     """
-    stepped = (features["step_pA"].abs() > 0) & ~unresponsive(features)
+    stepped = (features["step_pA"].abs() > 0) & ~unresponsive(features) & features["deflection_mV"].notna()
     silent = features[stepped & (features["Spikecount"] == 0)]
     usable = silent[silent["step_pA"] < 0]
     if usable.empty:
@@ -101,13 +109,13 @@ def rheobase_pa(features: pd.DataFrame) -> float:
     """Return the lowest step that evokes a spike, if a lower one was seen not to or it is zero."""
     lowest = float(_spiking(features)["step_pA"].min())
     below = features[features["step_pA"].between(0, lowest)]
-    silent_below = (below["Spikecount"] == 0).any()
+    silent_below = ((below["Spikecount"] == 0) | (below["step_pA"] < lowest)).any()
     return lowest if silent_below or lowest == 0 else math.nan
 
 
 def _spiking(features: pd.DataFrame) -> pd.DataFrame:
-    """Return the sweeps with a spike, without those of hyperpolarising steps."""
-    return features[(features["Spikecount"] > 0) & (features["step_pA"] >= 0)]
+    """Return the sweeps with a spike, without those of hyperpolarising steps and spontaneous ones."""
+    return features[(features["Spikecount"] > 0) & (features["step_pA"] >= 0) & ~spontaneous(features)]
 
 
 def _firing(spiking: pd.DataFrame, rheobase: float, burst_hz: float) -> str:

@@ -1,13 +1,15 @@
 """Fitting targets: the features of one cell type, pooled across its cells at a few steps."""
 
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from ca3lab.analysis.ephys.checks import spontaneous
 from ca3lab.analysis.ephys.features import SPIKE_THRESHOLD_MV
+from ca3lab.analysis.ephys.spikes import SHAPES
 from ca3lab.analysis.ephys.sweeps import FEATURES, POTENTIALS, unresponsive
 from ca3lab.errors import Ca3labError
 
@@ -27,6 +29,14 @@ _WIDEST_SPAN = 3.0
 _FIRING_SHARE = 0.75
 #: A feature that a sweep lacks counts as this far from its target.
 _MISSING_ERROR_SD = 3
+#: Among so many cells or more, one is named if it lies this many robust s.d. from their median.
+_LEAST_COMPARED_CELLS = 3
+_OUTLYING_SD = 5
+_SD_PER_MEDIAN_DEVIATION = 1.4826
+#: That s.d. is at least this share of the median. Healthy cells differ more in firing than in shape.
+_SHAPE_SPREAD = 0.08
+_FIRING_SPREAD = 0.4
+_NAMED_FEATURES = 3
 
 
 def pooled_targets(
@@ -47,9 +57,11 @@ def pooled_targets(
     features = _usual_duration(features[~unresponsive(features)], cell_type)
     step_ms = features["step_ms"].median()
 
+    cells_by_step = {step: _cells_at(features, step) for step in steps_pa or choose_steps(features, count)}
+    _name_outliers(cells_by_step, cell_type)
+
     rows = []
-    for step in steps_pa or choose_steps(features, count):
-        cells = _cells_at(features, step)
+    for step, cells in cells_by_step.items():
         _check_coverage(features, cell_type, step, len(cells))
         for name in FEATURES:
             values = cells[name].dropna()
@@ -61,7 +73,7 @@ def pooled_targets(
 
 def choose_steps(features: pd.DataFrame, count: int) -> list[float]:
     """Return evenly spread steps that most cells had and fired at, short of depolarisation block."""
-    steps = _step_summary(features)
+    steps = _step_summary(_evoked_only(features))
     least_firing = min(_FIRING_SHARE, steps["firing"].max())
     steps = steps[steps["firing"] >= least_firing]
     if not (steps["firing"] > 0).any():
@@ -107,6 +119,44 @@ def _check_coverage(features: pd.DataFrame, cell_type: str, step: float, cells: 
         logging.getLogger("ca3lab").warning(
             f"Only {cells} of the {recorded} `{cell_type}` cells give the targets at {step:g} pA."
         )
+
+
+def _name_outliers(cells_by_step: dict[float, pd.DataFrame], cell_type: str) -> None:
+    """Warn of each cell that stands far from the rest, with the features in which it does so most."""
+    findings = defaultdict(list)
+    for step, cells in cells_by_step.items():
+        for name in FEATURES:
+            values = cells[name].dropna()
+            distances_sd = _robust_distances_sd(values, name)
+            for cell in distances_sd.index[distances_sd > _OUTLYING_SD]:
+                finding = f"{name} at {step:g} pA is {values[cell]:.3g} (median {values.median():.3g})"
+                findings[cell].append((distances_sd[cell], finding))
+
+    for cell, found in findings.items():
+        worst = [finding for _, finding in sorted(found, reverse=True)[:_NAMED_FEATURES]]
+        logging.getLogger("ca3lab").warning(
+            f"`{cell}` stands far from the other `{cell_type}` cells: {'; '.join(worst)}. "
+            "It is in the targets; look at its plot, and take it off the sheet if it is faulty."
+        )
+
+
+def _robust_distances_sd(values: pd.Series, feature: str) -> pd.Series:
+    """Return each cell's distance from the median, in an s.d. that one wild cell does not inflate."""
+    if len(values) < _LEAST_COMPARED_CELLS:
+        return values[:0]
+
+    deviations = (values - values.median()).abs()
+    sd = max(_SD_PER_MEDIAN_DEVIATION * deviations.median(), SD_FLOORS[feature])
+    if feature not in POTENTIALS:
+        share = _SHAPE_SPREAD if feature in SHAPES else _FIRING_SPREAD
+        sd = max(sd, share * abs(values.median()))
+    return deviations / sd
+
+
+def _evoked_only(features: pd.DataFrame) -> pd.DataFrame:
+    """Return the sweeps with their spontaneous spikes uncounted."""
+    strays = pd.concat([spontaneous(sweeps) for _, sweeps in features.groupby("recording")])
+    return features.assign(Spikecount=features["Spikecount"].mask(strays, 0))
 
 
 def _floored_sd(values: pd.Series, feature: str, sd_floor: float) -> float:

@@ -2,14 +2,26 @@
 
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import ndimage, signal
 
-from ca3lab.analysis.ephys.features import SPIKE_THRESHOLD_MV, sweep_features
+from ca3lab.analysis.ephys.baseline import is_disturbed, quiet_samples, usual_baseline_ms
+from ca3lab.analysis.ephys.checks import (
+    LIMITS,
+    beyond_limits,
+    blank_impossible_spikes,
+    limits_note,
+    spontaneous,
+)
+from ca3lab.analysis.ephys.features import SPIKE_THRESHOLD_MV, Measured, measure
+from ca3lab.analysis.ephys.spikes import SHAPES
 from ca3lab.model.recording import Sweep, Trace
 
 #: The eFEL features that can be fitted, each with the fewest spikes that define it.
@@ -50,16 +62,38 @@ _ABOVE_ANY_SPIKE_MV = 200
 #: eFEL resamples at 0.1 ms, slowly, so finer samples than this only cost time.
 _EFEL_SAMPLE_MS = 0.05
 _AFTER_STEP_MS = 100
+#: Resampling can move a peak across an edge of the step by this much, and along a flat top by this much.
+_EDGE_MS = 0.15
+_SAME_PEAK_MS = 1.0
 
 _BASELINE_MS = 100
 #: The last part of a step, over which the voltage counts as steady.
 _STEADY_SHARE = 0.1
 #: Averaging over this long keeps the lowest point of the noise from passing for sag.
 _SAG_SMOOTHING_MS = 10
+#: The after-hyperpolarisation of a spike this long before the step can pass for sag.
+_SAG_CLEARANCE_MS = 30
 _LEAST_HYPERPOLARISATION_MV = 2
 #: No cell has a lower resistance than this, as judged by a step of at least this size.
 _LEAST_RESISTANCE_MOHM = 2
 _LEAST_JUDGED_STEP_PA = 50
+
+
+class MeasuredSweep(NamedTuple):
+    """A sweep's row of features, and where in the sweep they come from.
+
+    Attributes:
+        row: As in `feature_table`.
+        marks: Times and voltages, as two rows: of each spike's `threshold`, `peak` and `trough`, of the
+            `doubtful` peaks whose shape was left out, and of the peaks `outside` the step.
+        baseline_ms: The first and last time of the baseline, if there is one.
+        notes: What was left out or taken elsewhere, and why, as clauses.
+    """
+
+    row: dict[str, float]
+    marks: dict[str, np.ndarray]
+    baseline_ms: tuple[float, float] | None
+    notes: list[str]
 
 
 def feature_table(sweeps: Iterable[Sweep], label: str = "") -> pd.DataFrame:
@@ -71,18 +105,32 @@ def feature_table(sweeps: Iterable[Sweep], label: str = "") -> pd.DataFrame:
 
     Returns:
         A row for each sweep: its step, the mean of each of the `FEATURES` over its spikes, and its sag.
+        What cannot be measured, or what no neuron has, is NaN, and a warning says why.
     """
-    rows = [_feature_row(sweep, label) for sweep in sweeps]
-    table = pd.DataFrame(rows).astype({"Spikecount": int})
+    return as_table(measure_sweeps(sweeps, label))
 
-    suspect = table.loc[unresponsive(table), "sweep"]
-    if len(suspect):
-        numbers = ", ".join(map(str, suspect))
-        logging.getLogger("ca3lab").warning(
-            f"{label}: in sweep {numbers} the voltage does not follow the step. "
-            "Check step_pA, or leave those sweeps out."
-        )
-    return table
+
+def measure_sweeps(sweeps: Iterable[Sweep], label: str = "") -> list[MeasuredSweep]:
+    """Measure the sweeps of one recording as `feature_table` does, and keep what a plot of them needs."""
+    measured = [_measure_sweep(sweep) for sweep in sweeps]
+    table = as_table(measured)
+    for sweep in compress(measured, unresponsive(table)):
+        sweep.notes.append("the voltage does not follow the step. Check step_pA, or leave those sweeps out")
+    for sweep in compress(measured, spontaneous(table)):
+        sweep.notes.append("the spikes seem spontaneous, so they give no rheobase")
+
+    numbers_by_note = defaultdict(list)
+    for sweep in measured:
+        for note in sweep.notes:
+            numbers_by_note[note].append(str(sweep.row["sweep"]))
+    for note, numbers in numbers_by_note.items():
+        logging.getLogger("ca3lab").warning(f"{label}: in sweep {', '.join(numbers)} {note}.")
+    return measured
+
+
+def as_table(measured: Iterable[MeasuredSweep]) -> pd.DataFrame:
+    """Return the rows of measured sweeps."""
+    return pd.DataFrame([sweep.row for sweep in measured]).astype({"Spikecount": int})
 
 
 def unresponsive(features: pd.DataFrame) -> pd.Series:
@@ -111,19 +159,29 @@ def spike_times_ms(trace: Trace) -> np.ndarray:
     return peaks[np.array(slopes) >= _UPSTROKE_MV_MS] * trace.dt_ms
 
 
-def _feature_row(recorded: Sweep, label: str) -> dict[str, float]:
+def _measure_sweep(recorded: Sweep) -> MeasuredSweep:
     sweep = replace(recorded, voltage_mv=_without_glitches(recorded))
     step = sweep.step
-    return {
+    spikes_ms = spike_times_ms(sweep)
+    features, marks, baseline_ms, notes = _spike_features(sweep, spikes_ms)
+
+    counted = _near(spikes_ms, marks["peak"][0])
+    marks["outside"] = _points(sweep, spikes_ms[~counted])
+    row = {
         "sweep": sweep.number,
         "step_pA": step.amplitude_pa,
         "step_ms": step.duration_ms,
-        **_spike_features(sweep, label),
-        **_passive_features(sweep),
+        **features,
+        **_passive_features(sweep, spikes_ms, notes),
         "step_start_ms": step.start_ms,
         "measured_step_pA": step.measured_pa,
         "holding_pA": step.holding_pa,
     }
+    for name in LIMITS:
+        if name in row and beyond_limits(name, row[name]):
+            row[name] = math.nan
+            notes.append(limits_note(name))
+    return MeasuredSweep(row, marks, baseline_ms, notes)
 
 
 def _without_glitches(trace: Trace) -> np.ndarray:
@@ -132,46 +190,115 @@ def _without_glitches(trace: Trace) -> np.ndarray:
     if trace.dt_ms > _COARSEST_MENDED_MS:
         return voltage
 
+    # Medians are slow, and few sweeps have a sample that stands so far above both its neighbours.
+    rises = np.diff(voltage)
+    if not np.any((rises[:-1] > _GLITCH_MV) & (rises[1:] < -_GLITCH_MV)):
+        return voltage
+
     mended = ndimage.median_filter(voltage, size=3)
     jump = voltage - mended
     height = voltage - ndimage.median_filter(voltage, size=11)
     glitch = (jump > _GLITCH_MV) & (jump > _GLITCH_SHARE * height)
+    glitch[2:] &= rises[:-1] < _GLITCH_MV  # the tip of a sharp spike follows an upstroke
     return np.where(glitch, mended, voltage)
 
 
-def _spike_features(sweep: Sweep, label: str) -> dict[str, float]:
-    spikes = spike_times_ms(sweep)
-    in_step = (spikes >= sweep.step.start_ms) & (spikes <= sweep.step.stop_ms)
-    spikes = spikes[in_step] - sweep.step.start_ms
-    names = [name for name, fewest in FEATURES.items() if len(spikes) >= fewest]
-    blank = dict.fromkeys(FEATURES, math.nan)
+def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
+    step = sweep.step
+    inside_ms = spikes_ms[(spikes_ms >= step.start_ms) & (spikes_ms <= step.stop_ms)]
+    possible_ms = spikes_ms[(spikes_ms >= step.start_ms - _EDGE_MS) & (spikes_ms <= step.stop_ms + _EDGE_MS)]
+    certain_ms = spikes_ms[(spikes_ms > step.start_ms + _EDGE_MS) & (spikes_ms < step.stop_ms - _EDGE_MS)]
+    earlier_ms = spikes_ms[spikes_ms <= step.start_ms + _EDGE_MS]
+    names = [name for name, fewest in FEATURES.items() if len(possible_ms) >= fewest]
 
     # eFEL finds spikes by threshold. Keep the usual one unless it finds other spikes than these.
     for shift_mv in _THRESHOLD_SHIFTS_MV:
-        features = _efel(sweep, shift_mv, names)
-        if features["Spikecount"] == len(spikes):
-            return blank | features | {"threshold_mV": SPIKE_THRESHOLD_MV + shift_mv}
+        measured = _efel(sweep, shift_mv, names, earlier_ms)
+        peaks_ms = measured.marks["peak"][0]
+        counts_agree = len(certain_ms) <= len(peaks_ms) <= len(possible_ms)
+        if len(measured.features["Spikecount"]) and counts_agree and _near(peaks_ms, possible_ms).all():
+            return _checked_means(measured, SPIKE_THRESHOLD_MV + shift_mv, step.start_ms)
 
-    logging.getLogger("ca3lab").warning(
-        f"{label}, sweep {sweep.number}: no threshold finds all the spikes, so only their times are used."
-    )
-    baseline_mv = _efel(sweep, _ABOVE_ANY_SPIKE_MV, names)["voltage_base"]
-    return blank | _timing_features(spikes) | {"voltage_base": baseline_mv, "threshold_mV": math.nan}
+    spikeless = _efel(sweep, _ABOVE_ANY_SPIKE_MV, ["Spikecount", "voltage_base"], earlier_ms)
+    timed = _checked_means(spikeless, math.nan, step.start_ms)
+    timed.row.update(_timing_features(inside_ms - step.start_ms))
+    timed.marks["peak"] = timed.marks["doubtful"] = _points(sweep, inside_ms)
+    timed.notes.append("no threshold finds all the spikes, so only their times are used")
+    return timed
 
 
-def _efel(sweep: Sweep, shift_mv: float, names: list[str]) -> dict[str, float]:
-    """Return mean features with the threshold raised by `shift_mv`, by lowering the trace instead."""
+def _efel(sweep: Sweep, shift_mv: float, names: list[str], earlier_ms: np.ndarray) -> Measured:
+    """Measure with the threshold raised by `shift_mv`, by lowering the trace instead."""
     step = sweep.step
     stride = max(int(_EFEL_SAMPLE_MS / sweep.dt_ms), 1)
     voltage = sweep.between(0, step.stop_ms + _AFTER_STEP_MS)[::stride] - shift_mv
     time = np.arange(len(voltage)) * sweep.dt_ms * stride
 
-    means = {}
-    for name, values in sweep_features(time, voltage, step.start_ms, step.stop_ms, names).items():
-        mean = float(values.mean()) if len(values) else math.nan
-        offset_mv = shift_mv if name in POTENTIALS else 0
-        means[name] = mean + offset_mv
-    return means
+    measured = measure(time, voltage, step.start_ms, step.stop_ms, names, earlier_ms)
+    for name in measured.features.keys() & POTENTIALS:
+        measured.features[name] += shift_mv
+    for points in measured.marks.values():
+        points[1] += shift_mv
+    return measured
+
+
+def _checked_means(measured: Measured, threshold_mv: float, start_ms: float) -> MeasuredSweep:
+    """Average each feature over the spikes, without the values that no neuron has."""
+    features = measured.features
+    marks = measured.marks
+    notes = _baseline_notes(measured.baseline_ms, start_ms)
+
+    marks["doubtful"] = marks["peak"][:, :0]
+    if measured.spikes:
+        notes += _landmark_notes(measured)
+        shapes = {name: features[name] for name in SHAPES}
+        doubtful, causes = blank_impossible_spikes(shapes, marks["peak"][0], _mean(features["voltage_base"]))
+        notes += causes
+        doubtful |= np.isnan(marks["threshold"][0])
+        marks["doubtful"] = marks["peak"][:, doubtful]
+
+    row = dict.fromkeys(FEATURES, math.nan)
+    for name, values in features.items():
+        if len(measured.spikes) >= FEATURES[name]:
+            row[name] = _mean(values)
+    return MeasuredSweep(row | {"threshold_mV": threshold_mv}, marks, measured.baseline_ms, notes)
+
+
+def _baseline_notes(baseline_ms: tuple[float, float] | None, start_ms: float) -> list[str]:
+    if baseline_ms is None:
+        return ["spikes before the step leave no baseline"]
+    if baseline_ms != usual_baseline_ms(start_ms):
+        return ["the baseline is taken clear of a spike before the step"]
+    return []
+
+
+def _landmark_notes(measured: Measured) -> list[str]:
+    notes = []
+    evoked = [spike for spike in measured.spikes if not spike.early]
+    if len(evoked) < len(measured.spikes):
+        notes.append("a spike begins before the step, so it counts but gives no shape or latency")
+    if any(spike.threshold is None for spike in evoked):
+        notes.append("a spike has no clear threshold, so AP_amplitude is blank")
+    for name in ("AP_fall_rate", "spike_half_width", "min_AHP_values"):
+        if evoked and np.isnan(measured.features[name]).all():
+            notes.append(f"no spike falls far enough within the step to give {name}")
+    return notes
+
+
+def _mean(values: np.ndarray) -> float:
+    defined = values[~np.isnan(values)]
+    return float(defined.mean()) if len(defined) else math.nan
+
+
+def _near(times_ms: np.ndarray, others_ms: np.ndarray) -> np.ndarray:
+    """Mark the times at which one of the others, which are in order, peaks too."""
+    first = np.searchsorted(others_ms, times_ms - _SAME_PEAK_MS)
+    return first < np.searchsorted(others_ms, times_ms + _SAME_PEAK_MS)
+
+
+def _points(trace: Trace, times_ms: np.ndarray) -> np.ndarray:
+    samples = np.round(times_ms / trace.dt_ms).astype(int)
+    return np.array([times_ms, trace.voltage_mv[samples]])
 
 
 def _timing_features(spikes_ms: np.ndarray) -> dict[str, float]:
@@ -185,11 +312,11 @@ def _timing_features(spikes_ms: np.ndarray) -> dict[str, float]:
     return features
 
 
-def _passive_features(sweep: Sweep) -> dict[str, float]:
+def _passive_features(sweep: Sweep, spikes_ms: np.ndarray, notes: list[str]) -> dict[str, float]:
     """Return the steady change in voltage, and the share of a hyperpolarisation's peak that relaxes."""
     start = sweep.step.start_ms
     stop = sweep.step.stop_ms
-    baseline = np.median(sweep.between(start - _BASELINE_MS, start))
+    baseline = _resting_mv(sweep, spikes_ms[spikes_ms <= start + _SAME_PEAK_MS])
     steady = sweep.between(stop - _STEADY_SHARE * (stop - start), stop).mean()
     deflection = float(steady - baseline)
 
@@ -200,5 +327,17 @@ def _passive_features(sweep: Sweep) -> dict[str, float]:
     sag_ratio = math.nan
     depolarising = sweep.step.amplitude_pa >= 0  # a step of unknown size is judged by its response
     if not depolarising and deflection < -_LEAST_HYPERPOLARISATION_MV:
-        sag_ratio = max(round(1 - deflection / peak, 4), 0)
+        if np.any((spikes_ms > start - _SAG_CLEARANCE_MS) & (spikes_ms < stop)):
+            notes.append("a spike hides the sag")
+        else:
+            sag_ratio = max(round(1 - deflection / peak, 4), 0)
     return {"deflection_mV": deflection, "sag_ratio": sag_ratio}
+
+
+def _resting_mv(sweep: Sweep, earlier_spikes_ms: np.ndarray) -> float:
+    """Return the level from which a deflection is measured."""
+    start_ms = sweep.step.start_ms
+    samples_mv = sweep.between(start_ms - _BASELINE_MS, start_ms)
+    if is_disturbed(start_ms, earlier_spikes_ms):
+        samples_mv = sweep.voltage_mv[quiet_samples(sweep.time_ms, start_ms, earlier_spikes_ms)]
+    return float(np.median(samples_mv)) if len(samples_mv) else math.nan
