@@ -9,6 +9,8 @@ from ca3lab.cli.arguments import add_command
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.overrides import NUMBERS, TEXTS, Overrides, flag, parse_overrides
 
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
 
 def register(subparsers: Any) -> None:
     """Add the command."""
@@ -24,6 +26,9 @@ def register(subparsers: Any) -> None:
         "--cell", action="store_true", help="one row instead: input resistance, rheobase, sag, firing"
     )
     instead.add_argument("--epsps", action="store_true", help="a row for each spontaneous EPSP instead")
+    parser.add_argument(
+        "--plot", type=_plot_path, metavar="FILE", help="also draw what was detected, as .png, .pdf or .svg"
+    )
     said = parser.add_argument_group("what the file does not say, or says wrongly")
     for column, meaning in NUMBERS.items():
         said.add_argument(flag(column), dest=column, type=float, metavar="N", help=meaning)
@@ -43,8 +48,17 @@ def run(args: argparse.Namespace) -> None:
     except ValueError as error:
         raise Ca3labError(str(error), "See `ca3lab features --help`.") from error
     paths = _paths(args.recording)
-    table = _epsps(paths, overrides) if args.epsps else _features(paths, overrides, args.cell)
+    if args.epsps:
+        table = _epsps(paths, overrides, args.plot)
+    else:
+        table = _features(paths, overrides, args.cell, args.plot)
     sys.stdout.write(csv_text(table, digits=6))
+
+
+def _plot_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in _PLOT_SUFFIXES:
+        raise argparse.ArgumentTypeError(f"`{text}` must end in one of {', '.join(_PLOT_SUFFIXES)}")
+    return Path(text)
 
 
 def _settings() -> Any:
@@ -68,30 +82,43 @@ def _paths(names: list[str]) -> list[Path]:
     return with_other_channels(paths)
 
 
-def _features(paths: list[Path], overrides: Overrides, whole_cell: bool) -> Any:
+def _features(paths: list[Path], overrides: Overrides, whole_cell: bool, plot: Path | None) -> Any:
     import pandas as pd
 
     from ca3lab.analysis.ephys.intrinsic import cell_properties
-    from ca3lab.analysis.ephys.sweeps import feature_table
-    from ca3lab.readers.recordings.load import read_sweeps, require_amplitudes
+    from ca3lab.analysis.ephys.sweeps import as_table, measure_sweeps
+    from ca3lab.readers.recordings.load import read_sweeps_and_left_out, require_amplitudes
 
-    sweeps = read_sweeps(paths, overrides)
-    table = feature_table(sweeps, str(paths[0]))
+    sweeps, left_out = read_sweeps_and_left_out(paths, overrides)
+    measured = measure_sweeps(sweeps, str(paths[0]))
+    if plot:
+        from ca3lab.plots.recordings import step_sheet
+        from ca3lab.plots.style import save
+
+        save(step_sheet(paths[0].name, sweeps, measured, left_out), [plot])
+
+    table = as_table(measured)
     if not whole_cell:
         return table
     require_amplitudes(sweeps, paths[0])
     return pd.DataFrame([cell_properties(table, _settings()["burst_Hz"])])
 
 
-def _epsps(paths: list[Path], overrides: Overrides) -> Any:
+def _epsps(paths: list[Path], overrides: Overrides, plot: Path | None) -> Any:
     import pandas as pd
 
     from ca3lab.analysis.ephys.epsps import MEASURES, detect_epsps
     from ca3lab.readers.recordings.load import read_traces
 
     settings = _settings()["epsps"]
+    traces = read_traces(paths, overrides)
     tables = []
-    for trace in read_traces(paths, overrides):
+    for trace in traces:
         epsps = detect_epsps(trace, settings["threshold_sd"], settings["min_amplitude_mV"])
         tables.append(epsps.assign(sweep=trace.number))
+    if plot:
+        from ca3lab.plots.recordings import epsp_sheet
+        from ca3lab.plots.style import save
+
+        save(epsp_sheet(paths[0].name, traces, tables), [plot])
     return pd.concat(tables)[["sweep", "onset_ms", *MEASURES]]
