@@ -16,6 +16,7 @@ class Step:
     """A square current step, timed from the sweep's first sample. What is unknown is NaN.
 
     `amplitude_pa` is the step asked for and `measured_pa` the one recorded, both on top of `holding_pa`.
+    If another pulse leads up to the step, it starts `prepulse_ms` earlier, and the baseline lies before it.
     """
 
     start_ms: float
@@ -23,6 +24,12 @@ class Step:
     amplitude_pa: float
     measured_pa: float = math.nan
     holding_pa: float = math.nan
+    prepulse_ms: float = 0.0
+
+    @property
+    def baseline_stop_ms(self) -> float:
+        """Where the baseline ends: measure the resting voltage before this. At 0 the sweep has none."""
+        return round(self.start_ms - self.prepulse_ms, 6)
 
     @property
     def duration_ms(self) -> float:
