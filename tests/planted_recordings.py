@@ -65,8 +65,8 @@ def write_nwb(path, traces, currents, electrodes=("a",)):
 
 
 def write_allen(path, version):
-    """Sweep 3 is a ramp, and 10 to 13 are steps after a test pulse."""
-    test_pulse = 50.0 * ((TIME_MS > 20) & (TIME_MS < 30))
+    """Sweep 3 is a ramp, and 10 to 13 are steps after a test pulse, timed as MIES gives it."""
+    test_pulse = 50.0 * ((TIME_MS > 4.95) & (TIME_MS < 14.95))
     sweeps = {10 + i: ("Long Square", v, current(STEPS_PA[i]) + test_pulse) for i, v in enumerate(voltages())}
     sweeps[3] = ("Ramp", voltage(0), np.maximum(TIME_MS - 100, 0))
     with h5py.File(path, "w") as file:

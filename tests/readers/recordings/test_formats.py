@@ -174,10 +174,11 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
 
 
 @pytest.mark.parametrize("version", ["1.0", "1.1"])
-def test_the_allen_layout(tmp_path, version):
+def test_the_allen_layout(tmp_path, caplog, version):
     path = planted.write_allen(tmp_path / "a.nwb", version)
     check(found := run_features(path))
     assert list(found["sweep"]) == [10, 11, 12, 13]
+    assert "left out sweep 3, where the protocol is `Ramp`" in caplog.text
     with pytest.raises(Ca3labError, match="sweep 3: the current is a ramp"):
         run_features(path, "--sweeps", 3)
 

@@ -75,6 +75,22 @@ def test_only_spikes_in_the_first_step_count(folder):
     assert crossings[0].any() and found["Spikecount"][0] == 0
 
 
+def test_a_user_list_gives_the_steps_of_a_model_cell(folder, caplog):
+    found = run_features(folder / "pyabf/2020_03_02_0000.abf")
+    assert list(found["step_pA"]) == [-200, -150, -100, -50, 0, 25, *range(50, 401, 50), 500]
+    assert "disagree" not in caplog.text
+    assert "left out sweep 15, where the voltage reaches 300" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("multichannelAbf1WithTags", "is in voltage clamp"), ("File_axon_6", "no current step of 20 ms")],
+)
+def test_recordings_without_steps_are_refused_by_name(folder, name, message):
+    with pytest.raises(Ca3labError, match=message):
+        run_features(folder / f"pyabf/{name}.abf")
+
+
 def test_a_cell_that_fires_a_doublet_at_rheobase_is_bursting(folder):
     cell = run_features(folder / "pyabf/File_axon_5.abf", "--cell").iloc[0]
     assert (cell["firing"], cell["rheobase_pA"]) == ("bursting", 200)

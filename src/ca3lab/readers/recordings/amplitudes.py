@@ -1,14 +1,17 @@
 """The size of each step, where the user gives it or only a recorded current shows it."""
 
+import logging
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.recording import Sweep
-from ca3lab.readers.recordings.overrides import Overrides
+from ca3lab.model.recording import LeftOut, Sweep
+from ca3lab.readers.recordings.left_out import listed
+from ca3lab.readers.recordings.overrides import Overrides, ask_for
 
 #: People ask for steps in multiples of this.
 _ROUND_PA = 5
@@ -18,6 +21,11 @@ _MONITOR_ERROR_PA = 2
 _MONITOR_ERROR_SHARE = 0.02
 #: Steps that are evenly spaced to within this are a stored command, which needs no mending.
 _EXACT_PA = 1e-3
+#: The recorded step contradicts the stated one if it differs by this much, plus this share of it.
+_MISMATCH_PA = 5
+_MISMATCH_SHARE = 0.05
+
+_LOG = logging.getLogger("ca3lab")
 
 
 def with_amplitude(sweep: Sweep, amplitude_pa: float) -> Sweep:
@@ -25,11 +33,17 @@ def with_amplitude(sweep: Sweep, amplitude_pa: float) -> Sweep:
     return replace(sweep, step=replace(sweep.step, amplitude_pa=amplitude_pa))
 
 
-def with_given_amplitudes(sweeps: list[Sweep], overrides: Overrides, path: Path) -> list[Sweep]:
-    """Return the sweeps with the steps that the user lists."""
+def with_given_amplitudes(
+    sweeps: list[Sweep], overrides: Overrides, path: Path, left_out: Sequence[LeftOut] = ()
+) -> list[Sweep]:
+    """Return the sweeps with the steps that the user lists, with or without those that are left out."""
+    numbers = sorted(sweep.number for sweep in [*sweeps, *left_out])
     if overrides.increment_pa is not None:
         first_pa = overrides.step_pa[0]
         sizes = [first_pa + overrides.increment_pa * sweep.number for sweep in sweeps]
+    elif len(overrides.step_pa) == len(numbers):
+        size_of_sweep = dict(zip(numbers, overrides.step_pa, strict=True))
+        sizes = [size_of_sweep[sweep.number] for sweep in sweeps]
     else:
         sizes = list(overrides.step_pa)
 
@@ -37,7 +51,42 @@ def with_given_amplitudes(sweeps: list[Sweep], overrides: Overrides, path: Path)
         problem = f"has {len(sweeps)} sweeps in use, but step_pA lists {len(sizes)}"
         cure = "List one step for each, or write first and increment as `-100 by 50`."
         raise Ca3labError(problem, cure, path)
-    return [with_amplitude(sweep, size) for sweep, size in zip(sweeps, sizes, strict=True)]
+
+    given = [with_amplitude(sweep, size) for sweep, size in zip(sweeps, sizes, strict=True)]
+    if mismatch := _mismatch(given, "step_pA"):
+        _LOG.warning(f"{path}: {mismatch}. step_pA is used.")
+    return given
+
+
+def with_recorded_amplitudes(sweeps: list[Sweep], path: str | Path) -> list[Sweep]:
+    """If the recorded current contradicts the protocol, say so and forget the sizes that differ."""
+    mismatch = _mismatch(sweeps, "the protocol")
+    if not mismatch:
+        return sweeps
+    _LOG.warning(f"{path}: {mismatch}. The recording is used. Is its gain wrong? {ask_for('step_pA')}")
+
+    checked = []
+    for sweep in sweeps:
+        is_wrong = _differs(sweep, _MONITOR_ERROR_PA, _MONITOR_ERROR_SHARE)
+        checked.append(with_amplitude(sweep, math.nan) if is_wrong else sweep)
+    return checked
+
+
+def _mismatch(sweeps: list[Sweep], source: str) -> str:
+    """Return a clause on the sweeps whose recorded step is not the stated one, or "" if there are none."""
+    wrong = [sweep for sweep in sweeps if _differs(sweep, _MISMATCH_PA, _MISMATCH_SHARE)]
+    if not wrong:
+        return ""
+    step = wrong[0].step
+    return (
+        f"in sweep {listed(sweep.number for sweep in wrong)} {source} and the recorded current disagree: "
+        f"the first is given as {step.amplitude_pa:g} pA, but {step.measured_pa:.0f} pA was recorded"
+    )
+
+
+def _differs(sweep: Sweep, allowed_pa: float, allowed_share: float) -> bool:
+    step = sweep.step
+    return abs(step.measured_pa - step.amplitude_pa) > allowed_pa + allowed_share * abs(step.amplitude_pa)
 
 
 def with_nominal_amplitudes(sweeps: list[Sweep]) -> list[Sweep]:

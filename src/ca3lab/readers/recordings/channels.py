@@ -37,6 +37,7 @@ class RawSweep:
 
     `command` is the waveform sent to the amplifier, in `command_unit`; `current_pa` was recorded.
     `origin_ms` is the first sample's time in the file, and `protocol` sets apart a file's kinds of sweep.
+    `bias_pa` is a steady current that the amplifier adds to the stimulus.
     """
 
     number: int
@@ -49,6 +50,7 @@ class RawSweep:
     step_pa: float | None = None
     origin_ms: float = 0.0
     protocol: str = ""
+    bias_pa: float = 0.0
 
 
 def in_mv(unit: str) -> float | None:
@@ -84,8 +86,9 @@ def choose_channel(names: dict[int, str], wanted: str, path: str | Path) -> int:
         path: The file, to be named in messages.
     """
     if not names:
+        problem = "has no channel in volts, so it seems to be in voltage clamp"
         cure = "Only current-clamp recordings can be used. Is a unit wrong?"
-        raise Ca3labError("has no channel in volts", f"{cure} {ask_for('channel', 'voltage_unit')}", path)
+        raise Ca3labError(problem, f"{cure} {ask_for('channel', 'voltage_unit')}", path)
 
     matches = []
     for number, name in names.items():
@@ -97,6 +100,13 @@ def choose_channel(names: dict[int, str], wanted: str, path: str | Path) -> int:
         problem = f"has no one voltage channel `{wanted}`" if wanted else "has several voltage channels"
         raise Ca3labError(f"{problem}: there are {listed}", ask_for("channel"), path)
     return matches[0]
+
+
+def partner_of(channel: int, voltages: list[int], candidates: list[int]) -> int | None:
+    """With two cells in one file, the nth current and the nth command go with the nth voltage."""
+    if len(candidates) == len(voltages):
+        return candidates[voltages.index(channel)]
+    return candidates[0] if len(candidates) == 1 else None
 
 
 def check_samples(count: int, path: str | Path) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError
+from ca3lab.readers.recordings.alignment import on_samples
 from ca3lab.readers.recordings.channels import (
     MS_PER_S,
     RawSweep,
@@ -33,6 +34,7 @@ class _Wave:
     columns: np.ndarray
     unit: str
     dt_ms: float | None
+    start_ms: float
 
     @property
     def channel(self) -> int:
@@ -62,13 +64,26 @@ def read_igor(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
 
     sweeps: list[RawSweep] = []
     for wave, current in zip(voltages, _partners(voltages, currents), strict=True):
-        if current and current.columns.shape != wave.columns.shape:
-            problem = f"has another size than its current, {current.path.name}"
+        if current and len(current.columns) != len(wave.columns):
+            problem = f"has another number of columns than its current, {current.path.name}"
             raise Ca3labError(problem, "Export both waves again.", wave.path)
         for column, voltage in enumerate(wave.columns):
-            current_pa = current.columns[column] * in_pa(current.unit) if current else None
+            current_pa = _current_pa(current, column, wave) if current else None
             sweeps.append(RawSweep(len(sweeps), voltage, wave.unit, wave.dt_ms, current_pa))
     return sweeps
+
+
+def _current_pa(current: _Wave, column: int, voltage: _Wave) -> np.ndarray:
+    """Return a current at the voltage's samples: each wave has a start, a rate and a length of its own."""
+    current_pa: np.ndarray = current.columns[column] * in_pa(current.unit)
+    samples = voltage.columns.shape[1]
+    if current.dt_ms and voltage.dt_ms:
+        delay_ms = current.start_ms - voltage.start_ms
+        return on_samples(current_pa, current.dt_ms, delay_ms, samples, voltage.dt_ms)
+    if len(current_pa) != samples:
+        problem = f"has another size than its current, {current.path.name}"
+        raise Ca3labError(problem, "Export both waves again, with their time scale.", voltage.path)
+    return current_pa
 
 
 def _voltage_waves(waves: list[_Wave], wanted: str) -> list[_Wave]:
@@ -112,24 +127,28 @@ def _load(path: Path) -> _Wave:
         header = wave["wave_header"]
         data = np.asarray(wave["wData"], float)
         unit = _text(wave.get("data_units") or header["dataUnits"])
-        dt_ms = _dt_ms(wave)
+        dt_ms, start_ms = _time_scale(wave)
         columns = data.reshape(len(data), -1).T
-        return _Wave(path, columns, unit, dt_ms)
+        return _Wave(path, columns, unit, dt_ms, start_ms)
 
 
-def _dt_ms(wave: dict[str, Any]) -> float | None:
+def _time_scale(wave: dict[str, Any]) -> tuple[float | None, float]:
+    """Return the sampling interval and the first sample's time, in ms."""
     header = wave["wave_header"]
     if "sfA" in header:  # version 5, which has a scale for each dimension
         interval = float(header["sfA"][0])
+        start = float(header["sfB"][0])
         short_unit = header["dimUnits"][0]
     else:
         interval = float(header["hsA"])
+        start = float(header["hsB"])
         short_unit = header["xUnits"]
     unit = _text(wave.get("dimension_units") or short_unit)
 
     if interval == 1 and not unit:  # Igor's default: the wave was never scaled
-        return None
-    return interval * (in_ms(unit) or MS_PER_S)
+        return None, 0.0
+    unit_ms = in_ms(unit) or MS_PER_S
+    return interval * unit_ms, start * unit_ms
 
 
 def _text(characters: bytes | np.ndarray) -> str:

@@ -10,13 +10,17 @@ from ca3lab.model.recording import LeftOut, Sweep, Trace
 from ca3lab.readers.recordings.abf import read_abf
 from ca3lab.readers.recordings.amplitudes import with_given_amplitudes
 from ca3lab.readers.recordings.channels import RawSweep
+from ca3lab.readers.recordings.clamp import without_voltage_clamp
+from ca3lab.readers.recordings.gap_free import cut_at_steps
 from ca3lab.readers.recordings.igor import read_igor
+from ca3lab.readers.recordings.left_out import warn_of_left_out
 from ca3lab.readers.recordings.nwb import read_nwb
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
+from ca3lab.readers.recordings.padding import without_padding
 from ca3lab.readers.recordings.rigs import is_rig_file, read_rig_file
 from ca3lab.readers.recordings.steps import sort_sweeps
 from ca3lab.readers.recordings.text import read_text_traces
-from ca3lab.readers.recordings.traces import as_traces
+from ca3lab.readers.recordings.traces import sort_traces, warn_of_odd_rest
 
 _NOTHING = Overrides()
 _UNSUPPORTED = {".npy", ".npz", ".pkl"}
@@ -50,14 +54,18 @@ def read_sweeps_and_left_out(
 ) -> tuple[list[Sweep], list[LeftOut]]:
     """Return what `read_sweeps` does, and the sweeps that it leaves out, each with its reason."""
     path = paths[0]
-    raws = _read_raw_sweeps(paths, overrides)
+    raws = cut_at_steps(_read_raw_sweeps(paths, overrides), overrides, path)
+    raws = _select(raws, overrides.sweeps, path)
     if not overrides.gives_timing:
         _require_current(raws, overrides, path)
 
-    traces = as_traces(raws, overrides, path)
-    sweeps, left_out = sort_sweeps(raws, traces, overrides, path)
+    raws, traces, spoilt = sort_traces(raws, overrides, path)
+    sweeps, stepless = sort_sweeps(raws, traces, overrides, path)
+    warn_of_odd_rest(sweeps, path)
+
+    left_out = sorted([*spoilt, *stepless], key=lambda sweep: sweep.number)
     if overrides.step_pa:
-        sweeps = with_given_amplitudes(sweeps, overrides, path)
+        sweeps = with_given_amplitudes(sweeps, overrides, path, left_out)
     return sweeps, left_out
 
 
@@ -66,8 +74,13 @@ def read_traces(paths: Sequence[Path], overrides: Overrides = _NOTHING) -> list[
 
     The arguments are those of `read_sweeps`.
     """
-    raws = _read_raw_sweeps(paths, overrides)
-    return as_traces(raws, overrides, paths[0])
+    path = paths[0]
+    raws = _select(_read_raw_sweeps(paths, overrides), overrides.sweeps, path)
+    raws, traces, _ = sort_traces(raws, overrides, path)
+    _, traces, clamped = without_voltage_clamp(raws, traces, path)
+    warn_of_left_out(((sweep.number, sweep.reason) for sweep in clamped), path)
+    warn_of_odd_rest(traces, path)
+    return traces
 
 
 def require_amplitudes(sweeps: Sequence[Sweep], path: Path) -> None:
@@ -80,11 +93,9 @@ def require_amplitudes(sweeps: Sequence[Sweep], path: Path) -> None:
 
 def _read_raw_sweeps(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
     raws = _read_format(paths, overrides)
-    if overrides.sweeps:
-        raws = _select(raws, overrides.sweeps, paths[0])
     if not raws:
         raise Ca3labError("has no sweeps", "Export the recording again.", paths[0])
-    return raws
+    return [without_padding(raw) for raw in raws]
 
 
 def _read_format(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
@@ -114,6 +125,8 @@ def _signature(path: Path) -> bytes:
 
 
 def _select(raws: list[RawSweep], numbers: frozenset[int], path: Path) -> list[RawSweep]:
+    if not numbers:
+        return raws
     absent = numbers - {raw.number for raw in raws}
     if absent:
         cure = f"Choose among {raws[0].number} to {raws[-1].number}."

@@ -22,17 +22,24 @@ _TOP_ROWS = 3 * HEADER_ROWS
 _TOP_LINES = 2 * _TOP_ROWS
 #: Such a cell is a faulty sample, and must not make its row pass for a heading.
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|n/?a|#n/a|#\S+[!?])", re.IGNORECASE)
+#: How exports fill a column that ends early.
+_BLANKS = ("", "NaN", "nan", "NAN", "NA", "#N/A")
+_SIGNALS = "Signals="
 #: A number is unlike the potential below it if it differs by this share of it.
 _UNLIKE_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Columns of numbers, each with the text above it. A column that ends early ends in NaN."""
+    """Columns of numbers, each with the text above it. A column that ends early ends in NaN.
+
+    `signals` names each column's channel, if the file has a row for that, as an Axon text file does.
+    """
 
     headings: list[str]
     columns: np.ndarray
     first_line: int
+    signals: tuple[str, ...] = ()
 
 
 def read_matrix(path: Path) -> Matrix:
@@ -54,6 +61,7 @@ def read_matrix(path: Path) -> Matrix:
         headings=_headings(rows[:first], filled),
         columns=np.ascontiguousarray(values[:, filled].T),
         first_line=first_line,
+        signals=_signals(rows[:first], filled),
     )
 
 
@@ -157,12 +165,19 @@ def _by_its_own_mark(cell: str) -> float:
 
 def _headings(above: list[Row], filled: np.ndarray) -> list[str]:
     """Join the two rows above the samples, which may be names and then units, if they span the columns."""
-    rows = [cells for _, cells in above[-2:] if _ends_at(cells, filled[-1])]
+    rows = [cells for _, cells in above[-2:] if _ends_at(cells, filled[-1]) and cells[0] != _SIGNALS]
     headings = []
     for column in filled:
         heading = " ".join(cells[column] for cells in rows)
         headings.append(heading.strip("# "))
     return headings
+
+
+def _signals(above: list[Row], filled: np.ndarray) -> tuple[str, ...]:
+    for _, cells in above:
+        if cells[0] == _SIGNALS and _ends_at(cells, filled[-1]):
+            return tuple(cells[column] for column in filled)
+    return ()
 
 
 def _ends_at(cells: list[str], column: int) -> bool:
@@ -202,12 +217,12 @@ def _parse_with_pandas(text: str, first_line: int, separator: str, decimal: str)
             header=None,
             dtype=float,
             keep_default_na=False,
-            na_values=[""],
+            na_values=_BLANKS,
         )
     except ValueError:
         return None
 
-    values = table.dropna(how="all").to_numpy()
+    values = table.to_numpy()
     if np.isinf(values).any() or _gaps(values).any():
         return None
     return values
@@ -225,7 +240,7 @@ def _parse_rows(rows: list[Row], separator: str, path: Path) -> np.ndarray:
             problem = f"has more values than line {first_line}"
             raise Ca3labError(problem, "Give every row the same columns.", path, f"line {line}")
         for column, cell in enumerate(cells):
-            if not cell:
+            if cell in _BLANKS:
                 continue
             try:
                 values[position, column] = parse_number(cell, marks)
@@ -241,9 +256,11 @@ def _refuse_gaps(values: np.ndarray, rows: list[Row], path: Path) -> None:
     gaps = np.argwhere(_gaps(values))
     if len(gaps):
         position, column = gaps[0]
-        line, _ = rows[position]
+        line, cells = rows[position]
+        cell = "".join(cells[column : column + 1])
+        problem = f"`{cell}` is not a finite number" if cell else "a sample is missing"
         place = f"line {line}, column {column + 1}"
-        raise Ca3labError("a sample is missing", "Export the recording again.", path, place)
+        raise Ca3labError(problem, "Export the recording again.", path, place)
 
 
 def _gaps(values: np.ndarray) -> np.ndarray:

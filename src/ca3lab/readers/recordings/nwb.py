@@ -1,21 +1,40 @@
 """Neurodata Without Borders, version 2. Files in the Allen Institute's version 1 go to `nwb_allen`."""
 
+import logging
+from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 
 from ca3lab.errors import Ca3labError
+from ca3lab.readers.recordings.alignment import on_samples
 from ca3lab.readers.recordings.channels import RawSweep, choose_channel, in_mv, in_pa, natural_order, parsing
 from ca3lab.readers.recordings.nwb_allen import read_allen_sweeps
-from ca3lab.readers.recordings.nwb_series import as_text, check_series_size, dt_ms_of, values_of
+from ca3lab.readers.recordings.nwb_series import (
+    Part,
+    as_text,
+    between_pauses,
+    bias_pa_of,
+    check_size,
+    dt_ms_of,
+    start_ms_of,
+    unit_of,
+    values_of,
+)
 from ca3lab.readers.recordings.overrides import Overrides
 
 #: A voltage-clamp command or an extracellular signal is in volts too.
 _OTHER_VOLTAGES = ("VoltageClampStimulusSeries", "ElectricalSeries")
 _RECORDINGS_TABLE = "general/intracellular_ephys/intracellular_recordings"
-#: In samples. It keeps a position that rounding put just below a whole number on that sample.
-_ROUNDING_MARGIN = 1e-6
+
+_LOG = logging.getLogger("ca3lab")
+
+
+class _Pair(NamedTuple):
+    response: Part
+    stimulus: Part | None
 
 
 def read_nwb(path: Path, overrides: Overrides) -> list[RawSweep]:
@@ -31,13 +50,13 @@ def read_nwb(path: Path, overrides: Overrides) -> list[RawSweep]:
 
 def _read_sweeps(file: h5py.File, path: Path, overrides: Overrides) -> list[RawSweep]:
     responses = _responses(file, path, overrides)
-    stimuli = _stimuli(file, responses)
-    check_series_size([*responses, *stimuli], path)
+    pairs = _pairs(file, responses, path)
+    check_size([part for pair in pairs for part in pair], path)
+    if not overrides.sweeps:
+        _warn_of_voltage_clamp(file, _electrode(responses[0]), path)
 
-    sweeps = []
-    for number, response in enumerate(responses):
-        sweeps.append(_read_sweep(number, response, stimuli[number], path))
-    return sweeps
+    delays_ms = _delays_ms(pairs, path)
+    return [_read_sweep(number, pair, delays_ms[number], path) for number, pair in enumerate(pairs)]
 
 
 def _responses(file: h5py.File, path: Path, overrides: Overrides) -> list[h5py.Group]:
@@ -48,17 +67,41 @@ def _responses(file: h5py.File, path: Path, overrides: Overrides) -> list[h5py.G
     return [series for series in potentials if _electrode(series) == electrodes[channel]]
 
 
-def _stimuli(file: h5py.File, responses: list[h5py.Group]) -> list[h5py.Group | None]:
-    """Return each response's current: by the file's table, else by sweep number, else in order."""
-    currents = _currents_through(_electrode(responses[0]), file)
-    if _RECORDINGS_TABLE in file:
-        current_of_response = _tabled_stimuli(file)
-        return [_if_current(current_of_response.get(series)) for series in responses]
+def _warn_of_voltage_clamp(file: h5py.File, electrode: str, path: Path) -> None:
+    names = []
+    for series in _series_in(file, "acquisition"):
+        if _kind(series) == "VoltageClampSeries" and _electrode(series) == electrode:
+            names.append(series.name.rpartition("/")[2])
+    if names:
+        _LOG.warning(f"{path}: left out series {', '.join(names)}, where the cell is in voltage clamp.")
 
+
+def _pairs(file: h5py.File, responses: list[h5py.Group], path: Path) -> list[_Pair]:
+    """Return each sweep's response and current: by the file's table, else by sweep number, else in order."""
+    tabled = _tabled_pairs(file)
+    stimuli = _untabled_stimuli(file, responses, has_table=bool(tabled))
+
+    pairs = []
+    for response, stimulus in zip(responses, stimuli, strict=True):
+        if response in tabled:
+            pairs += sorted(tabled[response], key=lambda pair: pair.response.first)
+            continue
+        parts = between_pauses(response, path)
+        currents: list[Part | None] = [None] if stimulus is None else [*between_pauses(stimulus, path)]
+        if len(currents) != len(parts):  # one that runs on through the pauses is cut by its times
+            currents = [currents[0] if len(currents) == 1 else None] * len(parts)
+        pairs += map(_Pair, parts, currents)
+    return pairs
+
+
+def _untabled_stimuli(
+    file: h5py.File, responses: list[h5py.Group], has_table: bool
+) -> list[h5py.Group | None]:
+    currents = _currents_through(_electrode(responses[0]), file)
     numbered = {_sweep_number(series): series for series in currents if "sweep_number" in series.attrs}
     if len(numbered) == len(currents):
         return [numbered.get(_sweep_number(series, default=-1)) for series in responses]
-    if len(currents) == len(responses):
+    if len(currents) == len(responses) and not has_table:
         return list(currents)
     return [None] * len(responses)
 
@@ -68,51 +111,79 @@ def _currents_through(electrode: str, file: h5py.File) -> list[h5py.Group]:
     return [
         series
         for series in _series_in(file, "stimulus/presentation")
-        if in_pa(_unit(series)) and _electrode(series) in ("", electrode)
+        if in_pa(unit_of(series)) and _electrode(series) in ("", electrode)
     ]
 
 
-def _tabled_stimuli(file: h5py.File) -> dict[h5py.Group, h5py.Group]:
-    """Return the stimulus of each response that has one in the table of recordings."""
+def _tabled_pairs(file: h5py.File) -> dict[h5py.Group, list[_Pair]]:
+    """Return the rows of the table of recordings, by their response's series."""
+    if _RECORDINGS_TABLE not in file:
+        return {}
     table = file[_RECORDINGS_TABLE]
-    responses = table["responses/response"][()]
-    stimuli = table["stimuli/stimulus"][()]
+    rows = zip(table["responses/response"][()], table["stimuli/stimulus"][()], strict=True)
 
-    stimulus_of_response = {}
-    for response_row, stimulus_row in zip(responses, stimuli, strict=True):
-        _, _, response = response_row  # the first sample, the number of samples and the series
-        first_sample, _, stimulus = stimulus_row
-        if first_sample >= 0:  # it is -1 where there is no stimulus
-            stimulus_of_response[file[response]] = file[stimulus]
-    return stimulus_of_response
+    pairs = defaultdict(list)
+    for response_cell, stimulus_cell in rows:
+        response = _referred_to(response_cell, file)
+        stimulus = _referred_to(stimulus_cell, file)
+        if stimulus is not None and not in_pa(unit_of(stimulus.series)):
+            stimulus = None
+        if response is not None:
+            pairs[response.series].append(_Pair(response, stimulus))
+    return pairs
 
 
-def _read_sweep(number: int, response: h5py.Group, stimulus: h5py.Group | None, path: Path) -> RawSweep:
+def _referred_to(cell: np.void, file: h5py.File) -> Part | None:
+    first, samples, reference = cell
+    if first < 0:  # the row has no such series
+        return None
+    series = file[reference]
+    return Part(series, int(first), min(int(samples), len(series["data"]) - int(first)))
+
+
+def _delays_ms(pairs: list[_Pair], path: Path) -> list[float]:
+    """Return how long after its response each stimulus starts, if the file's times can mean that."""
+    delays_ms = []
+    for response, stimulus in pairs:
+        if stimulus is None:
+            delays_ms.append(0.0)
+            continue
+        delay_ms = start_ms_of(stimulus, path) - start_ms_of(response, path)
+        if not -_length_ms(stimulus, path) < delay_ms < _length_ms(response, path):
+            # Converters often give only one of the two its time in the session.
+            _LOG.warning(
+                f"{path}: by their starting times, stimuli miss their responses. "
+                "Each is taken to start with its response."
+            )
+            return [0.0] * len(pairs)
+        delays_ms.append(delay_ms)
+    return delays_ms
+
+
+def _length_ms(part: Part, path: Path) -> float:
+    return part.samples * dt_ms_of(part, path)
+
+
+def _read_sweep(number: int, pair: _Pair, delay_ms: float, path: Path) -> RawSweep:
+    response, stimulus = pair
     voltage = values_of(response)
     dt_ms = dt_ms_of(response, path)
-    voltage = _without_padding(voltage)
 
     current_pa = None
     if stimulus is not None:
-        times_ms = np.arange(len(voltage)) * dt_ms
-        current_pa = _current_pa_at(times_ms, stimulus, path)
+        stored_pa = values_of(stimulus)
+        stored_pa *= in_pa(unit_of(stimulus.series)) or 1
+        current_pa = on_samples(stored_pa, dt_ms_of(stimulus, path), delay_ms, len(voltage), dt_ms)
 
-    protocol = as_text(response.attrs.get("stimulus_description"))
-    return RawSweep(number, voltage, _unit(response), dt_ms, current_pa, protocol=protocol)
-
-
-def _without_padding(voltage: np.ndarray) -> np.ndarray:
-    """Drop the NaN that an aborted sweep ends in."""
-    padding = np.argmax(np.isfinite(voltage[::-1]))
-    return voltage[: len(voltage) - padding]
-
-
-def _current_pa_at(times_ms: np.ndarray, stimulus: h5py.Group, path: Path) -> np.ndarray:
-    """Return a stimulus at the response's times: it may have a rate and a length of its own."""
-    current_pa = values_of(stimulus) * in_pa(_unit(stimulus))
-    positions = times_ms / dt_ms_of(stimulus, path)
-    samples = np.minimum(positions + _ROUNDING_MARGIN, len(current_pa) - 1)
-    return current_pa[samples.astype(int)]
+    return RawSweep(
+        number=number,
+        voltage=voltage,
+        unit=unit_of(response.series),
+        dt_ms=dt_ms,
+        current_pa=current_pa,
+        protocol=as_text(response.series.attrs.get("stimulus_description")),
+        bias_pa=bias_pa_of(response.series),
+    )
 
 
 def _series_in(file: h5py.File, folder: str) -> list[h5py.Group]:
@@ -123,21 +194,15 @@ def _series_in(file: h5py.File, folder: str) -> list[h5py.Group]:
 
 
 def _is_membrane_potential(series: h5py.Group) -> bool:
-    if not in_mv(_unit(series)):
-        return False
-    return as_text(series.attrs.get("neurodata_type")) not in _OTHER_VOLTAGES
+    return bool(in_mv(unit_of(series))) and _kind(series) not in _OTHER_VOLTAGES
 
 
-def _if_current(series: h5py.Group | None) -> h5py.Group | None:
-    return series if series is not None and in_pa(_unit(series)) else None
+def _kind(series: h5py.Group) -> str:
+    return as_text(series.attrs.get("neurodata_type"))
 
 
 def _sweep_number(series: h5py.Group, default: int = 0) -> int:
     return int(series.attrs.get("sweep_number", default))
-
-
-def _unit(series: h5py.Group) -> str:
-    return as_text(series["data"].attrs.get("unit"))
 
 
 def _electrode(series: h5py.Group) -> str:

@@ -4,14 +4,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 import h5py
-import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import RawSweep
-from ca3lab.readers.recordings.nwb_series import as_text, check_series_size, dt_ms_of, values_of
+from ca3lab.readers.recordings.channels import RawSweep, in_pa
+from ca3lab.readers.recordings.left_out import warn_of_left_out
+from ca3lab.readers.recordings.nwb_series import (
+    as_text,
+    bias_pa_of,
+    check_size,
+    dt_ms_of,
+    unit_of,
+    values_of,
+    whole,
+)
 from ca3lab.readers.recordings.overrides import Overrides
 
 _STEP_PROTOCOL = "Long Square"
+_CLAMPED = "the cell is in voltage clamp"
 _PA_PER_A = 1e12
 #: Up to this version of the pipeline, the data are in SI units whatever `conversion` says.
 _LAST_UNSCALED_VERSION = [1, 0]
@@ -28,7 +37,7 @@ def read_allen_sweeps(file: h5py.File, path: Path, overrides: Overrides) -> list
     chosen = _choose_sweeps(file, overrides.sweeps, path)
     responses = [stored.response for stored in chosen.values()]
     stimuli = [stored.stimulus for stored in chosen.values()]
-    check_series_size(responses + stimuli, path)
+    check_size(map(whole, responses + stimuli), path)
 
     needs_scaling = _pipeline_version(file) > _LAST_UNSCALED_VERSION
     return [_read_sweep(number, chosen[number], needs_scaling, path) for number in sorted(chosen)]
@@ -36,17 +45,28 @@ def read_allen_sweeps(file: h5py.File, path: Path, overrides: Overrides) -> list
 
 def _choose_sweeps(file: h5py.File, asked_for: frozenset[int], path: Path) -> dict[int, _StoredSweep]:
     chosen = {}
+    reasons = {}
     for name, response in file["acquisition/timeseries"].items():
         number = int(name.rpartition("_")[2])
+        if asked_for and number not in asked_for:
+            continue
         stimulus = file[f"stimulus/presentation/{name}"]
         protocol = as_text(stimulus["aibs_stimulus_name"][()])
-        is_wanted = number in asked_for if asked_for else protocol == _STEP_PROTOCOL
-        if is_wanted:
+        if in_pa(unit_of(response)):
+            reasons[number] = _CLAMPED
+        elif asked_for or protocol == _STEP_PROTOCOL:
             chosen[number] = _StoredSweep(response, stimulus, protocol)
+        else:
+            reasons[number] = f"the protocol is `{protocol}`"
 
+    clamped = [number for number, reason in reasons.items() if reason == _CLAMPED]
+    if clamped and (asked_for or (not chosen and len(clamped) == len(reasons))):
+        cure = "Only current-clamp sweeps can be used."
+        raise Ca3labError("is in voltage clamp", cure, path, f"sweep {min(clamped)}")
     if not chosen:
         problem = "has none of the sweeps asked for" if asked_for else f"has no `{_STEP_PROTOCOL}` sweep"
         raise Ca3labError(problem, "Choose other sweeps, or another cell.", path)
+    warn_of_left_out(sorted(reasons.items()), path)
     return chosen
 
 
@@ -59,18 +79,15 @@ def _pipeline_version(file: h5py.File) -> list[int]:
 
 
 def _read_sweep(number: int, stored: _StoredSweep, needs_scaling: bool, path: Path) -> RawSweep:
-    voltage = _in_si_units(stored.response, needs_scaling)
-    current = _in_si_units(stored.stimulus, needs_scaling)
-    voltage = np.trim_zeros(voltage, "b")  # an aborted sweep is filled with zeros
+    response = whole(stored.response)
+    current = values_of(whole(stored.stimulus), needs_scaling)
+    current *= _PA_PER_A
     return RawSweep(
         number=number,
-        voltage=voltage,
+        voltage=values_of(response, needs_scaling),
         unit="V",
-        dt_ms=dt_ms_of(stored.response, path),
-        current_pa=current[: len(voltage)] * _PA_PER_A,
+        dt_ms=dt_ms_of(response, path),
+        current_pa=current,
         protocol=stored.protocol,
+        bias_pa=bias_pa_of(stored.response),
     )
-
-
-def _in_si_units(series: h5py.Group, needs_scaling: bool) -> np.ndarray:
-    return values_of(series) if needs_scaling else series["data"][()]

@@ -1,12 +1,14 @@
 """Finding square steps in a current, whether a clean command or a noisy recording of it."""
 
+from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, pairwise
-from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+
+from ca3lab.readers.recordings.holding import current_profiles
+from ca3lab.readers.recordings.profiles import Profile, excursions
 
 SQUARE = "a square step"
 RAMP = "a ramp"
@@ -14,12 +16,11 @@ OTHER = "not a square step"
 
 #: Shorter pulses test the electrode or evoke one spike; they are not steps.
 MIN_STEP_MS = 20.0
-#: A running median this long removes the artefacts that spikes leave in a current channel.
-_SMOOTH_MS = 10.0
-_SAME_TIME_MS = 3.0
+#: A smaller pulse in a recorded current is the digitiser flickering.
+MIN_RECORDED_PA = 1.0
+#: Edges that are no further apart than this are at the same time.
+SAME_TIME_MS = 3.0
 
-#: The s.d. of Gaussian noise over the median size of its second differences.
-_SD_PER_BEND = 0.6
 #: Multiples of the noise's s.d.: what it spans by itself, and what a current must reach to have pulses.
 _NOISE_SPAN_SD = 6
 _MIN_PEAK_SD = 12
@@ -30,6 +31,8 @@ _CLEAN_THRESHOLD = 0.01
 _FAINT_IN_JITTERS = 10
 #: A current fluctuates if its s.d. is over this many times that of its changes from sample to sample.
 _SWING_IN_JITTERS = 3
+#: What follows a brief pulse at less than this share of its size is no pulse of its own.
+_AFTERMATH_SHARE = 0.02
 
 #: The top of a square pulse may tilt by this share of its amplitude.
 _MAX_TILT = 0.15
@@ -38,11 +41,13 @@ _MIN_RAMP_CORRELATION = 0.98
 _EDGE_SHARE = 0.25
 #: Pulses vary if their amplitudes differ by this share of the largest.
 _MIN_VARIATION = 0.1
+#: A pre-pulse, the step and a pulse after it meet at two edges. With more, the whole is a staircase.
+_MAX_JUNCTIONS = 2
 
 
 @dataclass(frozen=True)
 class Pulse:
-    """A departure of the current from its first level, from sample `start` up to `stop`.
+    """A departure of the current from its holding level, from sample `start` up to `stop`.
 
     A `faint` one is so near the noise that its timing and shape are less sure than other sweeps'.
     """
@@ -53,25 +58,21 @@ class Pulse:
     shape: str
     faint: bool = False
 
+    @property
+    def length(self) -> int:
+        """How many samples it lasts."""
+        return self.stop - self.start
+
 
 #: Square pulses with the same timing, from the sweeps of one protocol, the largest first.
 _Family = list[Pulse]
-
-
-class _Change(NamedTuple):
-    """A current less its first level: as given, and as a running median of `width` samples."""
-
-    raw: np.ndarray
-    smooth: np.ndarray
-    width: int
-    noise_sd: float
 
 
 def step_windows(currents: Sequence[np.ndarray], dt_ms: float) -> list[Pulse | None]:
     """Return the step of each sweep of one protocol, or what it has instead.
 
     The step is the first pulse whose size changes between sweeps, else the longest. A sweep whose step
-    is zero, or lost in noise, takes the others' timing.
+    is zero, lost in noise or cut off takes the others' timing.
 
     Args:
         currents: Each sweep's command or recorded current, in any one unit.
@@ -80,17 +81,28 @@ def step_windows(currents: Sequence[np.ndarray], dt_ms: float) -> list[Pulse | N
     Returns:
         A pulse for each sweep, or None if the current is flat. Steps with the shared timing have amplitude 0.
     """
-    pulses_by_sweep = [find_pulses(current, dt_ms) for current in currents]
-    squares = [pulse for pulse in chain(*pulses_by_sweep) if pulse.shape == SQUARE]
-    if not squares:
+    return windows_of(current_profiles(currents, dt_ms))
+
+
+def windows_of(profiles: Sequence[Profile], least: float = 0.0) -> list[Pulse | None]:
+    """Return what `step_windows` does, from the currents' profiles. Squares below `least` are no pulses."""
+    if not profiles:
+        return []
+    dt_ms = profiles[0].dt_ms
+    slack = SAME_TIME_MS / dt_ms
+    pulses_by_sweep = _split_at_junctions([_all_pulses(profile) for profile in profiles], slack)
+    pulses_by_sweep = [_could_be_steps(pulses, dt_ms, least) for pulses in pulses_by_sweep]
+    if not _squares(pulses_by_sweep):
         return [_longest(pulses) for pulses in pulses_by_sweep]
 
-    usual = _usual(_families(squares, dt_ms))
+    pulses_by_sweep = _complete_cut_off(pulses_by_sweep, profiles, slack)
+
+    usual = _usual(_families(_squares(pulses_by_sweep), slack))
     steps = _step_family(usual)
     shared = _shared_window(steps)
-    steps_vary = _varies(steps)
-    recurring = [family for family in usual if len(family) > 1]
-    explained = set(chain(steps, *recurring))
+    steps_vary = varies(steps)
+    step_set = set(steps)
+    explained = step_set | _companions(step_set, usual, pulses_by_sweep)
 
     windows: list[Pulse | None] = []
     for pulses in pulses_by_sweep:
@@ -98,19 +110,57 @@ def step_windows(currents: Sequence[np.ndarray], dt_ms: float) -> list[Pulse | N
         if own is None:
             windows.append(shared)
             continue
-        has_step = any(pulse in steps for pulse in pulses)
+        has_step = not step_set.isdisjoint(pulses)
         # A pulse that never changes, before something longer, only tests the electrode.
-        is_outranked = not steps_vary and _length(own) > _length(shared)
+        is_outranked = not steps_vary and own.length > shared.length
         windows.append(shared if has_step and not is_outranked else own)
     return windows
 
 
-def _families(pulses: list[Pulse], dt_ms: float) -> list[_Family]:
+def _squares(pulses_by_sweep: list[list[Pulse]]) -> list[Pulse]:
+    return [pulse for pulse in chain(*pulses_by_sweep) if pulse.shape == SQUARE]
+
+
+def _split_at_junctions(pulses_by_sweep: list[list[Pulse]], slack: float) -> list[list[Pulse]]:
+    """Part a pre-pulse from a step of its own size, where the two meet in other sweeps."""
+    meetings = set()
+    for pulses in pulses_by_sweep:
+        for first, second in pairwise(pulses):
+            if first.shape == second.shape == SQUARE and second.start - first.stop <= slack:
+                meetings.add((first.start, second.start, second.stop))
+
+    def parts(pulse: Pulse) -> list[Pulse]:
+        for start, junction, stop in sorted(meetings):
+            shares_an_edge = min(abs(pulse.start - start), abs(pulse.stop - stop)) <= slack
+            if shares_an_edge and pulse.start + slack < junction < pulse.stop - slack:
+                return [*parts(replace(pulse, stop=junction)), *parts(replace(pulse, start=junction))]
+        return [pulse]
+
+    return [list(chain.from_iterable(map(parts, pulses))) for pulses in pulses_by_sweep]
+
+
+def _complete_cut_off(
+    pulses_by_sweep: list[list[Pulse]], profiles: Sequence[Profile], slack: float
+) -> list[list[Pulse]]:
+    """Let a pulse that a sweep ends in last as long as those that start with it in other sweeps."""
+    timings = {(pulse.start, pulse.stop) for pulse in _squares(pulses_by_sweep)}
+    completed = []
+    for pulses, profile in zip(pulses_by_sweep, profiles, strict=True):
+        if pulses and pulses[-1].shape == SQUARE and pulses[-1].stop == len(profile.raw):
+            *whole, cut_off = pulses
+            stops = [stop for start, stop in timings if abs(start - cut_off.start) <= slack]
+            completed.append([*whole, replace(cut_off, stop=max(stops))])
+        else:
+            completed.append(pulses)
+    return completed
+
+
+def _families(pulses: list[Pulse], slack: float) -> list[_Family]:
     """Group pulses that have the same timing, the earliest first."""
     families: list[_Family] = []
     for pulse in sorted(pulses, key=lambda pulse: -abs(pulse.amplitude)):
         for family in families:
-            if _have_same_timing(pulse, family[0], dt_ms):
+            if have_same_timing(pulse, family[0], slack):
                 family.append(pulse)
                 break
         else:
@@ -118,27 +168,37 @@ def _families(pulses: list[Pulse], dt_ms: float) -> list[_Family]:
     return sorted(families, key=lambda family: family[0].start)
 
 
-def _have_same_timing(pulse: Pulse, other: Pulse, dt_ms: float) -> bool:
-    start_shift = abs(pulse.start - other.start)
-    stop_shift = abs(pulse.stop - other.stop)
-    return max(start_shift, stop_shift) * dt_ms <= _SAME_TIME_MS
+def have_same_timing(pulse: Pulse, other: Pulse, slack: float) -> bool:
+    """Return whether two pulses start and stop within `slack` samples of each other."""
+    return max(abs(pulse.start - other.start), abs(pulse.stop - other.stop)) <= slack
 
 
 def _usual(families: list[_Family]) -> list[_Family]:
-    """Return the families that are over half as large as the largest."""
+    """Return the families that are at least half as large as the largest."""
     largest = max(map(len, families))
-    return [family for family in families if 2 * len(family) > largest]
+    return [family for family in families if 2 * len(family) >= largest]
 
 
 def _step_family(families: list[_Family]) -> _Family:
     for family in families:
-        if _varies(family):
+        if varies(family):
             return family
-    return max(families, key=lambda family: _length(family[0]))
+    return max(families, key=lambda family: family[0].length)
 
 
-def _varies(family: _Family) -> bool:
-    amplitudes = [pulse.amplitude for pulse in family]
+def _companions(steps: set[Pulse], families: list[_Family], pulses_by_sweep: list[list[Pulse]]) -> set[Pulse]:
+    """Return the pulses of the families that share sweeps with the step. Others are of another protocol."""
+    beside_steps: set[Pulse] = set()
+    for pulses in pulses_by_sweep:
+        if not steps.isdisjoint(pulses):
+            beside_steps.update(pulses)
+    recurring = [family for family in families if len(family) > 1]
+    return set(chain(*(family for family in recurring if not beside_steps.isdisjoint(family))))
+
+
+def varies(pulses: Sequence[Pulse]) -> bool:
+    """Return whether pulses differ in size, as steps do and test pulses do not."""
+    amplitudes = [pulse.amplitude for pulse in pulses]
     return bool(np.ptp(amplitudes) > _MIN_VARIATION * np.abs(amplitudes).max())
 
 
@@ -150,51 +210,62 @@ def _shared_window(steps: _Family) -> Pulse:
     return Pulse(int(start), int(stop), 0.0, SQUARE)
 
 
-def _length(pulse: Pulse) -> int:
-    return pulse.stop - pulse.start
-
-
 def _longest(pulses: list[Pulse]) -> Pulse | None:
-    return max(pulses, key=_length, default=None)
+    return max(pulses, key=lambda pulse: pulse.length, default=None)
 
 
 def find_pulses(current: np.ndarray, dt_ms: float) -> list[Pulse]:
     """Return the pulses that stand clear of the noise, in the order of time and in the current's unit."""
-    width = 2 * round(_SMOOTH_MS / dt_ms / 2) + 1
-    if len(current) < 3 * width:
+    if len(current) == 0:
+        return []
+    (profile,) = current_profiles([current], dt_ms)
+    return pulses_of(profile)
+
+
+def pulses_of(profile: Profile, least: float = 0.0) -> list[Pulse]:
+    """Return what `find_pulses` does, from the current's profile. Squares below `least` are no pulses."""
+    return _could_be_steps(_all_pulses(profile), profile.dt_ms, least)
+
+
+def _could_be_steps(pulses: list[Pulse], dt_ms: float, least: float) -> list[Pulse]:
+    long_enough = [pulse for pulse in pulses if round(pulse.length * dt_ms, 1) >= MIN_STEP_MS]
+    return [pulse for pulse in long_enough if pulse.shape != SQUARE or abs(pulse.amplitude) >= least]
+
+
+def _all_pulses(profile: Profile) -> list[Pulse]:
+    """Return the pulses that the running median leaves, though some are too short for steps."""
+    if len(profile.smooth) < 3 * profile.width:
         return []
 
-    smooth = ndimage.median_filter(current, width, mode="reflect")
-    resting = np.median(current[:width])
-    change = _Change(current - resting, smooth - resting, width, _noise_sd(smooth, width))
+    change = profile.smooth - profile.holding
+    peak = float(np.abs(change).max())
+    if peak <= _MIN_PEAK_SD * profile.noise_sd:
+        throughout = Pulse(0, len(profile.raw), 0.0, OTHER)
+        return [throughout] if _fluctuates(profile) else []
 
-    peak = float(np.abs(change.smooth).max())
-    if peak <= _MIN_PEAK_SD * change.noise_sd:
-        throughout = Pulse(0, len(current), 0.0, OTHER)
-        return [throughout] if _fluctuates(current, smooth) else []
-
-    pulses = []
-    for start, stop in _excursions(change.smooth, _threshold(peak, change.noise_sd)):
-        if (stop - start) * dt_ms >= MIN_STEP_MS:
-            pulses.append(_describe(change, start, stop))
-    return pulses
-
-
-def _noise_sd(smooth: np.ndarray, width: int) -> float:
-    """Return the s.d. of a smoothed current, from second differences, which ramps and steps hardly touch."""
-    before = smooth[: -2 * width]
-    middle = smooth[width:-width]
-    after = smooth[2 * width :]
-    bends = after - 2 * middle + before
-    return _SD_PER_BEND * float(np.median(np.abs(bends)))
+    shortest = profile.width // 2
+    parts = []
+    for start, stop in excursions(change, _threshold(peak, profile.noise_sd)):
+        if stop - start >= shortest:
+            parts += _parts(profile, start, stop)
+    pulses = [_describe(profile, start, stop) for start, stop in parts if stop - start >= shortest]
+    return [pulse for pulse in pulses if not _is_aftermath(pulse, profile)]
 
 
-def _fluctuates(current: np.ndarray, smooth: np.ndarray) -> bool:
+def _is_aftermath(pulse: Pulse, profile: Profile) -> bool:
+    """Return whether a pulse is only the slight shift that a brief, strong one leaves in the monitor."""
+    start = pulse.start // profile.block
+    onset = slice(max(start - profile.width, 0), start + profile.width)
+    brief = np.abs(profile.coarse[onset] - profile.smooth[onset]).max()
+    return bool(abs(pulse.amplitude) < _AFTERMATH_SHARE * brief)
+
+
+def _fluctuates(profile: Profile) -> bool:
     """Return whether a current swings by far more than it jitters, as a sine or noise stimulus does."""
-    if np.ptp(smooth) == 0:
+    if np.ptp(profile.smooth) == 0:
         return False
-    jitter = np.std(np.diff(current))
-    return bool(np.std(smooth) > _SWING_IN_JITTERS * jitter)
+    changes = profile.raw[1 :: profile.block] - profile.raw[: -1 : profile.block]
+    return bool(np.std(profile.smooth) > _SWING_IN_JITTERS * np.std(changes))
 
 
 def _threshold(peak: float, noise_sd: float) -> float:
@@ -203,31 +274,46 @@ def _threshold(peak: float, noise_sd: float) -> float:
     return _CLEAN_THRESHOLD * peak
 
 
-def _excursions(change: np.ndarray, threshold: float) -> list[tuple[int, int]]:
-    """Return the start and stop of each stretch that stays beyond the threshold on one side."""
-    sides = np.sign(change) * (np.abs(change) > threshold)
-    crossings = np.flatnonzero(np.diff(sides)) + 1
-    edges = [0, *crossings.tolist(), len(sides)]
-    return [(start, stop) for start, stop in pairwise(edges) if sides[start]]
+def _parts(profile: Profile, start: int, stop: int) -> list[tuple[int, int]]:
+    """Return an excursion's blocks, parted where one pulse gives way to another of the same sign."""
+    margin = profile.width // 2
+    peak = np.abs(profile.smooth[start:stop] - profile.holding).max()
+    junctions = []
+    first = bisect(profile.plateaus, start + margin, key=lambda plateau: plateau.start)
+    last = bisect(profile.plateaus, stop - margin, key=lambda plateau: plateau.start)
+    for before, after in pairwise(profile.plateaus[first - 1 : last]):
+        if abs(after.level - before.level) > _MIN_VARIATION * peak:
+            junctions.append(after.start)
+
+    if len(junctions) > _MAX_JUNCTIONS:
+        return [(start, stop)]
+    return list(pairwise([start, *junctions, stop]))
 
 
-def _describe(change: _Change, start: int, stop: int) -> Pulse:
-    """Return an excursion as a pulse, with exact edges if it is square."""
-    inside = change.smooth[start:stop]
-    margin = change.width // 2
+def _describe(profile: Profile, start: int, stop: int) -> Pulse:
+    """Return some blocks as a pulse, with exact edges if it is square."""
+    inside = profile.smooth[start:stop] - profile.holding
+    margin = min(profile.width // 2, len(inside) // 3)
     low, amplitude, high = np.percentile(inside[margin:-margin], [10, 50, 90])
-    jitter = np.median(np.abs(change.raw - change.smooth))
+    samples = profile.raw[start * profile.block : stop * profile.block : profile.block]
+    jitter = np.median(np.abs(samples - profile.smooth[start:stop]))
     faint = bool(np.abs(inside).max() < _FAINT_IN_JITTERS * jitter)
 
-    allowed_tilt = _MAX_TILT * abs(amplitude) + _NOISE_SPAN_SD * change.noise_sd
+    allowed_tilt = _MAX_TILT * abs(amplitude) + _NOISE_SPAN_SD * profile.noise_sd
     if high - low > allowed_tilt:
         shape = RAMP if _is_ramp(np.abs(inside)) else OTHER
-        return Pulse(start, stop, float(amplitude), shape, faint)
+        return Pulse(start * profile.block, stop * profile.block, float(amplitude), shape, faint)
 
-    share = change.raw / amplitude
-    start = _edge(share, start, change.width, rising=True)
-    stop = _edge(share, stop, change.width, rising=False)
-    return Pulse(start, stop, float(amplitude), SQUARE, faint)
+    level = profile.holding + amplitude
+    first_sample = 0
+    if start > 0:
+        before = np.median(profile.smooth[max(start - profile.width, 0) : start])
+        first_sample = _edge(profile, start, before, level)
+    end_sample = len(profile.raw)
+    if stop < len(profile.smooth):
+        after = np.median(profile.smooth[stop : stop + profile.width])
+        end_sample = _edge(profile, stop, level, after)
+    return Pulse(first_sample, end_sample, float(amplitude), SQUARE, faint)
 
 
 def _is_ramp(size: np.ndarray) -> bool:
@@ -240,18 +326,21 @@ def _is_ramp(size: np.ndarray) -> bool:
     return bool(abs(correlation) > _MIN_RAMP_CORRELATION)
 
 
-def _edge(share: np.ndarray, near: int, width: int, rising: bool) -> int:
+def _edge(profile: Profile, near_block: int, before: float, after: float) -> int:
     """Return the sample at which the current has gone a quarter of the way, whatever spikes follow."""
-    first = max(near - width, 0)
-    level = np.clip(share[first : near + width], 0, 1)
-    gone = level if rising else 1 - level
+    near = near_block * profile.block
+    if before == after:
+        return near
+    reach = profile.width * profile.block
+    first = max(near - reach, 0)
+    gone = np.clip((profile.raw[first : near + reach] - before) / (after - before), 0, 1)
     # This sum falls until the edge and rises after it.
-    running_sum = np.cumsum([0, *(gone - _EDGE_SHARE)])
+    running_sum = np.cumsum(np.append(0, gone - _EDGE_SHARE))
     return first + int(np.argmin(running_sum))
 
 
 def levels(current: np.ndarray, start: int, stop: int) -> tuple[float, float]:
-    """Return the holding level before a step, and the step's size above it."""
+    """Return the level just before a step, and the step's size above it."""
     length = stop - start
     baseline = current[max(0, start - length) : start]
     holding = float(np.median(baseline))

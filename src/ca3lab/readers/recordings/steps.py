@@ -1,8 +1,7 @@
-"""Giving each sweep its step: from the user, else the command, else the recorded current."""
+"""Giving each sweep its step: from the user, else from the stimulus."""
 
 import logging
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,26 +9,26 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.recording import LeftOut, Step, Sweep, Trace
-from ca3lab.readers.recordings.amplitudes import with_nominal_amplitudes
-from ca3lab.readers.recordings.channels import RawSweep, in_mv, in_pa
+from ca3lab.readers.recordings.amplitudes import with_nominal_amplitudes, with_recorded_amplitudes
+from ca3lab.readers.recordings.channels import RawSweep, in_pa
+from ca3lab.readers.recordings.clamp import without_voltage_clamp
+from ca3lab.readers.recordings.holding import MIN_BASELINE_MS, baseline_before
+from ca3lab.readers.recordings.left_out import left_out_for, listed, warn_of_left_out
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
-from ca3lab.readers.recordings.pulses import MIN_STEP_MS, RAMP, SQUARE, Pulse, levels, step_windows
+from ca3lab.readers.recordings.profiles import Profile
+from ca3lab.readers.recordings.pulses import MIN_STEP_MS, RAMP, SQUARE
+from ca3lab.readers.recordings.stimulus import Stimulus, find_stimuli
 
 # What a current can be, besides the shapes of a pulse.
 _NO_STEP = "flat"
+_NO_CURRENT = "not in the file"
 _ALREADY_ON = "already on when the sweep starts"
 
-_MIN_BASELINE_MS = 5.0
 _TIME_DECIMALS = 6
-#: A current that falls below this share of its first level has been switched off.
-_OFF_SHARE = 0.1
-#: The recorded step may differ from the stated one by this much, plus this share of it.
-_MISMATCH_PA = 10
-_MISMATCH_SHARE = 0.1
-#: A clamp settles in this time, to within this share of a command that is large enough to tell.
-_CLAMP_SETTLING_MS = 2
-_CLAMP_ERROR_SHARE = 0.2
-_MIN_CLAMP_COMMAND_MV = 5
+#: A sweep may lack this share of its step, or one sample, through rounding.
+_MISSING_SHARE = 0.001
+#: A stimulus whose first level is within this share of the bias current has it added already.
+_BIAS_SHARE = 0.2
 
 _LOG = logging.getLogger("ca3lab")
 
@@ -53,168 +52,171 @@ def sort_sweeps(
         overrides: What the user says about the step's timing.
         path: The file, to be named in messages.
     """
-    windows = _find_windows(raws, traces)
+    raws, traces, clamped = without_voltage_clamp(raws, traces, path)
+    stimuli = find_stimuli(raws, traces, overrides, path)
+    stimuli, misshapen = _with_square_steps(stimuli, overrides, path)
+    timings = {stimulus: _timing(stimulus, overrides) for stimulus in stimuli}
+    timings, incomplete = _with_whole_steps(timings, path)
 
-    sweeps = []
+    left_out = [*clamped, *misshapen, *incomplete]
+    warn_of_left_out(((sweep.number, sweep.reason) for sweep in left_out), path)
+
+    sweeps = [_sweep(stimulus, samples) for stimulus, samples in timings.items()]
+    _warn_of_prepulses(sweeps, path)
+    if not overrides.step_pa:
+        sweeps = with_recorded_amplitudes(sweeps, path)
+    return with_nominal_amplitudes(sweeps), left_out
+
+
+def _with_square_steps(
+    stimuli: list[Stimulus], overrides: Overrides, path: str | Path
+) -> tuple[list[Stimulus], list[LeftOut]]:
+    shapes = {stimulus: _shape(stimulus) for stimulus in stimuli}
+    square = []
     others = []
-    left_out = defaultdict(list)  # the numbers of sweeps, by the shape of their current
-    for raw, trace, window in zip(raws, traces, windows, strict=True):
-        shape = _shape(raw, trace, window)
+    for stimulus, shape in shapes.items():
         if shape == SQUARE or (overrides.gives_timing and shape != RAMP):
-            start, stop = _timing(raw, trace, window, overrides, path)
-            step = _measure_step(raw, trace, start, stop, path)
-            sweeps.append(Sweep(trace.number, trace.voltage_mv, trace.dt_ms, step))
+            square.append(stimulus)
         else:
-            left_out[shape].append(trace.number)
-            others.append(LeftOut(trace.number, trace.voltage_mv, trace.dt_ms, f"the current is {shape}"))
-
-    if not sweeps:
-        raise _no_steps(left_out, path)
-    _warn_of_left_out(left_out, path)
+            others.append(left_out_for(stimulus.trace, f"the current is {shape}"))
 
     # A ramp's first sweep may be flat; given timing must not turn it into a recording of steps.
-    has_square = any(window and window.shape == SQUARE for window in windows)
-    if RAMP in left_out and not has_square:
-        raise _no_steps(left_out, path)
-    return with_nominal_amplitudes(sweeps), others
+    only_ramps = RAMP in shapes.values() and SQUARE not in shapes.values()
+    if not square or only_ramps:
+        raise _no_steps(shapes, path)
+    return square, others
 
 
-def _find_windows(raws: Sequence[RawSweep], traces: Sequence[Trace]) -> list[Pulse | None]:
-    """Return each sweep's pulse. Sweeps of one protocol and one sampling rate are looked at together."""
-    protocols: dict[tuple[str, float], dict[int, RawSweep]] = defaultdict(dict)
-    for position, raw in enumerate(raws):
-        dt_ms = traces[position].dt_ms
-        protocols[raw.protocol, dt_ms][position] = raw
-
-    windows = {}
-    for (_, dt_ms), members in protocols.items():
-        commands = {position: raw.command for position, raw in members.items()}
-        currents = {position: raw.current_pa for position, raw in members.items()}
-        windows.update(_windows_in(commands, dt_ms) or _windows_in(currents, dt_ms))
-    return [windows.get(position) for position in range(len(raws))]
-
-
-def _windows_in(channel: dict[int, np.ndarray | None], dt_ms: float) -> dict[int, Pulse]:
-    """Return the pulses that one channel shows, by the position of their sweeps."""
-    signals = {}
-    for position, signal in channel.items():
-        if signal is not None:
-            signals[position] = np.nan_to_num(signal)
-
-    windows = step_windows(list(signals.values()), dt_ms)
-    return {position: window for position, window in zip(signals, windows, strict=True) if window}
-
-
-def _shape(raw: RawSweep, trace: Trace, window: Pulse | None) -> str:
+def _shape(stimulus: Stimulus) -> str:
     """Return what a sweep's current is, in the words of a message."""
-    if window is None:
+    if stimulus.command is None and stimulus.recorded is None:
+        return _NO_CURRENT
+    if stimulus.window is None:
         return _NO_STEP
-    if window.shape != SQUARE:
-        return window.shape
-
-    samples = len(trace.voltage_mv)
-    if (samples - window.start) * trace.dt_ms < MIN_STEP_MS:
-        return _NO_STEP
-    if window.stop >= samples and _switches_off(raw, window):
+    if stimulus.window.shape == SQUARE and stimulus.window.start == 0:
         return _ALREADY_ON
-    return SQUARE
+    return stimulus.window.shape
 
 
-def _switches_off(raw: RawSweep, window: Pulse) -> bool:
-    """The end of a step that was on from the first sample looks like the start of an opposite one."""
-    current = raw.current_pa if raw.command is None else raw.command
-    if current is None:
-        return False
-    before, change = levels(current, window.start, window.stop)
-    return abs(before + change) < _OFF_SHARE * abs(before)
-
-
-def _warn_of_left_out(left_out: dict[str, list[int]], path: str | Path) -> None:
-    for shape, numbers in left_out.items():
-        listed = ", ".join(map(str, numbers))
-        _LOG.warning(f"{path}: left out sweep {listed}, where the current is {shape}.")
-
-
-def _no_steps(left_out: dict[str, list[int]], path: str | Path) -> Ca3labError:
-    shapes = left_out.keys() - {_NO_STEP}
-    if not shapes:
+def _no_steps(shapes: dict[Stimulus, str], path: str | Path) -> Ca3labError:
+    named = set(shapes.values()) - {_NO_STEP, _NO_CURRENT}
+    if not named:
         problem = f"shows no current step of {MIN_STEP_MS:g} ms or more"
         return Ca3labError(problem, ask_for("step_start_ms", "step_ms", "step_pA"), path)
 
-    shape = min(shapes)
+    shape = min(named)
+    first = next(stimulus for stimulus in shapes if shapes[stimulus] == shape)
     cure = "Features need square current steps; use such a recording."
-    return Ca3labError(f"the current is {shape}", cure, path, f"sweep {left_out[shape][0]}")
+    return Ca3labError(f"the current is {shape}", cure, path, f"sweep {first.trace.number}")
 
 
-def _timing(
-    raw: RawSweep, trace: Trace, window: Pulse | None, overrides: Overrides, path: str | Path
-) -> tuple[int, int]:
-    """Return the step's first sample, and the one after its last."""
+def _timing(stimulus: Stimulus, overrides: Overrides) -> range:
+    """Return the step's samples, which an aborted sweep does not all have."""
+    window = stimulus.window
     start = window.start if window else 0
-    length = window.stop - window.start if window else 0
+    length = window.length if window else 0
     if overrides.step_start_ms is not None:
-        start = round((overrides.step_start_ms - raw.origin_ms) / trace.dt_ms)
+        start = round((overrides.step_start_ms - stimulus.raw.origin_ms) / stimulus.trace.dt_ms)
     if overrides.step_ms is not None:
-        length = round(overrides.step_ms / trace.dt_ms)
-    _require_baseline(trace, start, path)
-
-    available = len(trace.voltage_mv) - start
-    if length > available + 1:  # one sample more may be rounding
-        available_ms = available * trace.dt_ms
-        _LOG.warning(f"{path}, sweep {trace.number}: the sweep ends {available_ms:g} ms into the step.")
-    return start, start + min(length, available)
+        length = round(overrides.step_ms / stimulus.trace.dt_ms)
+    return range(start, start + length)
 
 
-def _require_baseline(trace: Trace, start: int, path: str | Path) -> None:
-    start_ms = start * trace.dt_ms
+def _with_whole_steps(
+    timings: dict[Stimulus, range], path: str | Path
+) -> tuple[dict[Stimulus, range], list[LeftOut]]:
+    """Leave out the sweeps that lack the baseline or part of the step. If all lack the end, use the rest."""
+    started = [stimulus for stimulus, step in timings.items() if _has_onset(stimulus.trace, step)]
+    if not started:
+        stimulus, step = next(iter(timings.items()))
+        cure = (
+            f"It needs {MIN_BASELINE_MS:g} ms of baseline. Check step_start_ms and rate_Hz, and their units."
+        )
+        raise Ca3labError(_lack(stimulus.trace, step), cure, path, f"sweep {stimulus.trace.number}")
+
+    whole = {stimulus for stimulus in started if _has_end(stimulus.trace, timings[stimulus])}
+    usable = whole or set(started)
+    kept = {}
+    left_out = []
+    for stimulus, step in timings.items():
+        trace = stimulus.trace
+        if stimulus not in usable:
+            left_out.append(left_out_for(trace, _lack(trace, step)))
+            continue
+        if not whole:
+            _LOG.warning(f"{path}, sweep {trace.number}: {_lack(trace, step)}.")
+        kept[stimulus] = range(step.start, min(step.stop, len(trace.voltage_mv)))
+    return kept, left_out
+
+
+def _has_onset(trace: Trace, step: range) -> bool:
     sweep_ms = len(trace.voltage_mv) * trace.dt_ms
-    if _MIN_BASELINE_MS <= start_ms < sweep_ms - _MIN_BASELINE_MS:
-        return
-    problem = f"the step starts {start_ms:g} ms into a sweep of {sweep_ms:g} ms"
-    cure = f"It needs {_MIN_BASELINE_MS:g} ms of baseline. Check step_start_ms and rate_Hz, and their units."
-    raise Ca3labError(problem, cure, path, f"sweep {trace.number}")
+    return MIN_BASELINE_MS <= step.start * trace.dt_ms < sweep_ms - MIN_BASELINE_MS
 
 
-def _measure_step(raw: RawSweep, trace: Trace, start: int, stop: int, path: str | Path) -> Step:
-    """Return the step between two samples. A current that the file does not show is NaN."""
+def _has_end(trace: Trace, step: range) -> bool:
+    return step.stop - len(trace.voltage_mv) <= max(1, _MISSING_SHARE * len(step))
+
+
+def _lack(trace: Trace, step: range) -> str:
+    start_ms = step.start * trace.dt_ms
+    sweep_ms = len(trace.voltage_mv) * trace.dt_ms
+    if _has_onset(trace, step):
+        return f"the sweep ends {sweep_ms - start_ms:g} ms into the step"
+    return f"the step starts {start_ms:g} ms into a sweep of {sweep_ms:g} ms"
+
+
+def _sweep(stimulus: Stimulus, samples: range) -> Sweep:
+    """Return a sweep with its step measured. A current that the file does not show is NaN."""
+    raw = stimulus.raw
+    trace = stimulus.trace
     amplitude_pa = math.nan if raw.step_pa is None else raw.step_pa
     holding_pa = math.nan
     measured_pa = math.nan
-    if raw.current_pa is not None:
-        holding_pa, measured_pa = levels(raw.current_pa, start, stop)
 
-    if raw.command is not None:
-        base, size = levels(raw.command, start, stop)
-        unit_pa = in_pa(raw.command_unit)
-        unit_mv = in_mv(raw.command_unit)
-        if unit_pa:
-            amplitude_pa = float(f"{size * unit_pa:.6g}")  # files keep commands in single precision
-            if math.isnan(holding_pa):
-                holding_pa = base * unit_pa
-        elif _is_clamped(trace, start, stop, command_mv=size * (unit_mv or 0)):
-            cure = "Only current-clamp recordings can be used."
-            raise Ca3labError("is in voltage clamp: the voltage follows the command", cure, path)
+    unit_pa = in_pa(raw.command_unit)
+    if stimulus.command is not None and unit_pa:
+        base, size = _holding_and_size(stimulus.command, samples)
+        holding_pa = _single_precision(base * unit_pa)
+        amplitude_pa = _single_precision(size * unit_pa)
+    if stimulus.recorded is not None:
+        holding_pa, measured_pa = _holding_and_size(stimulus.recorded, samples)
 
-    _warn_of_mismatch(amplitude_pa, measured_pa, f"{path}, sweep {trace.number}")
-    start_ms = round(start * trace.dt_ms, _TIME_DECIMALS)
-    stop_ms = round(stop * trace.dt_ms, _TIME_DECIMALS)
-    return Step(start_ms, stop_ms, amplitude_pa, measured_pa, holding_pa)
-
-
-def _is_clamped(trace: Trace, start: int, stop: int, command_mv: float) -> bool:
-    """Return whether the voltage jumps to the command at once and stays there, as no free membrane does."""
-    if abs(command_mv) < _MIN_CLAMP_COMMAND_MV:
-        return False
-    settled = start + round(_CLAMP_SETTLING_MS / trace.dt_ms)
-    change_mv = trace.voltage_mv[settled:stop] - np.median(trace.voltage_mv[:start])
-    error_mv = np.abs(change_mv - command_mv).max()
-    return bool(error_mv < _CLAMP_ERROR_SHARE * abs(command_mv))
+    current = stimulus.command or stimulus.recorded
+    baseline_stop = baseline_before(current, samples.start).stop if current else samples.start
+    step = Step(
+        start_ms=round(samples.start * trace.dt_ms, _TIME_DECIMALS),
+        stop_ms=round(samples.stop * trace.dt_ms, _TIME_DECIMALS),
+        amplitude_pa=amplitude_pa,
+        measured_pa=measured_pa,
+        holding_pa=_with_bias(holding_pa, raw.bias_pa),
+        prepulse_ms=round((samples.start - baseline_stop) * trace.dt_ms, _TIME_DECIMALS),
+    )
+    return Sweep(trace.number, trace.voltage_mv, trace.dt_ms, step)
 
 
-def _warn_of_mismatch(amplitude_pa: float, measured_pa: float, where: str) -> None:
-    allowed_pa = _MISMATCH_PA + _MISMATCH_SHARE * abs(amplitude_pa)
-    if abs(measured_pa - amplitude_pa) > allowed_pa:
+def _holding_and_size(current: Profile, samples: range) -> tuple[float, float]:
+    baseline = current.raw[baseline_before(current, samples.start)][-len(samples) :]
+    holding = float(np.median(baseline)) if len(baseline) else current.holding
+    return holding, float(np.median(current.raw[samples.start : samples.stop])) - holding
+
+
+def _single_precision(current_pa: float) -> float:
+    """Files keep commands to six digits."""
+    return float(f"{current_pa:.6g}")
+
+
+def _with_bias(holding_pa: float, bias_pa: float) -> float:
+    """Add the amplifier's own steady current, which a stored stimulus usually lacks."""
+    if not bias_pa or abs(holding_pa - bias_pa) <= _BIAS_SHARE * abs(bias_pa):
+        return holding_pa
+    return bias_pa if math.isnan(holding_pa) else holding_pa + bias_pa
+
+
+def _warn_of_prepulses(sweeps: list[Sweep], path: str | Path) -> None:
+    numbers = [sweep.number for sweep in sweeps if sweep.step.prepulse_ms]
+    if numbers:
         _LOG.warning(
-            f"{where}: the step is taken as {amplitude_pa:g} pA, "
-            f"but {measured_pa:.0f} pA was recorded. Is that wrong? {ask_for('step_pA')}"
+            f"{path}: in sweep {listed(numbers)} another pulse leads up to the step, so the cell "
+            "does not start it from rest. The step is measured from the holding current."
         )

@@ -1,13 +1,22 @@
 """Traces as delimited text or a workbook: a sample in each row."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MAX_JITTER, MS_PER_S, RawSweep, in_ms, in_mv, in_pa
+from ca3lab.readers.recordings.channels import (
+    MAX_JITTER,
+    MS_PER_S,
+    RawSweep,
+    choose_channel,
+    in_ms,
+    in_mv,
+    in_pa,
+    partner_of,
+)
 from ca3lab.readers.recordings.matrix import Matrix, read_matrix
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 
@@ -42,6 +51,9 @@ def read_text_traces(path: Path, overrides: Overrides) -> list[RawSweep]:
     matrix = read_matrix(path)
     _refuse_sweeps_in_rows(matrix, path)
     roles = _find_roles(matrix, path)
+    if matrix.signals:
+        roles = _one_channel(roles, matrix, overrides.channel, path)
+    _require_pairs(roles, path)
 
     sweeps: list[RawSweep] = []
     for block in _blocks(matrix, roles):
@@ -51,7 +63,7 @@ def read_text_traces(path: Path, overrides: Overrides) -> list[RawSweep]:
 
         for position, column in enumerate(roles.voltages):
             heading = matrix.headings[column]
-            filled = ~np.isnan(block[column])
+            filled = slice(np.count_nonzero(~np.isnan(block[column])))  # blanks are only at the end
             current_pa = None
             if roles.currents:
                 partner = roles.currents[position]
@@ -103,13 +115,38 @@ def _find_roles(matrix: Matrix, path: Path) -> _Roles:
             roles.time = column  # or a row number, which a later column of times replaces
         else:
             roles.voltages.append(column)
+    return roles
 
+
+def _one_channel(roles: _Roles, matrix: Matrix, wanted: str, path: Path) -> _Roles:
+    """Keep the columns of one voltage channel and of its current, where the file names the channels."""
+    columns = [column for column in range(len(matrix.signals)) if column != roles.time]
+    names = list(dict.fromkeys(matrix.signals[column] for column in columns))
+    channel_of = {column: names.index(matrix.signals[column]) for column in columns}
+
+    # A channel in another unit, such as a temperature, is no voltage.
+    in_volts = [column for column in roles.voltages if in_mv(_unit(matrix.headings[column]))]
+    candidates = in_volts or ([] if roles.currents else roles.voltages)
+    voltages = {channel_of[column]: matrix.signals[column] for column in candidates}
+    channel = choose_channel(voltages, wanted, path)
+    currents = sorted({channel_of[column] for column in roles.currents})
+    monitor = partner_of(channel, list(voltages), currents)
+    return replace(
+        roles,
+        voltages=[column for column in candidates if channel_of[column] == channel],
+        currents=[column for column in roles.currents if channel_of[column] == monitor],
+    )
+
+
+def _require_pairs(roles: _Roles, path: Path) -> None:
     voltages = len(roles.voltages)
     currents = len(roles.currents)
+    if currents and not voltages:
+        problem = "has only currents, so it seems to be in voltage clamp"
+        raise Ca3labError(problem, "Only current-clamp recordings can be used.", path, "headings")
     if not voltages or currents not in (0, voltages):
         problem = f"has {voltages} columns of voltage and {currents} of current"
         raise Ca3labError(problem, "Give each sweep a column in mV, and one in pA or none.", path, "headings")
-    return roles
 
 
 def _keeps_rising(values: np.ndarray) -> bool:

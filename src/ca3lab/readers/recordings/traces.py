@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.model.recording import Trace
+from ca3lab.model.recording import LeftOut, Trace
 from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep, in_mv
+from ca3lab.readers.recordings.left_out import left_out_for, warn_of_left_out
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 
 #: A resting potential lies well inside this range, and inside it in no other unit.
@@ -26,26 +27,62 @@ _MIN_DT_MS = 1e-3
 _MAX_DT_MS = 1.001
 
 
-def as_traces(raws: Sequence[RawSweep], overrides: Overrides, path: Path) -> list[Trace]:
-    """Return each sweep's voltage in mV, or refuse what cannot be a membrane potential."""
-    for raw in raws:
-        _refuse_gaps(raw, path)
+def sort_traces(
+    raws: Sequence[RawSweep], overrides: Overrides, path: Path
+) -> tuple[list[RawSweep], list[Trace], list[LeftOut]]:
+    """Return the sweeps that hold a membrane potential, their voltages in mV, and the other sweeps.
 
+    Those get a warning. If they are most, the unit or the channel is wrong, and the file is refused.
+    """
+    recorded = [raw for raw in raws if len(raw.voltage) > 1]
+    if not recorded:
+        raise Ca3labError("has only empty sweeps", "Export the recording again.", path)
+
+    sound = []
     traces = []
+    left_out = []
+    impossible = []
     for raw in raws:
-        unit_mv = in_mv(overrides.voltage_unit or raw.unit) or _infer_unit_mv(raws[0], path)
-        voltage_mv = raw.voltage.astype(float) * unit_mv + (overrides.offset_mv or 0)
-        _refuse_impossible(voltage_mv, raw.number, path)
-        traces.append(Trace(raw.number, voltage_mv, _dt_ms(raw, overrides, path)))
+        unit_mv = in_mv(overrides.voltage_unit or raw.unit) or _infer_unit_mv(recorded[0], path)
+        voltage_mv = _scaled(raw.voltage, unit_mv, overrides.offset_mv)
+        trace = Trace(raw.number, voltage_mv, _dt_ms(raw, overrides, path))
+        if reason := _gap_in(raw):
+            left_out.append(left_out_for(trace, reason))
+        elif reason := _impossibility(voltage_mv):
+            impossible.append(left_out_for(trace, reason))
+        else:
+            sound.append(raw)
+            traces.append(trace)
 
-    _warn_of_odd_rest(traces, path)
-    return traces
+    if len(impossible) > len(traces):
+        cure = f"Check that it is a voltage. Is its unit wrong? {ask_for('voltage_unit')}"
+        raise Ca3labError(impossible[0].reason, cure, path, f"sweep {impossible[0].number}")
+    if not traces:
+        raise Ca3labError(left_out[0].reason, "Export it again.", path, f"sweep {left_out[0].number}")
+
+    left_out += impossible
+    warn_of_left_out(((sweep.number, sweep.reason) for sweep in left_out), path)
+    return sound, traces, left_out
 
 
-def _refuse_gaps(raw: RawSweep, path: Path) -> None:
-    if len(raw.voltage) < 2 or not np.isfinite(raw.voltage).all():
-        cure = f"Leave it out. {ask_for('sweeps')}"
-        raise Ca3labError("is empty or has gaps", cure, path, f"sweep {raw.number}")
+def _scaled(voltage: np.ndarray, unit_mv: float, offset_mv: float | None) -> np.ndarray:
+    """Return a voltage in mV, without a copy if it is that already."""
+    if unit_mv == 1 and not offset_mv:
+        return np.asarray(voltage, float)
+    voltage_mv = voltage.astype(float)
+    voltage_mv *= unit_mv
+    voltage_mv += offset_mv or 0
+    return voltage_mv
+
+
+def _gap_in(raw: RawSweep) -> str:
+    if len(raw.voltage) < 2:
+        return "nothing was recorded"
+    if not np.isfinite(raw.voltage).all():
+        return "the voltage has gaps"
+    if raw.current_pa is not None and not np.isfinite(raw.current_pa).all():
+        return "the current has gaps"
+    return ""
 
 
 def _infer_unit_mv(raw: RawSweep, path: Path) -> float:
@@ -58,12 +95,11 @@ def _infer_unit_mv(raw: RawSweep, path: Path) -> float:
     raise Ca3labError(problem, ask_for("voltage_unit"), path, f"sweep {raw.number}")
 
 
-def _refuse_impossible(voltage_mv: np.ndarray, number: int, path: Path) -> None:
-    extreme_mv = voltage_mv[np.abs(voltage_mv).argmax()]
-    if not _MIN_EXTREME_MV < abs(extreme_mv) < _MAX_EXTREME_MV:
-        problem = f"reaches {extreme_mv:.4g} mV, which no membrane potential does"
-        cure = f"Check that it is a voltage. Is its unit wrong? {ask_for('voltage_unit')}"
-        raise Ca3labError(problem, cure, path, f"sweep {number}")
+def _impossibility(voltage_mv: np.ndarray) -> str:
+    extreme_mv = max(voltage_mv.min(), voltage_mv.max(), key=abs)
+    if _MIN_EXTREME_MV < abs(extreme_mv) < _MAX_EXTREME_MV:
+        return ""
+    return f"the voltage reaches {extreme_mv:.4g} mV, which no membrane potential does"
 
 
 def _dt_ms(raw: RawSweep, overrides: Overrides, path: Path) -> float:
@@ -76,7 +112,8 @@ def _dt_ms(raw: RawSweep, overrides: Overrides, path: Path) -> float:
     return dt_ms
 
 
-def _warn_of_odd_rest(traces: Sequence[Trace], path: Path) -> None:
+def warn_of_odd_rest(traces: Sequence[Trace], path: Path) -> None:
+    """Warn if the sweeps start at no resting potential."""
     starts_mv = [np.median(trace.between(0, _RESTING_MS)) for trace in traces]
     resting_mv = float(np.median(starts_mv))
     if not _could_be_rest(resting_mv):
