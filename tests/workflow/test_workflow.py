@@ -9,6 +9,8 @@ import pytest
 import run_workflow
 from file_server import serving
 
+from ca3lab.paths import ROOT
+
 SWC = b"1 1 0 0 0 5 -1\n2 4 0 5 0 1 1\n3 4 0 205 0 1 2\n"
 MORPHOLOGY = "results/cells/my célula/morphology.swc"
 
@@ -119,3 +121,9 @@ def test_a_mistyped_key(snakemake, tmp_path):
 def test_a_malformed_morphology(snakemake, tmp_path):
     (tmp_path / "a.swc").write_bytes(SWC.replace(b"1 2\n", b"1 9\n"))
     assert_one_message(snakemake(*with_cell(tmp_path, "a.swc")), tmp_path, "a.swc, line 3")
+
+
+@pytest.mark.parametrize("snakefile", ["Snakefile", "workflow/Snakefile"])
+def test_either_snakefile_makes_everything_by_default(snakemake, snakefile):
+    rules = planned(snakemake("-n", "--snakefile", ROOT / snakefile))
+    assert {"all", "fit", "plot_figure1", "plot_figure7", "gather_claims"} <= rules
