@@ -99,6 +99,15 @@ def test_a_file_cut_short_is_refused_in_one_line(tmp_path, write, kept):
     assert refusal.value.file == path and "\n" not in str(refusal.value)
 
 
+@pytest.mark.parametrize("write", FORMATS[1:])
+def test_voltage_clamp_is_refused_as_such(tmp_path, write):
+    since_ms = np.maximum(TIME_MS - START_MS, 0)
+    clamp_mv = -70 + PA / 5
+    clamp_pa = PA * (1 + 10 * np.exp(-since_ms))
+    with pytest.raises(Ca3labError, match="voltage clamp"):
+        read(write(tmp_path, mv=clamp_mv, pa=clamp_pa))
+
+
 def test_sizes_are_checked_before_reading(tmp_path, monkeypatch):
     with h5py.File(tmp_path / "huge.mat", "w") as file:
         file.create_dataset("v", (100_000, 100_000), "f4", chunks=(10, 1000))
@@ -175,6 +184,13 @@ def test_versions_that_are_not_read_say_what_to_do(tmp_path):
 
 def test_axograph_columns_without_titles_follow_the_first_episode(tmp_path):
     assert_planted(read(axograph(tmp_path, titled=1).rename(tmp_path / "no suffix")))
+
+
+def test_steps_in_one_continuous_spike2_trace_become_sweeps(tmp_path):
+    stepped = [0, 2, 3]
+    sweeps = read(spike2(tmp_path, mv=MV[stepped].reshape(1, -1), pa=PA[stepped].reshape(1, -1)))
+    assert [sweep.step.amplitude_pa for sweep in sweeps] == pytest.approx([-50, 50, 100], abs=0.1)
+    assert [sweep.step.duration_ms for sweep in sweeps] == [STOP_MS - START_MS] * 3
 
 
 def test_igor_folders_are_series_and_neuromatic_gives_its_units(tmp_path):

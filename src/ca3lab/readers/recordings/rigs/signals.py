@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import RawSweep, choose_channel, in_mv, in_pa, parsing
+from ca3lab.readers.recordings.channels import RawSweep, choose_channel, in_mv, in_pa, parsing, partner_of
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 
 #: What a PatchMaster file can address. It is also the limit of what a compressed file unpacks to.
@@ -86,10 +86,9 @@ def read_signals(signals: Sequence[Signal], overrides: Overrides, path: Path) ->
 
 
 def partner(voltage: Signal, voltages: list[Signal], currents: list[Signal]) -> Signal | None:
-    """With several cells in one file, the nth current goes with the nth voltage."""
-    if len(currents) == len(voltages):
-        return currents[voltages.index(voltage)]
-    return currents[0] if len(currents) == 1 else None
+    """Return the current that goes with a voltage, if the file makes that clear."""
+    position = partner_of(voltages.index(voltage), list(range(len(voltages))), list(range(len(currents))))
+    return None if position is None else currents[position]
 
 
 def paired_sweeps(voltage: Signal, current: Signal | None, path: Path) -> list[RawSweep]:
