@@ -15,3 +15,7 @@ def segments(morphology):
 
 def area(branches):
     return sum(branch.area_um2 for branch in branches)
+
+
+def length(morphology, *regions):
+    return sum(branch.length_um for branch in morphology.branches if branch.region in regions)

@@ -87,6 +87,7 @@ MOVED = {
     "plots.robustness": "studies.linaro2022.figures.robustness",
     "readers.individuals.DEPOSIT_NAMES": "studies.linaro2022.deposit.DEPOSIT_NAMES",
     "readers.individuals.read_deposited": "studies.linaro2022.deposit.read_deposited",
+    "readers.morphology.asc.MAX_STEM_GAP_UM": "readers.morphology.pieces.MAX_STEM_GAP_UM",
     "readers.morphology.hoc.MAX_SECTIONS": "readers.morphology.hoc_parser.MAX_SECTIONS",
     "readers.recordings.steps.nominal_pa": "readers.recordings.amplitudes.nominal_pa",
     "readers.recordings.steps.with_amplitude": "readers.recordings.amplitudes.with_amplitude",

@@ -44,6 +44,33 @@ rule get_morphology:
         "../../scripts/get_morphology.py"
 
 
+rule plot_morphology:
+    input:
+        file=own_morphology,
+        morphology=MORPHOLOGY,
+    output:
+        pdf="results/cells/{cell}/morphology.pdf",
+        png=reported("results/cells/{cell}/morphology.png", "morphology", "Reconstructions"),
+    log:
+        "logs/plot_morphology/{cell}.log",
+    localrule: True  # it may have to download the file again
+    conda:
+        ENV
+    resources:
+        **measured(250, 1),
+    params:
+        code=code("plot_morphology"),
+        origin=of_cell("origin"),
+        axon=of_cell("axon"),
+    script:
+        "../../scripts/plot_morphology.py"
+
+
+rule morphologies:
+    input:
+        expand("results/cells/{cell}/morphology.png", cell=PLAN.cells),
+
+
 rule select_targets:
     input:
         targets=targets_source,

@@ -1,25 +1,47 @@
-"""`ca3lab morphology`: a reconstruction's size as JSON."""
+"""`ca3lab morphology`: a reconstruction's size as JSON, and a drawing of what was read."""
 
 import argparse
 import json
+from pathlib import Path
 from typing import Any
 
 from ca3lab.cli.arguments import add_command
+from ca3lab.errors import Ca3labError
+
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def register(subparsers: Any) -> None:
     """Add the command."""
     parser = add_command(subparsers, "morphology", "check a reconstruction and print its size", run)
-    parser.add_argument("file", help="an SWC or Neurolucida ASC file")
+    parser.add_argument("file", help="an SWC, Neurolucida ASC or MorphIO HDF5 file")
     parser.add_argument("--axon", choices=["stub", "keep"], default="keep", help="(default: keep)")
+    parser.add_argument(
+        "--plot", metavar="OUT", help="draw the cell and its repairs, as PNG, PDF or SVG by the name's end"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
     """Print the totals, and the same for each region."""
-    from ca3lab.model.morphology import REGIONS
-    from ca3lab.readers.loading import shape_from
+    from ca3lab.model.morphology import REGIONS, with_axon_stub
+    from ca3lab.readers.morphology import read_reconstruction
 
-    shape = shape_from(args.file, args.axon)
+    if args.plot is not None and Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
+        cure = f"End its name with one of: {', '.join(_PLOT_SUFFIXES)}."
+        raise Ca3labError(f"the plot `{args.plot}` has no known format", cure)
+
+    reconstruction = read_reconstruction(args.file)
+    reconstruction.warn()
+    has_stub = args.axon == "stub"
+    shape = reconstruction.morphology
+    if has_stub:
+        shape = with_axon_stub(shape)
+
+    if args.plot:
+        from ca3lab.plots.reconstruction import reconstruction_sheet
+        from ca3lab.plots.style import save
+
+        save(reconstruction_sheet(reconstruction, Path(args.file).name, has_stub), [args.plot])
 
     def size(*regions: str) -> dict[str, float]:
         branches = [branch for branch in shape.branches if branch.region in regions]

@@ -62,14 +62,10 @@ def test_a_stack_of_outlines_has_the_area_of_its_solid(read):
         (outline() + TREE.replace("0.5", "0,5"), "line 4: a point is not four numbers"),
         (outline() + TREE.replace("(0 15 0 2)", "(O 15 0 2)"), "line 3: a point is not four numbers"),
         (outline() + TREE.replace("(0 15 0 2)", "(0 15 0 0)"), "line 3: zero radius"),
-        (
-            outline() + TREE + "\n((Axon) (0 300 0 1) (0 400 0 1))",
-            "line 7: a detached tree starts here, 295 um",
-        ),
         (outline() + outline(x=200, z=5) + TREE, "line 1: .*one cell body"),
         (outline(half_x=0) + TREE, "line 1: .*encloses nothing"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_faults_are_refused_with_line_and_cause(read, text, message):
     with pytest.raises(Ca3labError, match=message):

@@ -4,12 +4,15 @@ import json
 import random
 import subprocess
 import sys
+from collections import Counter
 
+import morphio
+import numpy as np
 import pytest
-from traced_shapes import area, described, segments
+from traced_shapes import area, described, length, segments
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.morphology import read_morphology, swc_text
+from ca3lab.readers.morphology import read_morphology, read_with_notes, swc_text
 
 #: Run apart, so that its sections never join another test's simulation.
 IMPORT3D = """
@@ -66,7 +69,7 @@ def test_neurolucida_neurites_have_neurons_area(samples):
     assert segments(cell) == pytest.approx(count, abs=2)
 
 
-def test_every_sample_survives_a_round_trip_but_those_in_pieces(samples, read):
+def test_every_sample_survives_a_round_trip_but_the_damaged_one(samples, read):
     refused = {}
     for path in (samples / "morphologies").glob("*.*"):
         try:
@@ -75,10 +78,22 @@ def test_every_sample_survives_a_round_trip_but_those_in_pieces(samples, read):
             refused[path.name] = error.place
         else:
             assert described(read(swc_text(cell))[0]) == described(cell)
-    assert refused == {
-        "neurom_Neuron_missing_ids.swc": "line 42",
-        "allen_485184849_loose_pieces.swc": "line 4598",
-    }
+    assert refused == {"neurom_Neuron_missing_ids.swc": "line 42"}
+
+
+def test_an_allen_cell_keeps_its_dendrites_and_accounts_for_its_loose_axon(samples):
+    path = samples / "morphologies" / "allen_485184849_loose_pieces.swc"
+    cell, (note,) = read_with_notes(path)
+    traced_um = Counter()
+    for section in morphio.Morphology(path, warning_handler=morphio.WarningHandlerCollector()).iter():
+        traced_um[section.type.name] += np.linalg.norm(np.diff(section.points, axis=0), axis=1).sum()
+
+    left_out_um = traced_um["axon"] - length(cell, "axon")
+    assert (
+        f"83 loose piece(s) have no parent within reach and are left out: {left_out_um:.0f} um of axon"
+        in note
+    )
+    assert length(cell, "basal") == pytest.approx(traced_um["basal_dendrite"], rel=1e-5)
 
 
 def test_one_cell_listed_in_two_orders(samples):

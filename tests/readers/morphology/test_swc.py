@@ -99,7 +99,8 @@ def test_the_way_of_saving_does_not_matter(read, change, encoding):
         ("9 3 0 9 0 1 7\n6 3 0 30 0 1 7\n7 3 0 40 0 1 6", "line 8: .*cycle"),
         ("6 3 0 30 0 0 5\n7 3 0 40 0 1 6", "line 6: zero radius"),
         ("6 3 0 30 0 -1 5", "line 6: the radius is negative"),
-        ("6 3 0 30 0 1 -1\n7 3 0 40 0 1 6", "line 6: a detached tree of 2"),
+        ("6 3 0 90 0 1 -1\n7 3 0 99 0 1 6", "line 6: a detached tree starts here. 9 um of dendrite, 30%"),
+        ("6 1 0 90 0 5 -1", "line 6: a second soma"),
         ("5 3 0 30 0 1 4", "line 6: id 5 was already used on line 5"),
         ("6 3 0 nan 0 1 5", "line 6: .*not a finite number"),
         ("6 3 0 3O 0 1 5", "line 6: y `3O` is not a number"),
@@ -119,12 +120,18 @@ def test_faults_are_refused_with_line_and_cause(read, more, message):
         ("1 3 0 0 0 5 -1\n", "line 1: the cell has no soma"),
         ("1 1 0 0 0 0 -1\n", "line 1: the soma has zero radius"),
         ("1 1 0 0 0 5000 -1\n", "in nm"),
-        ("1 1 0 0 0 0.005 -1\n", "in mm"),
     ],
 )
 def test_an_impossible_soma_is_refused(read, soma, message):
     with pytest.raises(Ca3labError, match=message):
         read(soma + FORK)
+
+
+def test_a_dot_for_a_soma_is_refused_only_if_the_whole_cell_is_that_small(read):
+    dot = "1 1 0 0 0 0.005 -1\n"
+    with pytest.raises(Ca3labError, match="in mm"):
+        read(dot + "2 3 0 0.005 0 0.001 1\n3 3 0 0.1 0 0.001 2")
+    assert "the soma is 0.01 um wide" in read(dot + FORK)[1][0]
 
 
 def test_an_empty_file_is_refused(read):

@@ -8,12 +8,11 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.morphology.outlines import outline_sphere
-from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
+from ca3lab.readers.morphology.planes import convex_outline
+from ca3lab.readers.morphology.tracing import MAX_COORDINATE_UM, NO_PARENT, Point, Tracing
 
-#: A tree that starts further than this from the soma's surface is a detached piece, not a stem.
-MAX_STEM_GAP_UM = 50.0
-#: About this many points of the soma's surface are enough to tell a stem from a detached tree.
-_SURFACE_POINTS = 1000
+#: Soma points that enclose nothing are a solid of their own if it is at most this many times as long as wide.
+_MAX_SOMA_ELONGATION = 4
 #: The soma's position among the tracing's points.
 _SOMA = 0
 
@@ -68,23 +67,25 @@ class _Group:
     def tags(self) -> set[str]:
         return {group.head.lower() for group in self.groups if not group.is_point}
 
+    @property
+    def has_text(self) -> bool:
+        return any(isinstance(item, str) and item.startswith('"') for item in self.items)
+
 
 def parse_asc(text: str, path: Path) -> Tracing:
-    """Return a cell's trees on a one-point soma. Markers, spines and other outlines are no part of it."""
-    tracing = Tracing(path)
+    """Return a cell's trees on its soma. Labels, markers, spines and other outlines are no part of it."""
+    tracing = Tracing(path, outlined=True)
     whole_file = _nest(text, tracing)
-    blocks = [block for block in whole_file.groups if not block.is_point]
+    blocks = [block for block in whole_file.groups if not block.is_point and not _is_label(block)]
 
     somata = [block for block in blocks if _is_soma(block)]
     if not somata:
         raise Ca3labError("the cell has no soma", "Trace an outline, and mark it as the cell body.", path)
-    outlines = [_outline(soma, tracing) for soma in somata]
-    _add_soma(outlines, somata[0].line, tracing)
+    _add_soma(somata, tracing)
 
     for block in blocks:
-        if not block.head and not _is_soma(block):
+        if _is_tree(block):
             _add_tree(block, tracing)
-    _refuse_far_stems(outlines, tracing)
     return tracing
 
 
@@ -123,6 +124,23 @@ def _is_soma(block: _Group) -> bool:
     return bool(named and block.points)
 
 
+def _is_label(group: _Group) -> bool:
+    """Recognise text that is placed by one point, which has a font or lacks a diameter."""
+    if not group.has_text or len(group.points) != 1 or _region(group) or "cellbody" in group.tags:
+        return False
+    return "font" in group.tags or len(group.points[0].items) == 3
+
+
+def _is_tree(block: _Group) -> bool:
+    if _is_soma(block):
+        return False
+    if _region(block):
+        # A tree may have a name in quotes. A bare word is a marker's.
+        return not block.head or block.head.startswith('"')
+    is_text = block.has_text and len(block.points) == 1 and "" not in block.tags
+    return not (block.head or is_text or "closed" in block.tags)
+
+
 def _shape(point: _Group, tracing: Tracing) -> tuple[float, float, float, float]:
     words = [item for item in point.items[:4] if isinstance(item, str)]
     try:
@@ -135,14 +153,29 @@ def _shape(point: _Group, tracing: Tracing) -> tuple[float, float, float, float]
     return x, y, z, diameter
 
 
-def _outline(soma: _Group, tracing: Tracing) -> np.ndarray:
-    """Return rows of x, y and z."""
-    return np.array([_shape(point, tracing)[:3] for point in soma.points])
+def _add_soma(somata: list[_Group], tracing: Tracing) -> None:
+    """Add one point with the area of the outlines, or else the points of a soma that is no outline."""
+    line = somata[0].line
+    shapes = [[_shape(point, tracing) for point in soma.points] for soma in somata]
+    if len(somata) == 1 and _is_solid(np.array(shapes[0])):
+        parent = NO_PARENT
+        for shape in shapes[0]:
+            parent = tracing.add(Point(shape, "soma", parent, line))
+        return
 
-
-def _add_soma(outlines: list[np.ndarray], line: int, tracing: Tracing) -> None:
+    outlines = [np.array(rows)[:, :3] for rows in shapes]
     sphere = outline_sphere(outlines, line, tracing)
     tracing.add(Point(sphere, "soma", NO_PARENT, line))
+
+
+def _is_solid(shapes: np.ndarray) -> bool:
+    """Recognise a sphere or a cylinder: points in line, whose diameter is the soma's and not the cursor's."""
+    if not np.all(np.abs(shapes) < MAX_COORDINATE_UM):
+        return False
+    places = shapes[:, :3]
+    length_um = np.linalg.norm(np.ptp(places, axis=0))
+    is_thick = _MAX_SOMA_ELONGATION * shapes[:, 3].mean() > length_um
+    return bool(is_thick and convex_outline(places) is None)
 
 
 def _region(tree: _Group) -> str:
@@ -166,30 +199,6 @@ def _add_tree(tree: _Group, tracing: Tracing) -> None:
             elif item.is_point:
                 point = Point(_shape(item, tracing), region, parent, item.line)
                 leaves_fork = parent == fork and fork != _SOMA
-                parent = _add_first(point, tracing) if leaves_fork else tracing.add(point)
-            elif item.bracket == "(" and not item.head:
+                parent = tracing.add_after_fork(point) if leaves_fork else tracing.add(point)
+            elif item.bracket == "(" and not item.head and not _is_label(item):
                 waiting.append((item, parent))
-
-
-def _add_first(point: Point, tracing: Tracing) -> int:
-    """Start a branch at its fork but with its own diameter, as NEURON does for this format."""
-    fork = tracing.points[point.parent]
-    on_fork = point._replace(shape=(*fork.xyz, point.diameter), replaces_fork=True)
-    start = tracing.add(on_fork)
-    if point.xyz == fork.xyz:
-        return start
-    return tracing.add(point._replace(parent=start))
-
-
-def _refuse_far_stems(outlines: list[np.ndarray], tracing: Tracing) -> None:
-    surface = np.vstack(outlines)
-    stride = 1 + len(surface) // _SURFACE_POINTS
-    surface = surface[::stride]
-
-    for point in tracing.points:
-        if point.parent != _SOMA:
-            continue
-        gap_um = np.linalg.norm(surface - point.xyz, axis=1).min()
-        if gap_um > MAX_STEM_GAP_UM:
-            problem = f"a detached tree starts here, {gap_um:.0f} um from the soma"
-            raise tracing.fault(point.line, problem, "Splice it to its parent branch, or delete it.")

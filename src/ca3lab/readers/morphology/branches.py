@@ -41,7 +41,7 @@ def build_morphology(tracing: Tracing) -> Morphology:
     for run in runs:  # the list grows as branches fork
         cutter.grow(run)
         runs.extend(run.children)
-    tracing.note(cutter.dropped_lines, "a branch of zero length ends here. It is left out.")
+    tracing.note_mended(cutter.dropped, "a branch of zero length ends here. It is left out.")
 
     for run in reversed(runs):  # children before their parents
         _sort_and_digest(run)
@@ -54,7 +54,7 @@ class _Cutter:
 
     points: list[Point]
     children: list[list[int]]
-    dropped_lines: list[int] = field(default_factory=list)
+    dropped: list[Point] = field(default_factory=list)
 
     def stems(self, centre: Shape) -> list[_Run]:
         """Return the branches that leave the soma."""
@@ -81,7 +81,7 @@ class _Cutter:
 
         runs = self._runs_from(self.children[index], start=point.shape)
         if not runs:
-            self.dropped_lines.append(point.line)
+            self.dropped.append(point)
         return runs
 
     def _runs_after(self, run: _Run) -> list[_Run]:
@@ -96,7 +96,7 @@ class _Cutter:
             if _length(run.shapes) >= SHORTEST_BRANCH_UM:
                 runs.append(run)
             else:
-                self.dropped_lines.append(self.points[run.last].line)
+                self.dropped.append(self.points[run.last])
                 waiting += self.children[run.last]
         return runs
 

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from ca3lab.model.morphology import Branch, soma_cylinder
-from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
+from ca3lab.readers.morphology.outlines import outline_sphere
+from ca3lab.readers.morphology.rings import outline_of
+from ca3lab.readers.morphology.tracing import Point, Tracing
 
 # A rounded centre survives being turned into a cylinder's two ends and back.
 CENTRE_DECIMALS = 6
@@ -18,30 +20,35 @@ _Link = tuple[Point, Point]
 def build_soma(tracing: Tracing) -> Branch:
     """Return the cylinder, as long as it is wide, with the area of the soma's points."""
     points = [point for point in tracing.points if point.region == "soma"]
-    diameter = _equivalent_diameter(points, _links(points, tracing))
+    line = points[0].line
+    outline = outline_of(tracing)
+    if outline is not None:
+        return _outlined_soma(outline, line, tracing)
+
+    links = [(point, tracing.points[point.parent]) for point in points if tracing.hangs_on_soma(point)]
+    diameter = _equivalent_diameter(points, links)
     if diameter == 0:
-        raise tracing.fault(points[0].line, "the soma has zero radius", "Give it its measured radius.")
+        raise tracing.fault(line, "the soma has zero radius", "Give it its measured radius.")
+    if tracing.outlined and links:
+        tracing.note([line], "the soma's points are no outline. They are read as a chain of cones.")
     return soma_cylinder(_centre(points), diameter)
 
 
-def _links(points: list[Point], tracing: Tracing) -> list[_Link]:
-    """Return the links that lie within the soma."""
-    links = []
-    for point in points:
-        if point.parent == NO_PARENT:
-            continue
-        parent = tracing.points[point.parent]
-        if parent.region == "soma":
-            links.append((point, parent))
-    return links
+def _outlined_soma(outline: np.ndarray, line: int, tracing: Tracing) -> Branch:
+    *centre, diameter = outline_sphere([outline], line, tracing)
+    soma = soma_cylinder(np.round(centre, CENTRE_DECIMALS), diameter)
+    if not tracing.outlined:
+        area = f"{soma.area_um2:.0f} um2"
+        tracing.note([line], f"the soma's points look like an outline. Read as one, they give {area}.")
+    return soma
 
 
 def _equivalent_diameter(points: list[Point], links: list[_Link]) -> float:
-    length = math.fsum(_distance(*link) for link in links)
+    length = math.fsum(point.distance_um(parent) for point, parent in links)
     if length == 0 or _is_three_point_sphere(points, length):
         return max(point.diameter for point in points)
 
-    area = math.fsum(_cone_area(*link) for link in links)
+    area = math.fsum(point.cone_area_um2(parent) for point, parent in links)
     return math.sqrt(area / math.pi)
 
 
@@ -59,14 +66,3 @@ def _centre(points: list[Point]) -> np.ndarray:
     places = np.array([point.xyz for point in points])
     totals = np.array([math.fsum(coordinates) for coordinates in places.T])
     return (totals / len(points)).round(CENTRE_DECIMALS)
-
-
-def _distance(first: Point, second: Point) -> float:
-    return math.dist(first.xyz, second.xyz)
-
-
-def _cone_area(first: Point, second: Point) -> float:
-    first_radius = first.diameter / 2
-    second_radius = second.diameter / 2
-    slant = math.hypot(_distance(first, second), first_radius - second_radius)
-    return math.pi * (first_radius + second_radius) * slant

@@ -1,56 +1,55 @@
 """Checking that traced points form one tree around one soma, and the few repairs that are safe."""
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing
+from ca3lab.readers.morphology.pieces import settle_pieces
+from ca3lab.readers.morphology.tracing import NO_PARENT, Point, Tracing, descendants
+
+_FEWEST_OUTLINE_POINTS = 3
 
 
 def checked_children(tracing: Tracing) -> list[list[int]]:
-    """Root the tracing at its soma, settle regions and zero radii, and return each point's children."""
-    _refuse_cycles(tracing)
+    """Make the tracing one tree, settle regions and zero radii, and return each point's children."""
+    _open_closed_soma(tracing)
     root = _top_of_soma(tracing)
-    _make_root(tracing.points, root)
-
-    children = _children(tracing)
-    _refuse_detached(tracing, root, children)
+    tracing.make_root(root)
     _refuse_second_soma(tracing, root)
+    settle_pieces(tracing, root)
 
+    (root,) = tracing.roots()
+    children = tracing.children()
     _inherit_regions(tracing, root, children)
     _widen_pointed_tips(tracing, children)
     return children
 
 
-def _children(tracing: Tracing) -> list[list[int]]:
-    children: list[list[int]] = [[] for _ in tracing.points]
-    for index, point in enumerate(tracing.points):
-        if point.parent != NO_PARENT:
-            children[point.parent].append(index)
-    return children
+def _open_closed_soma(tracing: Tracing) -> None:
+    """Cut one link of a soma whose outline is closed by its parents. Any other cycle is refused."""
+    points = tracing.points
+    cycle = _cycle(tracing)
+    is_soma = all(points[index].region == "soma" for index in cycle)
+    if is_soma and len(cycle) >= _FEWEST_OUTLINE_POINTS:
+        tracing.hang(min(cycle, key=lambda index: points[index].shape), NO_PARENT)
+        cycle = _cycle(tracing)
+
+    if cycle:
+        problem = "this point is its own ancestor: the parents form a cycle"
+        raise tracing.fault(points[cycle[0]].line, problem, "Correct its parent; a root's parent is -1.")
 
 
-def _descendants(roots: list[int], children: list[list[int]]) -> list[int]:
-    """Return these points and all that hang on them, parents first."""
-    order = list(roots)
-    for index in order:  # the list grows on the way
-        order.extend(children[index])
-    return order
-
-
-def _roots(tracing: Tracing) -> list[int]:
-    return [index for index, point in enumerate(tracing.points) if point.parent == NO_PARENT]
-
-
-def _refuse_cycles(tracing: Tracing) -> None:
-    reached = set(_descendants(_roots(tracing), _children(tracing)))
+def _cycle(tracing: Tracing) -> list[int]:
+    """Return the points of one cycle, or none."""
+    reached = set(descendants(tracing.roots(), tracing.children()))
     rootless = [index for index in range(len(tracing.points)) if index not in reached]
     if not rootless:
-        return
+        return []
 
     index = rootless[0]
+    climbed = []
     while index not in reached:  # climb until a point repeats: that one is on the cycle itself
         reached.add(index)
+        climbed.append(index)
         index = tracing.points[index].parent
-    problem = "this point is its own ancestor: the parents form a cycle"
-    raise tracing.fault(tracing.points[index].line, problem, "Correct its parent; a root's parent is -1.")
+    return climbed[climbed.index(index) :]
 
 
 def _top_of_soma(tracing: Tracing) -> int:
@@ -60,53 +59,29 @@ def _top_of_soma(tracing: Tracing) -> int:
         raise Ca3labError("holds no traced points", "Give an SWC or Neurolucida ASC file.", tracing.path)
     in_soma = [index for index, point in enumerate(points) if point.region == "soma"]
     if not in_soma:
-        first_root = points[_roots(tracing)[0]]
+        first_root = points[tracing.roots()[0]]
         raise tracing.fault(first_root.line, "the cell has no soma", "Trace it, or give its points type 1.")
 
     top = in_soma[0]
-    while _hangs_on_soma(points[top], points):
+    while tracing.hangs_on_soma(points[top]):
         top = points[top].parent
     return top
 
 
-def _hangs_on_soma(point: Point, points: list[Point]) -> bool:
-    return point.parent != NO_PARENT and points[point.parent].region == "soma"
-
-
-def _make_root(points: list[Point], root: int) -> None:
-    """Turn the links between a point and its tree's root around."""
-    index = root
-    new_parent = NO_PARENT
-    while index != NO_PARENT:
-        old_parent = points[index].parent
-        points[index] = points[index]._replace(parent=new_parent)
-        new_parent = index
-        index = old_parent
-
-
-def _refuse_detached(tracing: Tracing, root: int, children: list[list[int]]) -> None:
-    detached = [index for index in _roots(tracing) if index != root]
-    if not detached:
-        return
-
-    first, *others = detached
-    size = len(_descendants([first], children))
-    problem = f"a detached tree of {size} point(s) starts here and is not connected to the soma"
-    if others:
-        problem += f", nor are {len(others)} more"
-    raise tracing.fault(tracing.points[first].line, problem, "Give it a parent, or delete it.")
-
-
 def _refuse_second_soma(tracing: Tracing, root: int) -> None:
     for index, point in enumerate(tracing.points):
-        if point.region == "soma" and index != root and not _hangs_on_soma(point, tracing.points):
-            problem = "a soma point hangs on a neurite, apart from the rest of the soma"
-            raise tracing.fault(point.line, problem, "Correct its type or its parent.")
+        if point.region != "soma" or index == root or tracing.hangs_on_soma(point):
+            continue
+        if point.parent == NO_PARENT:
+            cure = "Keep one cell in a file, or give this point a parent in the first soma."
+            raise tracing.fault(point.line, "a second soma starts here", cure)
+        problem = "a soma point hangs on a neurite, apart from the rest of the soma"
+        raise tracing.fault(point.line, problem, "Correct its type or its parent.")
 
 
 def _inherit_regions(tracing: Tracing, root: int, children: list[list[int]]) -> None:
     points = tracing.points
-    parents_first = _descendants([root], children)
+    parents_first = descendants([root], children)
     unknown = [index for index in parents_first if not points[index].region]
     for index in unknown:
         point = points[index]
@@ -115,8 +90,8 @@ def _inherit_regions(tracing: Tracing, root: int, children: list[list[int]]) -> 
             region = _stem_region([points[child] for child in children[index]])
         points[index] = point._replace(region=region)
 
-    tracing.note(
-        [points[index].line for index in unknown],
+    tracing.note_mended(
+        [points[index] for index in unknown],
         "the type is none of soma (1), axon (2), basal (3) and apical (4). "
         "Such points join the neurite that they lie on, or else count as basal dendrite.",
     )
@@ -131,7 +106,7 @@ def _stem_region(children: list[Point]) -> str:
 def _widen_pointed_tips(tracing: Tracing, children: list[list[int]]) -> None:
     """Tracers draw tips as points. Anywhere else a zero radius would cut the cable."""
     points = tracing.points
-    widened_lines = []
+    widened = []
     for index, point in enumerate(points):
         if point.diameter != 0 or point.region == "soma":
             continue
@@ -140,5 +115,5 @@ def _widen_pointed_tips(tracing: Tracing, children: list[list[int]]) -> None:
             problem = "zero radius: no current could pass this point"
             raise tracing.fault(point.line, problem, "Give it its measured radius.")
         points[index] = point._replace(shape=(*point.xyz, parent.diameter))
-        widened_lines.append(point.line)
-    tracing.note(widened_lines, "zero radius at a tip. The radius of the point before it is used.")
+        widened.append(point)
+    tracing.note_mended(widened, "zero radius at a tip. The radius of the point before it is used.")
