@@ -107,7 +107,7 @@ def _bounds(reconstruction: Reconstruction) -> tuple[np.ndarray, np.ndarray]:
     marks = reconstruction.marks
     places = [branch.points[:, :3] for branch in reconstruction.morphology.branches]
     places += [centre - radius, centre + radius, *marks.outlines]
-    places += [np.reshape(marks.left_out, (-1, 3)), np.reshape(marks.mended, (-1, 3))]
+    places += [np.reshape(marked, (-1, 3)) for marked in (marks.left_out, marks.loose_starts, marks.mended)]
     stacked = np.vstack(places)
 
     extent = np.ptp(stacked, axis=0)
@@ -146,7 +146,8 @@ def _draw_repairs(axes: Axes, marks: Marks, view: list[int]) -> None:
     if marks.left_out:
         links = np.array(marks.left_out)[:, :, view]
         axes.add_collection(LineCollection(list(links), zorder=1, **_LEFT_OUT_STYLE))
-        starts = np.array([start for start, end in marks.left_out if start == end])
+    if marks.loose_starts:
+        starts = np.array(marks.loose_starts)
         axes.plot(*starts[:, view].T, linestyle="", zorder=1, **_LOOSE_START_STYLE)
     if marks.mended:
         axes.plot(*np.array(marks.mended)[:, view].T, zorder=4, **_MENDED_STYLE)
@@ -185,7 +186,7 @@ def _legend(reconstruction: Reconstruction) -> list[Artist]:
         entries.append(Line2D([], [], label=f"Mended points: {len(marks.mended):,}", **_MENDED_STYLE))
     if marks.joined:
         entries.append(Line2D([], [], label=f"Joined pieces: {len(marks.joined):,}", **_JOINED_STYLE))
-    if marks.left_out:
+    if marks.loose_starts:
         length_um = math.fsum(math.dist(start, end) for start, end in marks.left_out)
         style = _LEFT_OUT_STYLE | _LOOSE_START_STYLE
         entries.append(Line2D([], [], label=f"Left out: {_size(length_um)} µm", **style))

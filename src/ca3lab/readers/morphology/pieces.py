@@ -235,32 +235,32 @@ def _leave_out_pieces(tracing: Tracing, root: int) -> None:
 
     for index in loose:
         point = points[index]
-        parent = point if point.parent == NO_PARENT else points[point.parent]
-        tracing.marks.left_out.append((parent.xyz, point.xyz))
+        if point.parent == NO_PARENT:
+            tracing.marks.loose_starts.append(point.xyz)
+        else:
+            tracing.marks.left_out.append((points[point.parent].xyz, point.xyz))
 
     axon_um = _length_um(axon, tracing)
     dendrites_um = _length_um(dendrites, tracing)
     lengths = f"{axon_um:.0f} um of axon and {dendrites_um:.0f} um of dendrite"
     text = f"{len(firsts)} loose piece(s) have no parent within reach and are left out: {lengths}."
-    if _continues_dendrite(axon, tracing):
-        text += " Some of that axon ends at a dendrite's tip, so check that it is not dendrite."
+    if _starts_on_dendrite(firsts, tracing):
+        text += " Some of that axon starts on a dendrite, so check that it is not dendrite."
     lines = [points[index].line for index in firsts]
     tracing.note(lines, f"{text} To keep a piece, connect it to its parent.")
     tracing.remove(loose)
 
 
-def _continues_dendrite(loose_axon: list[int], tracing: Tracing) -> bool:
-    """Return whether an end of loose axon touches a dendrite's tip, as a mistyped dendrite would."""
+def _starts_on_dendrite(firsts: list[int], tracing: Tracing) -> bool:
+    """Return whether a piece of axon starts on a dendrite, as a dendrite of the wrong type would."""
     from scipy.spatial import KDTree
 
     points = tracing.points
-    ends = {index for index, others in enumerate(tracing.children()) if not others}
-    tips = [points[index].xyz for index in ends if points[index].region in ("basal", "apical")]
-    ends.update(tracing.roots())
-    axon_ends = [points[index].xyz for index in ends.intersection(loose_axon)]
-    if not tips or not axon_ends:
+    dendrites = [point.xyz for point in points if point.region in ("basal", "apical")]
+    starts = [points[index].xyz for index in firsts if points[index].region == "axon"]
+    if not dendrites or not starts:
         return False
-    gaps_um, _ = KDTree(tips).query(axon_ends)
+    gaps_um, _ = KDTree(dendrites).query(starts)
     return bool(gaps_um.min() <= _AXON_REACH_UM)
 
 

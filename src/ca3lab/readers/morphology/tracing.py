@@ -59,12 +59,14 @@ class Marks:
         mended: Points whose radius or type was changed, and branches of zero length.
         joined: The two sides of each gap that was closed.
         left_out: The two ends of each link of the pieces that were left out.
+        loose_starts: The first points of those pieces.
     """
 
     outlines: list[np.ndarray] = field(default_factory=list)
     mended: list[_Place] = field(default_factory=list)
     joined: list[tuple[_Place, _Place]] = field(default_factory=list)
     left_out: list[tuple[_Place, _Place]] = field(default_factory=list)
+    loose_starts: list[_Place] = field(default_factory=list)
 
 
 @dataclass
