@@ -57,7 +57,7 @@ rule plot_morphology:
     conda:
         ENV
     resources:
-        **measured(250, 1),
+        **measured(310, 1),
     params:
         code=code("plot_morphology"),
         origin=of_cell("origin"),

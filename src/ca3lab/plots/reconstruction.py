@@ -58,7 +58,7 @@ def reconstruction_sheet(
         figure.supxlabel(text, x=0.01, ha="left", color=WARNING_COLOUR, fontsize=6, parse_math=False)
 
     centre, extent = _bounds(reconstruction)
-    whole, side = figure.subfigures(1, 2, width_ratios=[3.1, 1])
+    whole, side = figure.subfigures(1, 2, squeeze=False, width_ratios=[3.1, 1])[0]
     panels = whole.subplots(1, 2, width_ratios=extent[[0, 2]])
     *close_ups, key = side.subplots(3, 1)
     soma_centre, soma_extent = _soma_bounds(reconstruction)
