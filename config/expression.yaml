@@ -1,7 +1,7 @@
 # Transcriptomes: Figures 3B, 3D and S2. docs/transcriptomes.md explains each setting.
 expression:
   own:
-    counts: "" # an .h5ad file, a 10x folder or a table; "" takes the Allen Institute's CA3 cells
+    counts: "" # an .h5ad file, a 10x folder or .h5 file, or a table; "" takes the Allen Institute's CA3 cells
     genes_in: auto # for tables: auto, rows or columns
     layer: "" # for .h5ad: X, raw or a layer's name; "" finds the one with counts
     labels: "" # a table with the columns `cell` and `label`, or a column of the .h5ad file's obs

@@ -40,7 +40,7 @@ def add_command(subparsers: Any, name: str, summary: str, run: Any) -> argparse.
 
 def add_population(parser: argparse.ArgumentParser) -> None:
     """Add the arguments that `read_population` needs."""
-    parser.add_argument("morphology", help="an SWC or Neurolucida ASC file")
+    parser.add_argument("morphology", help="an SWC, Neurolucida ASC or MorphIO HDF5 file")
     parser.add_argument("parameters", help="a table with `individual` and the model's free parameters")
     parser.add_argument(
         "--axon", choices=["stub", "keep"], help="as it was fitted, if the table does not say (default: keep)"

@@ -20,7 +20,7 @@ def load_cell(morphology: str | Path, axon: str = "stub", settings: Changes = No
     """Read a reconstruction, and give it a membrane.
 
     Args:
-        morphology: An SWC, Neurolucida ASC or HOC file, in um.
+        morphology: An SWC, Neurolucida ASC or MorphIO HDF5 file, in um.
         axon: `stub` replaces the traced axon, if there is one, by two compartments of 30 um each.
             `keep` leaves the cell as it was traced.
         settings: Changes to the defaults, as a mapping or a YAML file. Their `model` section says which
