@@ -46,7 +46,15 @@ def test_a_half_width_longer_than_its_interval_is_blank():
 def test_a_cell_that_never_rests_has_no_baseline(caplog):
     found = feature_table([sweep(-50, [-92, -50, -10])]).iloc[0]
     assert found[["voltage_base", "deflection_mV", "sag_ratio"]].isna().all()
-    assert "leave no baseline" in caplog.text
+    assert "there is no baseline" in caplog.text
+
+
+def test_the_baseline_lies_before_a_prepulse(caplog):
+    one = sweep(-50)
+    one = replace(one, step=replace(one.step, prepulse_ms=40))
+    found = changed(one, -12 * ((TIME_MS > 60) & (TIME_MS < 110)))
+    assert list(found[["voltage_base", "deflection_mV"]]) == pytest.approx([-65, -5])
+    assert math.isnan(found["sag_ratio"]) and "hides the sag" in caplog.text
 
 
 def test_an_impossible_resistance_is_blank(caplog):

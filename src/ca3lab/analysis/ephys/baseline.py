@@ -22,9 +22,18 @@ def is_disturbed(start_ms: float, spikes_ms: np.ndarray) -> bool:
     return bool(np.any(spikes_ms + _RECOVERY_MS > _USUAL_START * start_ms))
 
 
-def quiet_samples(time_ms: np.ndarray, start_ms: float, spikes_ms: np.ndarray) -> np.ndarray:
-    """Return the samples of the last stretch before a step that is clear of these spikes, if there is one."""
-    before_ms = time_ms[time_ms < start_ms]
+def quiet_baseline(
+    time_ms: np.ndarray, voltage_mv: np.ndarray, stop_ms: float, spikes_ms: np.ndarray
+) -> tuple[np.ndarray, tuple[float, float] | None]:
+    """Return the last level before a time that is clear of these spikes, if any, and its span."""
+    samples = _quiet_samples(time_ms, stop_ms, spikes_ms)
+    if not len(samples):
+        return np.empty(0), None
+    return np.array([np.median(voltage_mv[samples])], float), (time_ms[samples[0]], time_ms[samples[-1]])
+
+
+def _quiet_samples(time_ms: np.ndarray, stop_ms: float, spikes_ms: np.ndarray) -> np.ndarray:
+    before_ms = time_ms[time_ms < stop_ms]
     quiet = np.ones(len(before_ms), bool)
     for spike_ms in spikes_ms:
         quiet &= (before_ms < spike_ms - _APPROACH_MS) | (before_ms > spike_ms + _RECOVERY_MS)

@@ -13,7 +13,7 @@ import efel
 import numpy as np
 import pandas as pd
 
-from ca3lab.analysis.ephys.baseline import is_disturbed, quiet_samples, usual_baseline_ms
+from ca3lab.analysis.ephys.baseline import is_disturbed, quiet_baseline, usual_baseline_ms
 from ca3lab.analysis.ephys.spikes import LANDMARKS, SHAPES, Spike, SpikeFinder, shapes
 from ca3lab.errors import Ca3labError
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
@@ -124,7 +124,7 @@ def measure(
     baseline_ms: tuple[float, float] | None = usual_baseline_ms(start_ms)
     own["voltage_base"] = efels["voltage_base"]
     if is_disturbed(start_ms, strays_ms):
-        own["voltage_base"], baseline_ms = _quiet_baseline(time_ms, voltage_mv, start_ms, strays_ms)
+        own["voltage_base"], baseline_ms = quiet_baseline(time_ms, voltage_mv, start_ms, strays_ms)
 
     # What eFEL derives from a landmark or a baseline that it misplaced would be wrong.
     misplaced = {name for name in sources if not _agree(efels[name], _defined(own[name]))}
@@ -218,16 +218,6 @@ def _earlier_spikes_ms(time_ms: np.ndarray, voltage_mv: np.ndarray, start_ms: fl
     """Return when the voltage crosses the threshold before the step, up or down."""
     above = voltage_mv[: np.searchsorted(time_ms, start_ms) + 1] > SPIKE_THRESHOLD_MV
     return time_ms[np.flatnonzero(np.diff(above))]
-
-
-def _quiet_baseline(
-    time_ms: np.ndarray, voltage_mv: np.ndarray, start_ms: float, spikes_ms: np.ndarray
-) -> tuple[np.ndarray, tuple[float, float] | None]:
-    """Return the baseline clear of some spikes, and its first and last time."""
-    samples = quiet_samples(time_ms, start_ms, spikes_ms)
-    if not len(samples):
-        return np.empty(0), None
-    return np.array([np.median(voltage_mv[samples])], float), (time_ms[samples[0]], time_ms[samples[-1]])
 
 
 @cache

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage, signal
 
-from ca3lab.analysis.ephys.baseline import is_disturbed, quiet_samples, usual_baseline_ms
+from ca3lab.analysis.ephys.baseline import is_disturbed, quiet_baseline, usual_baseline_ms
 from ca3lab.analysis.ephys.checks import (
     LIMITS,
     beyond_limits,
@@ -22,7 +22,7 @@ from ca3lab.analysis.ephys.checks import (
 )
 from ca3lab.analysis.ephys.features import SPIKE_THRESHOLD_MV, Measured, measure
 from ca3lab.analysis.ephys.spikes import SHAPES
-from ca3lab.model.recording import Sweep, Trace
+from ca3lab.model.recording import Step, Sweep, Trace
 
 #: The eFEL features that can be fitted, each with the fewest spikes that define it.
 FEATURES = {
@@ -217,10 +217,10 @@ def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
         peaks_ms = measured.marks["peak"][0]
         counts_agree = len(certain_ms) <= len(peaks_ms) <= len(possible_ms)
         if len(measured.features["Spikecount"]) and counts_agree and _near(peaks_ms, possible_ms).all():
-            return _checked_means(measured, SPIKE_THRESHOLD_MV + shift_mv, step.start_ms)
+            return _checked_means(measured, SPIKE_THRESHOLD_MV + shift_mv, step)
 
     spikeless = _efel(sweep, _ABOVE_ANY_SPIKE_MV, ["Spikecount", "voltage_base"], earlier_ms)
-    timed = _checked_means(spikeless, math.nan, step.start_ms)
+    timed = _checked_means(spikeless, math.nan, step)
     timed.row.update(_timing_features(inside_ms - step.start_ms))
     timed.marks["peak"] = timed.marks["doubtful"] = _points(sweep, inside_ms)
     timed.notes.append("no threshold finds all the spikes, so only their times are used")
@@ -235,6 +235,11 @@ def _efel(sweep: Sweep, shift_mv: float, names: list[str], earlier_ms: np.ndarra
     time = np.arange(len(voltage)) * sweep.dt_ms * stride
 
     measured = measure(time, voltage, step.start_ms, step.stop_ms, names, earlier_ms)
+    if step.prepulse_ms:
+        level_mv, span_ms = quiet_baseline(time, voltage, step.baseline_stop_ms, earlier_ms)
+        measured.features["voltage_base"] = level_mv
+        measured = measured._replace(baseline_ms=span_ms)
+
     for name in measured.features.keys() & POTENTIALS:
         measured.features[name] += shift_mv
     for points in measured.marks.values():
@@ -242,11 +247,11 @@ def _efel(sweep: Sweep, shift_mv: float, names: list[str], earlier_ms: np.ndarra
     return measured
 
 
-def _checked_means(measured: Measured, threshold_mv: float, start_ms: float) -> MeasuredSweep:
+def _checked_means(measured: Measured, threshold_mv: float, step: Step) -> MeasuredSweep:
     """Average each feature over the spikes, without the values that no neuron has."""
     features = measured.features
     marks = measured.marks
-    notes = _baseline_notes(measured.baseline_ms, start_ms)
+    notes = _baseline_notes(measured, step)
 
     marks["doubtful"] = marks["peak"][:, :0]
     if measured.spikes:
@@ -264,10 +269,10 @@ def _checked_means(measured: Measured, threshold_mv: float, start_ms: float) -> 
     return MeasuredSweep(row | {"threshold_mV": threshold_mv}, marks, measured.baseline_ms, notes)
 
 
-def _baseline_notes(baseline_ms: tuple[float, float] | None, start_ms: float) -> list[str]:
-    if baseline_ms is None:
-        return ["spikes before the step leave no baseline"]
-    if baseline_ms != usual_baseline_ms(start_ms):
+def _baseline_notes(measured: Measured, step: Step) -> list[str]:
+    if not len(measured.features["voltage_base"]):
+        return ["there is no baseline, since the cell is never at rest before the step"]
+    if not step.prepulse_ms and measured.baseline_ms != usual_baseline_ms(step.start_ms):
         return ["the baseline is taken clear of a spike before the step"]
     return []
 
@@ -329,6 +334,8 @@ def _passive_features(sweep: Sweep, spikes_ms: np.ndarray, notes: list[str]) -> 
     if not depolarising and deflection < -_LEAST_HYPERPOLARISATION_MV:
         if np.any((spikes_ms > start - _SAG_CLEARANCE_MS) & (spikes_ms < stop)):
             notes.append("a spike hides the sag")
+        elif sweep.step.prepulse_ms:
+            notes.append("the pulse before the step hides the sag")
         else:
             sag_ratio = max(round(1 - deflection / peak, 4), 0)
     return {"deflection_mV": deflection, "sag_ratio": sag_ratio}
@@ -336,8 +343,9 @@ def _passive_features(sweep: Sweep, spikes_ms: np.ndarray, notes: list[str]) -> 
 
 def _resting_mv(sweep: Sweep, earlier_spikes_ms: np.ndarray) -> float:
     """Return the level from which a deflection is measured."""
-    start_ms = sweep.step.start_ms
-    samples_mv = sweep.between(start_ms - _BASELINE_MS, start_ms)
-    if is_disturbed(start_ms, earlier_spikes_ms):
-        samples_mv = sweep.voltage_mv[quiet_samples(sweep.time_ms, start_ms, earlier_spikes_ms)]
+    stop_ms = sweep.step.baseline_stop_ms
+    if sweep.step.prepulse_ms or is_disturbed(stop_ms, earlier_spikes_ms):
+        level_mv, _ = quiet_baseline(sweep.time_ms, sweep.voltage_mv, stop_ms, earlier_spikes_ms)
+        return _mean(level_mv)
+    samples_mv = sweep.between(stop_ms - _BASELINE_MS, stop_ms)
     return float(np.median(samples_mv)) if len(samples_mv) else math.nan
