@@ -1,5 +1,20 @@
 # Recordings: their features, and the fitting targets that are made from them.
 
+from ca3lab.files import digest
+from ca3lab.readers.recordings.plan import entry_files
+
+
+def by_file_name(entries):
+    """Name each row of the sheet after its cell, in letters that are safe in a path on any system."""
+    named = {}
+    for entry in entries:
+        stem = re.sub(r"[^a-z0-9]+", "_", entry.name.lower()).strip("_")[:60] or "recording"
+        earlier = sum(name.partition("-")[0] == stem for name in named)
+        named[f"{stem}-{earlier + 1}" if earlier else stem] = entry
+    return named
+
+
+RECORDING_ROWS = by_file_name(RECORDINGS.entries)
 RECORDING_SETTINGS = SETTINGS["recordings"]
 MODELLED_TYPES = list(dict.fromkeys(cell.cell_type for cell in PLAN.cells.values()))
 
@@ -21,6 +36,36 @@ rule fetch_allen_recording:
         code=code("fetch_allen_recording"),
     script:
         "../../scripts/fetch_allen_recording.py"
+
+
+rule plot_recording:
+    input:
+        files=lambda wildcards: entry_files(RECORDING_ROWS[wildcards.recording]),
+    output:
+        png=reported("results/recordings/sheets/{recording}.png", "recording", "Recordings"),
+    log:
+        "logs/plot_recording/{recording}.log",
+    wildcard_constraints:
+        recording="|".join(RECORDING_ROWS) or "(?!)",
+    priority: 100
+    conda:
+        ENV
+    resources:
+        **measured(500, 1),
+    params:
+        code=code("plot_recording"),
+        sheet=RECORDINGS.sheet,
+        line=lambda wildcards: RECORDING_ROWS[wildcards.recording].line,
+        row=lambda wildcards: digest(repr(RECORDING_ROWS[wildcards.recording])),
+        max_step_ms=RECORDING_SETTINGS.get("max_step_ms"),
+        epsps=RECORDING_SETTINGS["epsps"],
+    script:
+        "../../scripts/plot_recording.py"
+
+
+rule recording_sheets:
+    input:
+        expand("results/recordings/sheets/{recording}.png", recording=RECORDING_ROWS),
 
 
 if RECORDINGS.own:
