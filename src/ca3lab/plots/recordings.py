@@ -32,6 +32,7 @@ _AROUND_STEP = 1.5
 #: Spontaneous activity is drawn in rows of at least this length, and in this many rows if it can be.
 _LEAST_ROW_MS = 2000.0
 _ROWS = 12
+_ABOVE_REST_MV = 8.0
 
 _STEP_COLOUR = "#e3edf7"
 _LEFT_OUT_COLOUR = "#999999"
@@ -55,8 +56,8 @@ _SPIKE: dict[str, Any] = {
 # The layout is by hand, in inches, because matplotlib takes many seconds over a hundred axes.
 _HEAD_IN = 0.6
 _FOOT_IN = 0.15
-_LEFT_IN = 0.42
-_RIGHT_IN = 0.1
+_LEFT_IN = 0.46
+_RIGHT_IN = 0.2
 _BELOW_IN = 0.3
 _LINE_IN = 0.105
 _CLOSE_UP_GAP_IN = 0.3
@@ -234,12 +235,15 @@ def _axes(figure: Figure, box_in: np.ndarray, time_label: str, ticks: int = 5) -
     axes.tick_params(pad=1.5, labelsize=5.5)
     axes.ticklabel_format(useOffset=False, style="plain")
 
-    # Labels at fixed places need no measuring of the ticks.
+    # Text at fixed places, even where it is empty, spares measuring the ticks again and again.
+    axes.set_title("", y=1)
+    axes.xaxis.set_label_coords(0, 0)
+    axes.yaxis.set_label_coords(0, 0)
     left_in, bottom_in, width_in, height_in = box_in
     _write(figure, left_in + width_in / 2, bottom_in - 0.23, time_label, ha="center", fontsize=5.5)
     if time_label == "Time (ms)":
         _write(
-            figure, left_in - 0.36, bottom_in + height_in / 2, "mV", va="center", rotation=90, fontsize=5.5
+            figure, left_in - 0.41, bottom_in + height_in / 2, "mV", va="center", rotation=90, fontsize=5.5
         )
     return axes
 
@@ -303,14 +307,20 @@ def _draw_close_up(axes: Axes, sweep: Sweep, marks: dict[str, np.ndarray]) -> No
 
 
 def _draw_epsps(axes: Axes, trace: Trace, onsets_ms: np.ndarray, span_ms: tuple[float, float]) -> None:
+    """Mark EPSPs below the trace and spikes above it. Spikes run off the scale, which they would flatten."""
     _draw_trace(axes, trace, span_ms, "black")
     part = Trace(trace.number, trace.between(*span_ms), trace.dt_ms)
     spikes_ms = span_ms[0] + spike_times_ms(part)
     onsets_ms = onsets_ms[(onsets_ms >= span_ms[0]) & (onsets_ms < span_ms[1])]
-    for times_ms, style in ((onsets_ms, _EPSP), (spikes_ms, _SPIKE)):
-        samples = np.round(times_ms / trace.dt_ms).astype(int)
-        _mark(axes, times_ms, trace.voltage_mv.take(samples, mode="clip"), style)
-    axes.margins(y=0.1)
+
+    lowest_mv = part.voltage_mv.min()
+    highest_mv = part.voltage_mv.max()
+    if len(spikes_ms):
+        highest_mv = min(highest_mv, np.median(part.voltage_mv) + _ABOVE_REST_MV)
+    margin_mv = 0.08 * (highest_mv - lowest_mv) + 0.01
+    _mark(axes, onsets_ms, np.full(len(onsets_ms), lowest_mv - margin_mv), _EPSP)
+    _mark(axes, spikes_ms, np.full(len(spikes_ms), highest_mv), _SPIKE)
+    axes.set_ylim(lowest_mv - 2 * margin_mv, highest_mv + margin_mv)
 
 
 def _draw_trace(axes: Axes, trace: Trace, span_ms: tuple[float, float], colour: str) -> None:

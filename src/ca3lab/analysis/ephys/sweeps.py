@@ -62,6 +62,9 @@ _ABOVE_ANY_SPIKE_MV = 200
 #: eFEL resamples at 0.1 ms, slowly, so finer samples than this only cost time.
 _EFEL_SAMPLE_MS = 0.05
 _AFTER_STEP_MS = 100
+#: It resamples again for each feature, so these are worked out from its peaks instead.
+_RATES = ("inv_first_ISI", "inv_second_ISI", "inv_third_ISI")
+_TIMING = ("time_to_first_spike", "time_to_last_spike", *_RATES)
 #: Resampling can move a peak across an edge of the step by this much, and along a flat top by this much.
 _EDGE_MS = 0.15
 _SAME_PEAK_MS = 1.0
@@ -151,12 +154,9 @@ def spike_times_ms(trace: Trace) -> np.ndarray:
     window = round(_PROMINENCE_WINDOW_MS / trace.dt_ms)
     peaks, _ = signal.find_peaks(voltage, height=SPIKE_THRESHOLD_MV, prominence=_PROMINENCE_MV, wlen=window)
 
-    upstroke_samples = round(_UPSTROKE_MS / trace.dt_ms)
-    slopes = []
-    for peak in peaks:
-        upstroke = voltage[max(peak - upstroke_samples, 0) : peak + 1]
-        slopes.append(np.diff(upstroke).max() / trace.dt_ms)
-    return peaks[np.array(slopes) >= _UPSTROKE_MV_MS] * trace.dt_ms
+    upstrokes = np.add.outer(peaks, np.arange(-round(_UPSTROKE_MS / trace.dt_ms), 1))
+    slopes = np.diff(voltage[np.maximum(upstrokes, 0)]).max(axis=1) / trace.dt_ms
+    return peaks[slopes >= _UPSTROKE_MV_MS] * trace.dt_ms
 
 
 def _measure_sweep(recorded: Sweep) -> MeasuredSweep:
@@ -209,7 +209,7 @@ def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
     possible_ms = spikes_ms[(spikes_ms >= step.start_ms - _EDGE_MS) & (spikes_ms <= step.stop_ms + _EDGE_MS)]
     certain_ms = spikes_ms[(spikes_ms > step.start_ms + _EDGE_MS) & (spikes_ms < step.stop_ms - _EDGE_MS)]
     earlier_ms = spikes_ms[spikes_ms <= step.start_ms + _EDGE_MS]
-    names = [name for name, fewest in FEATURES.items() if len(possible_ms) >= fewest]
+    names = [name for name, fewest in FEATURES.items() if len(possible_ms) >= fewest and name not in _TIMING]
 
     # eFEL finds spikes by threshold. Keep the usual one unless it finds other spikes than these.
     for shift_mv in _THRESHOLD_SHIFTS_MV:
@@ -266,6 +266,9 @@ def _checked_means(measured: Measured, threshold_mv: float, step: Step) -> Measu
     for name, values in features.items():
         if len(measured.spikes) >= FEATURES[name]:
             row[name] = _mean(values)
+    row |= _timing_features(marks["peak"][0] - step.start_ms)
+    if measured.spikes and measured.spikes[0].early:
+        row["time_to_first_spike"] = math.nan
     return MeasuredSweep(row | {"threshold_mV": threshold_mv}, marks, measured.baseline_ms, notes)
 
 
@@ -313,7 +316,7 @@ def _timing_features(spikes_ms: np.ndarray) -> dict[str, float]:
         features["time_to_last_spike"] = spikes_ms[-1]
 
     rates_hz = 1000 / np.diff(spikes_ms)
-    features.update(zip(("inv_first_ISI", "inv_second_ISI", "inv_third_ISI"), rates_hz, strict=False))
+    features.update(zip(_RATES, rates_hz, strict=False))
     return features
 
 
