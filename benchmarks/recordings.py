@@ -1,8 +1,13 @@
 """Time and memory of the readers and analyses of recordings, at a usual size and at ten times it.
 
 Run `python benchmarks/recordings.py`. Each job runs twice: timed, then with its allocations traced.
+Then `ca3lab features` runs on a file of 100 MB, and the benchmark fails if that takes 10 s or 1 GB.
 """
 
+import os
+import struct
+import subprocess
+import sys
 import tempfile
 import time
 import tracemalloc
@@ -27,6 +32,9 @@ RATE_HZ = 20_000
 TIME_MS = np.arange(2 * RATE_HZ) * 1000 / RATE_HZ
 ON = (TIME_MS >= 200) & (TIME_MS < 1200)
 STEP = Overrides(RATE_HZ, 200, 1000, step_pa=(10,), increment_pa=10)
+LARGE_SWEEPS = 1250  # 100 MB as ABF
+MOST_SECONDS = 10
+MOST_MEGABYTES = 1000
 Job = Callable[[], object]
 
 
@@ -89,6 +97,42 @@ def cost(job: Job) -> tuple[float, float]:
     return seconds, peak / 1e6
 
 
+def large_abf(path: Path) -> None:
+    """Repeat the samples of a short file, because pyABF writes them one by one."""
+    writeABF1(voltages(10), str(path), RATE_HZ, "mV")
+    short = path.read_bytes()
+    header = bytearray(short[:2048])
+    struct.pack_into("i", header, 10, LARGE_SWEEPS * len(TIME_MS))  # lActualAcqLength
+    struct.pack_into("i", header, 16, LARGE_SWEEPS)  # lActualEpisodes
+    samples = short[2048 : 2048 + 2 * 10 * len(TIME_MS)]
+    path.write_bytes(header + samples * (LARGE_SWEEPS // 10))
+
+
+def command_cost(*arguments: object) -> tuple[float, float]:
+    """Return the CPU seconds and peak resident megabytes of `ca3lab features`, with its start."""
+    program = "import sys; from ca3lab.cli.main import main; sys.exit(main())"
+    command = [sys.executable, "-c", program, "features", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("ca3lab features failed.")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def large_recording(folder: Path) -> None:
+    path = folder / "large.abf"
+    large_abf(path)
+    size = f"{path.stat().st_size / 1e6:.0f},MB"
+    step = ["--step-start-ms", 200, "--step-ms", 1000, "--step-pa", 100, "by", 1]
+
+    seconds, megabytes = command_cost(path, *step)
+    print(f"command,{size},{seconds:.2f},{megabytes:.0f}", flush=True)
+    plot_seconds, plot_megabytes = command_cost(path, *step, "--plot", folder / "large.png")
+    print(f"command with plot,{size},{plot_seconds:.2f},{plot_megabytes:.0f}")
+    if seconds > MOST_SECONDS or megabytes > MOST_MEGABYTES:
+        sys.exit(f"Features took more than {MOST_SECONDS} s or {MOST_MEGABYTES} MB.")
+
+
 if __name__ == "__main__":
     print("job,size,unit,cpu_s,peak_MB")
     cases = [(abf, 20, "sweeps"), (nwb, 20, "sweeps"), (text, 20, "sweeps")]
@@ -97,3 +141,5 @@ if __name__ == "__main__":
             with tempfile.TemporaryDirectory() as scratch:
                 seconds, megabytes = cost(prepare(Path(scratch), size))
             print(f"{prepare.__name__},{size},{unit},{seconds:.2f},{megabytes:.0f}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        large_recording(Path(scratch))
