@@ -175,7 +175,7 @@ def _sheet(
         depth_in += (lines + 0.5) * _LINE_IN
         tops_in.append(depth_in)
         depth_in += height_in + _BELOW_IN
-    figure = Figure(figsize=(WIDTH_IN, depth_in + _FOOT_IN), layout="none")
+    figure = Figure(figsize=(WIDTH_IN, depth_in + _FOOT_IN))
     page_in = figure.get_figheight()
     _write(figure, _LEFT_IN, page_in - 0.2, title[-_MOST_TITLE_LETTERS:], fontsize=8, fontweight="bold")
     _write(figure, _LEFT_IN, page_in - 0.34, summary)
@@ -273,7 +273,8 @@ def _draw_sweep(figure: Figure, panel: _Panel, box_in: np.ndarray, limits_mv: tu
     _draw_trace(axes, sweep, (first_ms, last_ms), "black")
     axes.plot(baseline_ms, [measured.row["voltage_base"]] * 2, **_BASELINE)  # type: ignore[arg-type]
     for name, style in (_MARKS | _LEFT_OUT_MARKS).items():
-        _mark(axes, *measured.marks[name], style)
+        times_ms, voltages_mv = measured.marks[name]
+        _mark(axes, times_ms, voltages_mv, style)
     axes.set_ylim(limits_mv)
 
     if measured.marks["peak"].size:

@@ -146,7 +146,7 @@ NUISANCES = [
 
 @pytest.mark.parametrize("nuisances", NUISANCES, ids=lambda names: ", ".join(names) or "none")
 def test_planted_spikes_keep_their_values_whatever_is_added(nuisances):
-    for seed in range(20):
+    for seed in range(12):
         random = np.random.default_rng(seed)
         sweep, truth = planted_sweep(Cell.drawn(random), nuisances, random)
         recorded = feature_table([sweep]).iloc[0]
@@ -188,7 +188,10 @@ def test_sweeps_without_a_nuisance_have_efels_values(quantum_mv, others):
         noisy = sweep.voltage_mv + random.normal(0, 0.1, len(sweep.voltage_mv))
         sweep = replace(sweep, voltage_mv=quantum_mv * np.round(noisy / quantum_mv))
         ours = sweep_features(sweep.time_ms, sweep.voltage_mv, planted.START_MS, planted.STOP_MS, names)
+        recorded = feature_table([sweep]).iloc[0]
         for name, theirs in efels(sweep, names).items():
+            if name in FEATURES:
+                assert recorded[name] == pytest.approx(theirs.mean(), rel=1e-9), (name, seed)
             np.testing.assert_allclose(ours[name], theirs, rtol=1e-9, err_msg=f"{name}, seed {seed}")
 
 

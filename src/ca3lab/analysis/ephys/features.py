@@ -31,7 +31,6 @@ _FROM_TOPS = frozenset(
     {
         "peak_indices",
         "voltage_base",
-        "Spikecount",
         "time_to_first_spike",
         "time_to_last_spike",
         "inv_first_ISI",
@@ -115,13 +114,15 @@ def measure(
     end = max(below[-1] + 1, np.searchsorted(time_ms, start_ms) + 2)
     trace = (time_ms[:end], voltage_mv[:end], start_ms, stop_ms)
 
-    sources = {source for name in names if name not in (*SHAPES, "voltage_base") for source in _sources(name)}
-    efels = _efel_features(*trace, {"peak_indices", "voltage_base", *sources, *(set(names) - set(SHAPES))})
+    others = set(names) - {*SHAPES, "voltage_base", "Spikecount"}
+    sources = {source for name in others for source in _sources(name)}
+    efels = _efel_features(*trace, {"peak_indices", "voltage_base", *sources, *others})
     own, spikes, marks = _spike_features(*trace, efels["peak_indices"].astype(int).tolist())
 
     early_ms = [marks["peak"][0, 0]] if spikes and spikes[0].early else []
     strays_ms = np.append(earlier_spikes_ms, early_ms)
     baseline_ms: tuple[float, float] | None = usual_baseline_ms(start_ms)
+    own["Spikecount"] = np.array([len(spikes)], float)
     own["voltage_base"] = efels["voltage_base"]
     if is_disturbed(start_ms, strays_ms):
         own["voltage_base"], baseline_ms = quiet_baseline(time_ms, voltage_mv, start_ms, strays_ms)

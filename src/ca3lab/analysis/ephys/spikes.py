@@ -199,7 +199,7 @@ class SpikeFinder:
         later_mv = self.voltage_mv[minimum:limit]
         if len(later_mv) < 2:
             return None
-        depth_mv = later_mv[0] - later_mv.min()
+        depth_mv = later_mv[0] - later_mv[later_mv.argmin()]
         if depth_mv < _NOTCH_DEPTH_MV:
             return None
 
@@ -214,14 +214,15 @@ class SpikeFinder:
     def _end(self, peak: int, falling: int, minimum: int) -> int | None:
         """Return where the steepest part of a spike's own fall has slowed."""
         first = peak + 1
-        if self._slope[falling : minimum + 1].min() < _END_MV_MS:
-            first = max(first, falling)
+        if falling > peak and self._slope[falling : minimum + 1].min() < _END_MV_MS:
+            first = falling
         if first > minimum:
             return None
 
         steepest = first + int(self._slope[first : minimum + 1].argmin())
         slowed = self._slope[steepest : min(minimum + _FALL_SAMPLES, len(self._slope) - 1)] >= _END_MV_MS
-        return steepest + int(slowed.argmax()) if slowed.any() else None
+        (lags,) = slowed.nonzero()
+        return steepest + int(lags[0]) if len(lags) else None
 
     def _half_width_ms(self, earliest: int, peak: int, trough: int | None) -> float:
         """Return the time spent above the level halfway from the peak to the trough."""

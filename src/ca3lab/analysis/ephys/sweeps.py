@@ -62,9 +62,9 @@ _ABOVE_ANY_SPIKE_MV = 200
 #: eFEL resamples at 0.1 ms, slowly, so finer samples than this only cost time.
 _EFEL_SAMPLE_MS = 0.05
 _AFTER_STEP_MS = 100
-#: It resamples again for each feature, so these are worked out from its peaks instead.
+#: It resamples again for each feature, so all but these are worked out from the times of its peaks.
+_FROM_VOLTAGE = ("Spikecount", "voltage_base", *SHAPES)
 _RATES = ("inv_first_ISI", "inv_second_ISI", "inv_third_ISI")
-_TIMING = ("time_to_first_spike", "time_to_last_spike", *_RATES)
 #: Resampling can move a peak across an edge of the step by this much, and along a flat top by this much.
 _EDGE_MS = 0.15
 _SAME_PEAK_MS = 1.0
@@ -209,17 +209,16 @@ def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
     possible_ms = spikes_ms[(spikes_ms >= step.start_ms - _EDGE_MS) & (spikes_ms <= step.stop_ms + _EDGE_MS)]
     certain_ms = spikes_ms[(spikes_ms > step.start_ms + _EDGE_MS) & (spikes_ms < step.stop_ms - _EDGE_MS)]
     earlier_ms = spikes_ms[spikes_ms <= step.start_ms + _EDGE_MS]
-    names = [name for name, fewest in FEATURES.items() if len(possible_ms) >= fewest and name not in _TIMING]
 
     # eFEL finds spikes by threshold. Keep the usual one unless it finds other spikes than these.
     for shift_mv in _THRESHOLD_SHIFTS_MV:
-        measured = _efel(sweep, shift_mv, names, earlier_ms)
+        measured = _efel(sweep, shift_mv, earlier_ms)
         peaks_ms = measured.marks["peak"][0]
         counts_agree = len(certain_ms) <= len(peaks_ms) <= len(possible_ms)
         if len(measured.features["Spikecount"]) and counts_agree and _near(peaks_ms, possible_ms).all():
             return _checked_means(measured, SPIKE_THRESHOLD_MV + shift_mv, step)
 
-    spikeless = _efel(sweep, _ABOVE_ANY_SPIKE_MV, ["Spikecount", "voltage_base"], earlier_ms)
+    spikeless = _efel(sweep, _ABOVE_ANY_SPIKE_MV, earlier_ms)
     timed = _checked_means(spikeless, math.nan, step)
     timed.row.update(_timing_features(inside_ms - step.start_ms))
     timed.marks["peak"] = timed.marks["doubtful"] = _points(sweep, inside_ms)
@@ -227,14 +226,14 @@ def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
     return timed
 
 
-def _efel(sweep: Sweep, shift_mv: float, names: list[str], earlier_ms: np.ndarray) -> Measured:
+def _efel(sweep: Sweep, shift_mv: float, earlier_ms: np.ndarray) -> Measured:
     """Measure with the threshold raised by `shift_mv`, by lowering the trace instead."""
     step = sweep.step
     stride = max(int(_EFEL_SAMPLE_MS / sweep.dt_ms), 1)
     voltage = sweep.between(0, step.stop_ms + _AFTER_STEP_MS)[::stride] - shift_mv
     time = np.arange(len(voltage)) * sweep.dt_ms * stride
 
-    measured = measure(time, voltage, step.start_ms, step.stop_ms, names, earlier_ms)
+    measured = measure(time, voltage, step.start_ms, step.stop_ms, _FROM_VOLTAGE, earlier_ms)
     if step.prepulse_ms:
         level_mv, span_ms = quiet_baseline(time, voltage, step.baseline_stop_ms, earlier_ms)
         measured.features["voltage_base"] = level_mv
@@ -263,9 +262,7 @@ def _checked_means(measured: Measured, threshold_mv: float, step: Step) -> Measu
         marks["doubtful"] = marks["peak"][:, doubtful]
 
     row = dict.fromkeys(FEATURES, math.nan)
-    for name, values in features.items():
-        if len(measured.spikes) >= FEATURES[name]:
-            row[name] = _mean(values)
+    row |= {name: _mean(values) for name, values in features.items()}
     row |= _timing_features(marks["peak"][0] - step.start_ms)
     if measured.spikes and measured.spikes[0].early:
         row["time_to_first_spike"] = math.nan
@@ -317,6 +314,12 @@ def _timing_features(spikes_ms: np.ndarray) -> dict[str, float]:
 
     rates_hz = 1000 / np.diff(spikes_ms)
     features.update(zip(_RATES, rates_hz, strict=False))
+
+    # As in eFEL, these leave out the first interval.
+    later_ms = np.diff(spikes_ms[1:])
+    if len(later_ms) >= 2:
+        features["ISI_CV"] = later_ms.std(ddof=1) / later_ms.mean()
+        features["adaptation_index2"] = np.mean(np.diff(later_ms) / (later_ms[1:] + later_ms[:-1]))
     return features
 
 
