@@ -70,7 +70,14 @@ def drawn_nuisances(seed):
 
 @pytest.mark.parametrize("nuisance", NUISANCES)
 def test_each_nuisance_in_every_format(tmp_path, caplog, nuisance):
-    check_planted(tmp_path, NUISANCES.index(nuisance), [nuisance], WRITERS, caplog)
+    check_planted(tmp_path, NUISANCES.index(nuisance), [nuisance], QUICK_FORMATS, caplog)
+
+
+@pytest.mark.parametrize(
+    "nuisances", [NUISANCES[:3] + ABORTS[:1], NUISANCES[3:5] + ABORTS[1:2], ["gap-free"]]
+)
+def test_nuisances_in_a_workbook(tmp_path, caplog, nuisances):
+    check_planted(tmp_path, 0, nuisances, ["xlsx"], caplog)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -143,6 +150,14 @@ def test_two_protocols_under_one_name_keep_their_timing(tmp_path):
 def test_the_empty_place_in_a_regular_series_is_a_step_of_zero(tmp_path):
     current = np.concatenate([pulse(size, 100, 300) for size in (-100, 0, 100, 200)])
     check(read_sweeps(*rig.write_nwb(tmp_path, [response(current)], [current])), [-100, 0, 100, 200])
+
+
+def test_small_steps_count_in_a_long_series_whose_holding_current_drifts(tmp_path):
+    steps_pa = [15, 30, 45, 200, 450, 20]
+    given = np.concatenate([pulse(size, 100, 300) for size in steps_pa])
+    recorded = given + np.linspace(0, 6, len(given)) + np.random.default_rng(0).normal(0, 2, len(given))
+    sweeps = read_sweeps(*rig.write_nwb(tmp_path, [response(given)], [recorded]))
+    assert sizes(sweeps) == pytest.approx(steps_pa, abs=1)
 
 
 def test_a_pulse_that_is_not_measured_is_named(tmp_path, caplog):

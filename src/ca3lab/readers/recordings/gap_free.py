@@ -19,6 +19,7 @@ from ca3lab.readers.recordings.pulses import (
     SQUARE,
     Pulse,
     pulses_of,
+    raised_plateaus,
     varies,
 )
 
@@ -54,7 +55,9 @@ def _pieces(raw: RawSweep, overrides: Overrides, path: Path, is_alone: bool) -> 
     dt_ms = MS_PER_S / overrides.rate_hz if overrides.rate_hz else raw.dt_ms
     if not dt_ms or not dt_ms > 0:
         return [raw]
-    pulses = _square_pulses(raw, dt_ms)
+    if raw.command is not None and not is_alone:  # a protocol has made these sweeps
+        return [raw]
+    pulses = _square_pulses(raw, dt_ms, fewest_plateaus=1 if is_alone else 2 * _MIN_SIZES)
     if len(pulses) < 2:
         return [raw]
 
@@ -77,12 +80,14 @@ def _pieces(raw: RawSweep, overrides: Overrides, path: Path, is_alone: bool) -> 
     return [_piece(raw, start, stop) for start, stop in pairwise([*_starts(steps, dt_ms), None])]
 
 
-def _square_pulses(raw: RawSweep, dt_ms: float) -> list[Pulse]:
+def _square_pulses(raw: RawSweep, dt_ms: float, fewest_plateaus: int) -> list[Pulse]:
     for current, least in ((raw.current_pa, MIN_RECORDED_PA), (raw.command, 0.0)):
         if current is None or len(current) == 0:
             continue
         (profile,) = current_profiles([current], dt_ms)
-        if pulses := pulses_of(profile, least):
+        if len(profile.plateaus) < fewest_plateaus:
+            continue
+        if pulses := raised_plateaus(profile, least) or pulses_of(profile, least):
             return [pulse for pulse in pulses if pulse.shape == SQUARE]
     return []
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ca3lab.readers.recordings.profiles import Plateau, Profile, profile_of
+from ca3lab.readers.recordings.profiles import Plateau, Profile, median, profile_of
 
 MIN_BASELINE_MS = 5.0
 #: This much of the holding current is baseline enough. With less, the longest stretch of it is taken.
@@ -33,7 +33,7 @@ def current_profiles(currents: Sequence[np.ndarray], dt_ms: float) -> list[Profi
         return profiles
 
     position = _holding_position(changing)
-    usual = float(np.median(_levels(changing, position)))
+    usual = median(_levels(changing, position))
     return [replace(profile, holding=_holding(profile, position, usual)) for profile in profiles]
 
 
@@ -76,7 +76,7 @@ def _levels(profiles: list[Profile], position: int) -> np.ndarray:
 
 
 def _spread(levels: np.ndarray) -> float:
-    return float(np.median(np.abs(levels - np.median(levels))))
+    return median(np.abs(levels - median(levels)))
 
 
 def _like(profile: Profile, position: int) -> list[Plateau]:

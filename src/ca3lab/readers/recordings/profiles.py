@@ -70,7 +70,8 @@ def profile_of(signal: np.ndarray, dt_ms: float) -> Profile:
     block = min(max(int(_BLOCK_MS / dt_ms), 1), len(signal))
     block_ms = block * dt_ms
     whole_blocks = signal[: len(signal) // block * block].reshape(-1, block)
-    coarse = np.nan_to_num(whole_blocks.mean(axis=1, dtype=float), copy=False)
+    coarse = np.einsum("ij->i", whole_blocks, dtype=float) / block  # several times faster than `mean`
+    coarse[~np.isfinite(coarse)] = 0
 
     width = 2 * _blocks_in(_SMOOTH_MS / 2, block_ms) + 1
     smooth = ndimage.median_filter(coarse, width, mode="reflect") if len(coarse) > width else coarse
@@ -80,9 +81,15 @@ def profile_of(signal: np.ndarray, dt_ms: float) -> Profile:
     plateaus = []
     for start, stop in pairwise([0, *_edges(smooth, tolerance, block_ms), len(smooth)]):
         opening = smooth[start:stop][: 2 * width]
-        plateaus.append(Plateau(start, stop, float(np.median(opening))))
+        plateaus.append(Plateau(start, stop, median(opening)))
     holding = plateaus[0].level
     return Profile(signal, dt_ms, block, coarse, smooth, width, noise_sd, tolerance, plateaus, holding)
+
+
+def median(values: np.ndarray) -> float:
+    """Return a median. On the many short arrays here, NumPy's own spends most of its time getting ready."""
+    ordered = np.sort(values)
+    return (float(ordered[(len(ordered) - 1) // 2]) + float(ordered[len(ordered) // 2])) / 2
 
 
 def excursions(change: np.ndarray, threshold: float) -> list[tuple[int, int]]:
@@ -104,14 +111,14 @@ def _noise_sd(smooth: np.ndarray, width: int) -> float:
     if len(spaced) <= 2 * lag:
         return 0.0
     bends = spaced[2 * lag :] - 2 * spaced[lag:-lag] + spaced[: -2 * lag]
-    return _SD_PER_BEND * float(np.median(np.abs(bends)))
+    return _SD_PER_BEND * median(np.abs(bends))
 
 
 def _edges(smooth: np.ndarray, tolerance: float, block_ms: float) -> list[int]:
     """Return the first block after each sharp change of level."""
     near = _blocks_in(_NEAR_MS, block_ms)
     far = _blocks_in(_FAR_MS, block_ms)
-    padded = np.pad(smooth, near, mode="edge")
+    padded = np.concatenate([np.full(near, smooth[0]), smooth, np.full(near, smooth[-1])])
     jumps = padded[2 * near :] - padded[: -2 * near]
 
     edges = set()
@@ -123,6 +130,6 @@ def _edges(smooth: np.ndarray, tolerance: float, block_ms: float) -> list[int]:
         after = smooth[edge : edge + far + 1]
         if edge == 0 or sizes.max() < _SHARP_SHARE * abs(after[-1] - before[0]):
             continue
-        if abs(np.median(after) - np.median(before)) > tolerance:  # what a spike leaves does not last
+        if abs(median(after) - median(before)) > tolerance:  # what a spike leaves does not last
             edges.add(edge)
     return sorted(edges)

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from ca3lab.readers.recordings.holding import current_profiles
-from ca3lab.readers.recordings.profiles import Profile, excursions
+from ca3lab.readers.recordings.profiles import Profile, excursions, median
 
 SQUARE = "a square step"
 RAMP = "a ramp"
@@ -227,6 +227,24 @@ def pulses_of(profile: Profile, least: float = 0.0) -> list[Pulse]:
     return _could_be_steps(_all_pulses(profile), profile.dt_ms, least)
 
 
+def raised_plateaus(profile: Profile, least: float = 0.0) -> list[Pulse]:
+    """Return the square pulses that have sharp edges, however small they are beside the largest."""
+    sizes = [abs(plateau.level - profile.holding) for plateau in profile.plateaus]
+    largest = max(sizes)
+    pulses = []
+    for index, plateau in enumerate(profile.plateaus):
+        # The holding level may drift, but it stays lower than the pulses beside it.
+        is_lowest = sizes[index] == min(sizes[max(index - 1, 0) : index + 2])
+        is_holding = sizes[index] <= profile.tolerance or (
+            is_lowest and sizes[index] < _NOISY_THRESHOLD * largest
+        )
+        if not is_holding and plateau.length >= profile.width:
+            pulses.append(_describe(profile, plateau.start, plateau.stop))
+
+    squares = [pulse for pulse in pulses if pulse.shape == SQUARE and not _is_aftermath(pulse, profile)]
+    return _could_be_steps(squares, profile.dt_ms, least)
+
+
 def _could_be_steps(pulses: list[Pulse], dt_ms: float, least: float) -> list[Pulse]:
     long_enough = [pulse for pulse in pulses if round(pulse.length * dt_ms, 1) >= MIN_STEP_MS]
     return [pulse for pulse in long_enough if pulse.shape != SQUARE or abs(pulse.amplitude) >= least]
@@ -294,24 +312,27 @@ def _describe(profile: Profile, start: int, stop: int) -> Pulse:
     """Return some blocks as a pulse, with exact edges if it is square."""
     inside = profile.smooth[start:stop] - profile.holding
     margin = min(profile.width // 2, len(inside) // 3)
-    low, amplitude, high = np.percentile(inside[margin:-margin], [10, 50, 90])
+    ordered = np.sort(inside[margin : len(inside) - margin])
+    tenth = len(ordered) // 10
+    tilt = ordered[-1 - tenth] - ordered[tenth]
+    amplitude = ordered[len(ordered) // 2]
     samples = profile.raw[start * profile.block : stop * profile.block : profile.block]
-    jitter = np.median(np.abs(samples - profile.smooth[start:stop]))
+    jitter = median(np.abs(samples - profile.smooth[start:stop]))
     faint = bool(np.abs(inside).max() < _FAINT_IN_JITTERS * jitter)
 
     allowed_tilt = _MAX_TILT * abs(amplitude) + _NOISE_SPAN_SD * profile.noise_sd
-    if high - low > allowed_tilt:
+    if tilt > allowed_tilt:
         shape = RAMP if _is_ramp(np.abs(inside)) else OTHER
         return Pulse(start * profile.block, stop * profile.block, float(amplitude), shape, faint)
 
     level = profile.holding + amplitude
     first_sample = 0
     if start > 0:
-        before = np.median(profile.smooth[max(start - profile.width, 0) : start])
+        before = median(profile.smooth[max(start - profile.width, 0) : start])
         first_sample = _edge(profile, start, before, level)
     end_sample = len(profile.raw)
     if stop < len(profile.smooth):
-        after = np.median(profile.smooth[stop : stop + profile.width])
+        after = median(profile.smooth[stop : stop + profile.width])
         end_sample = _edge(profile, stop, level, after)
     return Pulse(first_sample, end_sample, float(amplitude), SQUARE, faint)
 

@@ -5,8 +5,6 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ca3lab.errors import Ca3labError
 from ca3lab.model.recording import LeftOut, Step, Sweep, Trace
 from ca3lab.readers.recordings.amplitudes import with_nominal_amplitudes, with_recorded_amplitudes
@@ -15,7 +13,7 @@ from ca3lab.readers.recordings.clamp import without_voltage_clamp
 from ca3lab.readers.recordings.holding import MIN_BASELINE_MS, baseline_before
 from ca3lab.readers.recordings.left_out import left_out_for, listed, warn_of_left_out
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
-from ca3lab.readers.recordings.profiles import Profile
+from ca3lab.readers.recordings.profiles import Profile, median
 from ca3lab.readers.recordings.pulses import MIN_STEP_MS, RAMP, SQUARE
 from ca3lab.readers.recordings.stimulus import Stimulus, find_stimuli
 
@@ -197,8 +195,8 @@ def _sweep(stimulus: Stimulus, samples: range) -> Sweep:
 
 def _holding_and_size(current: Profile, samples: range) -> tuple[float, float]:
     baseline = current.raw[baseline_before(current, samples.start)][-len(samples) :]
-    holding = float(np.median(baseline)) if len(baseline) else current.holding
-    return holding, float(np.median(current.raw[samples.start : samples.stop])) - holding
+    holding = median(baseline) if len(baseline) else current.holding
+    return holding, median(current.raw[samples.start : samples.stop]) - holding
 
 
 def _single_precision(current_pa: float) -> float:
