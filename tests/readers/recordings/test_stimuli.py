@@ -289,3 +289,13 @@ def test_an_axon_text_file_of_several_channels(tmp_path):
         read_sweeps(paths)
     traces = read_traces(paths, replace(overrides, channel="0"))
     assert [trace.voltage_mv.mean() for trace in traces] == [-55] * 3
+
+    lines = paths[0].read_text().splitlines(keepends=True)
+    paths[0].write_text("".join(line for line in lines if "Signals=" not in line))
+    check(read_sweeps(paths, Overrides(channel="1")))
+
+
+def test_a_sweep_of_text_without_samples_is_named(tmp_path, caplog):
+    nothing = np.full(len(TIME_MS), np.nan)
+    check(read_sweeps(*rig.write_text(tmp_path, [*VOLTAGES, nothing], [*CURRENTS, nothing])))
+    assert "left out column 8, `Vm (mV)`, where nothing was recorded" in caplog.text

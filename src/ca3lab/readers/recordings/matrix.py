@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +25,7 @@ _TOP_LINES = 2 * _TOP_ROWS
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|n/?a|#n/a|#\S+[!?])", re.IGNORECASE)
 #: How exports fill a column that ends early.
 _BLANKS = ("", "NaN", "nan", "NAN", "NA", "#N/A")
-_SIGNALS = "Signals="
+_SIGNALS = "signals="
 #: A number is unlike the potential below it if it differs by this share of it.
 _UNLIKE_SHARE = 0.2
 
@@ -55,14 +56,34 @@ def read_matrix(path: Path) -> Matrix:
         first = _first_data_row(rows, path)
         values = _parse_text(text, separator, rows[first:], path)
 
-    filled = np.flatnonzero(~np.isnan(values).all(axis=0))
+    blank = np.isnan(values)
+    filled = np.flatnonzero(~blank.all(axis=0))
+    if len(filled) == 0:
+        raise _no_samples([], path)
+    _warn_of_empty_columns(rows[:first], filled, path)
+    values = values[: np.count_nonzero(~blank.all(axis=1))]  # blank rows are only at the end
+
     first_line, _ = rows[first]
     return Matrix(
-        headings=_headings(rows[:first], filled),
+        headings=_headings(rows[:first], filled, values.shape[1]),
         columns=np.ascontiguousarray(values[:, filled].T),
         first_line=first_line,
-        signals=_signals(rows[:first], filled),
+        signals=_signals(rows[:first], filled, values.shape[1]),
     )
+
+
+def _warn_of_empty_columns(above: list[Row], filled: np.ndarray, path: Path) -> None:
+    """Name the columns that have a heading and no samples, since the sweeps after them count one less."""
+    if not above:
+        return
+    _, headings = above[-1]
+    if sum(map(bool, headings)) < len(filled):  # a title
+        return
+    for column, heading in enumerate(headings):
+        if heading and column not in filled:
+            logging.getLogger("ca3lab").warning(
+                f"{path}: left out column {column + 1}, `{heading[:40]}`, where nothing was recorded."
+            )
 
 
 def _only_worksheet(sheets: dict[str, list[Row]], path: Path) -> list[Row]:
@@ -163,9 +184,9 @@ def _by_its_own_mark(cell: str) -> float:
     return parse_number(cell, {".", ","} & set(cell))
 
 
-def _headings(above: list[Row], filled: np.ndarray) -> list[str]:
+def _headings(above: list[Row], filled: np.ndarray, width: int) -> list[str]:
     """Join the two rows above the samples, which may be names and then units, if they span the columns."""
-    rows = [cells for _, cells in above[-2:] if _ends_at(cells, filled[-1]) and cells[0] != _SIGNALS]
+    rows = [cells for _, cells in above[-2:] if _spans(cells, filled, width) and cells[0].lower() != _SIGNALS]
     headings = []
     for column in filled:
         heading = " ".join(cells[column] for cells in rows)
@@ -173,17 +194,18 @@ def _headings(above: list[Row], filled: np.ndarray) -> list[str]:
     return headings
 
 
-def _signals(above: list[Row], filled: np.ndarray) -> tuple[str, ...]:
+def _signals(above: list[Row], filled: np.ndarray, width: int) -> tuple[str, ...]:
     for _, cells in above:
-        if cells[0] == _SIGNALS and _ends_at(cells, filled[-1]):
+        if cells[0].lower() == _SIGNALS and _spans(cells, filled, width):
             return tuple(cells[column] for column in filled)
     return ()
 
 
-def _ends_at(cells: list[str], column: int) -> bool:
-    if column >= len(cells) or not cells[column]:
+def _spans(cells: list[str], filled: np.ndarray, width: int) -> bool:
+    """Return whether a row reaches the last column of samples, and at most the empty ones after it."""
+    if filled[-1] >= len(cells) or not cells[filled[-1]]:
         return False
-    return not any(cells[column + 1 :])
+    return not any(cells[width:])
 
 
 def _decimal_marks(rows: list[Row], separator: str) -> set[str]:

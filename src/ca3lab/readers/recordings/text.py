@@ -24,6 +24,7 @@ _SWEEP_HEADINGS = ("sweep", "trial", "episode")
 _TIME_HEADING = re.compile(r"(time|t)(\b|_)")
 _CURRENT_HEADING = re.compile(r"(current|i|im|stimulus|command)(\b|_)")
 _AMPLITUDE = re.compile(r"(?<![\w#.,])(?P<size>[+-]?\d+(?:[.,]\d+)?)\s*(?P<unit>[pn]A)\b", re.IGNORECASE)
+_TRACE_NUMBER = re.compile(r"trace #(\d+)", re.IGNORECASE)
 _WORD = re.compile(r"[^\W_]+")
 #: A last word that is set off as units are: by a bracket, an underscore or a slash.
 _SET_OFF_WORD = re.compile(r"[(\[_/]\s*[^\W_]+\W*$")
@@ -51,6 +52,7 @@ def read_text_traces(path: Path, overrides: Overrides) -> list[RawSweep]:
     matrix = read_matrix(path)
     _refuse_sweeps_in_rows(matrix, path)
     roles = _find_roles(matrix, path)
+    matrix = replace(matrix, signals=matrix.signals or _numbered_signals(matrix.headings, roles))
     if matrix.signals:
         roles = _one_channel(roles, matrix, overrides.channel, path)
     _require_pairs(roles, path)
@@ -116,6 +118,15 @@ def _find_roles(matrix: Matrix, path: Path) -> _Roles:
         else:
             roles.voltages.append(column)
     return roles
+
+
+def _numbered_signals(headings: list[str], roles: _Roles) -> tuple[str, ...]:
+    """Without the row that names them, channels show in that a `Trace #1` has several voltages."""
+    traces = [_TRACE_NUMBER.findall(heading) for heading in headings]
+    voltage_traces = [number for column in roles.voltages for number in traces[column]]
+    if len(set(voltage_traces)) == len(voltage_traces):
+        return ()
+    return tuple(f"channel {traces[:column].count(trace)}" for column, trace in enumerate(traces))
 
 
 def _one_channel(roles: _Roles, matrix: Matrix, wanted: str, path: Path) -> _Roles:
