@@ -64,7 +64,8 @@ def _holding_position(profiles: list[Profile]) -> int:
 
     for position in (_SECOND, _LAST):
         others = _levels(profiles, position)
-        switches_off = np.all((np.abs(others) < _OFF_SHARE * np.abs(firsts)) & (np.abs(firsts) > tolerance))
+        starts_on = np.all(np.abs(firsts) > tolerance)
+        switches_off = starts_on and np.all(np.abs(others) < _OFF_SHARE * np.abs(firsts))
         stops_varying = np.ptp(others) + tolerance < _OFF_SHARE * np.ptp(firsts)
         if switches_off or stops_varying:
             return position

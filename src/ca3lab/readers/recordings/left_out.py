@@ -3,7 +3,6 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import groupby
 from pathlib import Path
 
 from ca3lab.model.recording import LeftOut, Trace
@@ -28,8 +27,17 @@ def warn_of_left_out(reasons: Iterable[tuple[int, str]], path: str | Path) -> No
 
 def listed(numbers: Iterable[int]) -> str:
     """Return sweeps' numbers as `0-9, 12`, which `--sweeps` takes too."""
-    words = []
-    for _, pairs in groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0]):
-        run = [number for _, number in pairs]
-        words += [f"{run[0]}-{run[-1]}"] if len(run) >= _MIN_RANGE else map(str, run)
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+
+    words: list[str] = []
+    for run in runs:
+        if len(run) >= _MIN_RANGE:
+            words.append(f"{run[0]}-{run[-1]}")
+        else:
+            words += map(str, run)
     return ", ".join(words)

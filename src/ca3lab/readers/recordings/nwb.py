@@ -3,10 +3,9 @@
 import logging
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import h5py
-import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.alignment import on_samples
@@ -133,7 +132,7 @@ def _tabled_pairs(file: h5py.File) -> dict[h5py.Group, list[_Pair]]:
     return pairs
 
 
-def _referred_to(cell: np.void, file: h5py.File) -> Part | None:
+def _referred_to(cell: Any, file: h5py.File) -> Part | None:
     first, samples, reference = cell
     if first < 0:  # the row has no such series
         return None

@@ -89,7 +89,9 @@ def profile_of(signal: np.ndarray, dt_ms: float) -> Profile:
 def median(values: np.ndarray) -> float:
     """Return a median. On the many short arrays here, NumPy's own spends most of its time getting ready."""
     ordered = np.sort(values)
-    return (float(ordered[(len(ordered) - 1) // 2]) + float(ordered[len(ordered) // 2])) / 2
+    lower = float(ordered[(len(ordered) - 1) // 2])
+    upper = float(ordered[len(ordered) // 2])
+    return (lower + upper) / 2
 
 
 def excursions(change: np.ndarray, threshold: float) -> list[tuple[int, int]]:
@@ -106,11 +108,13 @@ def _blocks_in(time_ms: float, block_ms: float) -> int:
 
 def _noise_sd(smooth: np.ndarray, width: int) -> float:
     """Return the s.d. of a smoothed signal, from second differences, which ramps and steps hardly touch."""
-    spaced = smooth[:: max(width // 4, 1)]
-    lag = width // max(width // 4, 1)
+    stride = max(width // 4, 1)  # neighbours of a running median tell little more
+    spaced = smooth[::stride]
+    lag = width // stride
     if len(spaced) <= 2 * lag:
         return 0.0
-    bends = spaced[2 * lag :] - 2 * spaced[lag:-lag] + spaced[: -2 * lag]
+    changes = spaced[lag:] - spaced[:-lag]
+    bends = changes[lag:] - changes[:-lag]
     return _SD_PER_BEND * median(np.abs(bends))
 
 
@@ -118,7 +122,9 @@ def _edges(smooth: np.ndarray, tolerance: float, block_ms: float) -> list[int]:
     """Return the first block after each sharp change of level."""
     near = _blocks_in(_NEAR_MS, block_ms)
     far = _blocks_in(_FAR_MS, block_ms)
-    padded = np.concatenate([np.full(near, smooth[0]), smooth, np.full(near, smooth[-1])])
+    head = np.full(near, smooth[0])
+    tail = np.full(near, smooth[-1])
+    padded = np.concatenate([head, smooth, tail])
     jumps = padded[2 * near :] - padded[: -2 * near]
 
     edges = set()
