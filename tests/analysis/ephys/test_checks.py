@@ -11,6 +11,7 @@ from planted_recordings import TIME_MS, sweep
 from ca3lab.analysis.ephys.checks import blank_impossible_spikes
 from ca3lab.analysis.ephys.intrinsic import cell_properties
 from ca3lab.analysis.ephys.pooling import choose_steps, pooled_targets
+from ca3lab.analysis.ephys.spikes import SHAPES
 from ca3lab.analysis.ephys.sweeps import feature_table
 
 
@@ -55,6 +56,13 @@ def test_the_baseline_lies_before_a_prepulse(caplog):
     found = changed(one, -12 * ((TIME_MS > 60) & (TIME_MS < 110)))
     assert list(found[["voltage_base", "deflection_mV"]]) == pytest.approx([-65, -5])
     assert math.isnan(found["sag_ratio"]) and "hides the sag" in caplog.text
+
+
+def test_a_dummy_cell_driven_to_200_mv_has_no_spike_shapes(caplog):
+    one = sweep(400, resistance_mohm=612.5)
+    found = changed(one, np.random.default_rng(0).normal(0, 0.2, len(TIME_MS)))
+    assert found["Spikecount"] == 0 and found[list(SHAPES)].isna().all() and not caplog.messages
+    assert found["voltage_base"] == pytest.approx(-65, abs=0.1)
 
 
 def test_an_impossible_resistance_is_blank(caplog):

@@ -58,7 +58,6 @@ _COARSEST_MENDED_MS = 0.11
 
 #: eFEL's threshold is moved by each of these in turn, until it finds the right spikes.
 _THRESHOLD_SHIFTS_MV = (0, 10, 20, 5, 15, 25, 30, 40, 50, 60, 70, -5, -10)
-_ABOVE_ANY_SPIKE_MV = 200
 #: eFEL resamples at 0.1 ms, slowly, so finer samples than this only cost time.
 _EFEL_SAMPLE_MS = 0.05
 _AFTER_STEP_MS = 100
@@ -218,11 +217,13 @@ def _spike_features(sweep: Sweep, spikes_ms: np.ndarray) -> MeasuredSweep:
         if len(measured.features["Spikecount"]) and counts_agree and _near(peaks_ms, possible_ms).all():
             return _checked_means(measured, SPIKE_THRESHOLD_MV + shift_mv, step)
 
-    spikeless = _efel(sweep, _ABOVE_ANY_SPIKE_MV, earlier_ms)
+    above_all_mv = math.ceil(np.nanmax(sweep.voltage_mv) - SPIKE_THRESHOLD_MV) + 1
+    spikeless = _efel(sweep, above_all_mv, earlier_ms)
     timed = _checked_means(spikeless, math.nan, step)
     timed.row.update(_timing_features(inside_ms - step.start_ms))
     timed.marks["peak"] = timed.marks["doubtful"] = _points(sweep, inside_ms)
-    timed.notes.append("no threshold finds all the spikes, so only their times are used")
+    if len(inside_ms):
+        timed.notes.append("no threshold finds all the spikes, so only their times are used")
     return timed
 
 
@@ -331,10 +332,6 @@ def _passive_features(sweep: Sweep, spikes_ms: np.ndarray, notes: list[str]) -> 
     steady = sweep.between(stop - _STEADY_SHARE * (stop - start), stop).mean()
     deflection = float(steady - baseline)
 
-    width = max(round(_SAG_SMOOTHING_MS / sweep.dt_ms), 1)
-    smooth = ndimage.uniform_filter1d(sweep.between(start, stop), width)
-    peak = float(smooth.min() - baseline)
-
     sag_ratio = math.nan
     depolarising = sweep.step.amplitude_pa >= 0  # a step of unknown size is judged by its response
     if not depolarising and deflection < -_LEAST_HYPERPOLARISATION_MV:
@@ -343,6 +340,9 @@ def _passive_features(sweep: Sweep, spikes_ms: np.ndarray, notes: list[str]) -> 
         elif sweep.step.prepulse_ms:
             notes.append("the pulse before the step hides the sag")
         else:
+            width = max(round(_SAG_SMOOTHING_MS / sweep.dt_ms), 1)
+            smooth = ndimage.uniform_filter1d(sweep.between(start, stop), width)
+            peak = float(smooth.min() - baseline)
             sag_ratio = max(round(1 - deflection / peak, 4), 0)
     return {"deflection_mV": deflection, "sag_ratio": sag_ratio}
 
