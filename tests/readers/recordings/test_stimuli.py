@@ -91,6 +91,13 @@ def test_a_gap_free_trace_with_another_nuisance(tmp_path, caplog, other):
         check_planted(tmp_path, seed, ["gap-free", other], ["ABF"], caplog)
 
 
+@pytest.mark.parametrize(("seed", "others"), [(24, ["frozen"]), (47, [])])
+def test_steps_that_merge_with_their_neighbours_do_not_pass_for_longer_ones(tmp_path, seed, others):
+    planted = rig.plant(seed, ["pre-pulse", "post-pulse", "gap-free", *others])
+    with pytest.raises(Ca3labError, match="unclear which are the steps"):
+        read_sweeps(*rig.write_abf(tmp_path, planted.voltages, planted.currents))
+
+
 @pytest.mark.parametrize("name", WRITERS)
 def test_voltage_clamp_is_refused_in_every_format(tmp_path, name):
     commands = [pulse(size, 100, 300) - 70.0 for size in (-20, 0, 10)]

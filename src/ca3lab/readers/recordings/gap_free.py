@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep
 from ca3lab.readers.recordings.holding import current_profiles
 from ca3lab.readers.recordings.left_out import listed
@@ -27,6 +28,8 @@ from ca3lab.readers.recordings.pulses import (
 _MIN_SIZES = 3
 #: The steps of a series are equally long to within this share.
 _LENGTH_SHARE = 0.02
+#: A pulse of this share of the steps' length could as well be a step.
+_RIVAL_SHARE = 0.5
 _MAX_NAMED = 10
 
 _LOG = logging.getLogger("ca3lab")
@@ -73,6 +76,7 @@ def _pieces(raw: RawSweep, overrides: Overrides, path: Path, is_alone: bool) -> 
 
     if is_alone:
         measured = steps if is_series else [max(pulses, key=lambda pulse: pulse.length)]
+        _refuse_rival_series(pulses, measured, path)
         missed = [stray for stray in strays if not any(_overlap(stray, step) for step in measured)]
         _warn_of_strays([stray for stray in missed if not stray.faint], raw, dt_ms, path)
     if not is_series:
@@ -119,6 +123,15 @@ def _with_hidden_steps(steps: list[Pulse], strays: list[Pulse], dt_ms: float) ->
         if is_regular and sum(not is_taken(place) for place in places) <= 1:
             hidden += places
     return sorted(steps + hidden, key=lambda step: step.start)
+
+
+def _refuse_rival_series(pulses: list[Pulse], measured: list[Pulse], path: Path) -> None:
+    """A step merges with a neighbouring pulse of its own size, and the merged ones can pass for the series."""
+    others = [pulse for pulse in pulses if not any(_overlap(pulse, step) for step in measured)]
+    rivals = [pulse for pulse in others if pulse.length >= _RIVAL_SHARE * measured[0].length]
+    if len(rivals) >= len(measured) and _count_sizes(rivals) > 1:
+        problem = "one trace holds pulses of several lengths and sizes, so it is unclear which are the steps"
+        raise Ca3labError(problem, ask_for("step_start_ms", "step_ms"), path)
 
 
 def _overlap(pulse: Pulse, other: Pulse) -> bool:
