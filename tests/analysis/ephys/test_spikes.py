@@ -203,6 +203,20 @@ def test_what_efel_derives_from_a_misplaced_landmark_is_blank():
     assert (len(found["AHP_depth_abs"]), len(found["AP_height"])) == (0, 2)
 
 
+def test_a_spike_whose_foot_passes_the_usual_slope_keeps_efels_threshold():
+    time_ms = np.arange(400) / 10
+    since_ms = np.maximum(time_ms - 5, 0)
+    rise_mv = -72 + 8.5 * since_ms + 0.3 * np.exp(np.minimum(since_ms - 2, 5) / 0.3)
+    peak = np.argmax(rise_mv > 20)
+    voltage = np.where(
+        time_ms <= time_ms[peak], rise_mv, np.interp(time_ms - time_ms[peak], [0, 2], [20, -60])
+    )
+    theirs = efels(Sweep(0, voltage, 0.1, Step(5, 35, 500)), ["AP_begin_voltage"])["AP_begin_voltage"]
+    ours = sweep_features(time_ms, voltage, 5, 35, ["AP_begin_voltage"])["AP_begin_voltage"]
+    assert ours == pytest.approx(theirs)
+    assert ours == pytest.approx([rise_mv[72]])  # the slope passes 10 mV/ms 2.12 ms into the step
+
+
 def test_a_notch_just_before_the_steps_end_is_no_trough():
     corners = [(0, -65), (49, -45), (49.5, 30), (49.6, 28), (49.9, 29), (51.5, -60), (60, -55)]
     time_ms = np.arange(700) / 10

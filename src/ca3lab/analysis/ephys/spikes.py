@@ -33,8 +33,6 @@ _AFTER_EDGE_SAMPLES = 5
 _FAST_CHARGING_MV_MS = 7.5
 #: No cell charges so fast for longer than this.
 _CHARGING_SAMPLES = 100
-#: eFEL's threshold stands if it is this close to the bend from charging to upstroke.
-_NEAR_BEND_SAMPLES = 1
 
 #: A minimum is a notch if, this soon after it, the voltage falls this far below it at this speed.
 _NOTCH_SAMPLES = 100
@@ -141,9 +139,12 @@ class SpikeFinder:
         bend, charging_mv_ms = self._bend(peak)
         if at_onset:
             return bend
-        if bend is not None and charging_mv_ms > _FAST_CHARGING_MV_MS and bend - rise > _NEAR_BEND_SAMPLES:
-            return bend
-        return rise
+        if bend is None or charging_mv_ms <= _FAST_CHARGING_MV_MS:
+            return rise
+
+        # The foot of a spike gets ever steeper. A rise that stalls is the charging, with noise.
+        stalls = (np.diff(self._slope[rise:bend]) <= 0).any()
+        return bend if stalls else rise
 
     def _bend(self, peak: int) -> tuple[int | None, float]:
         """Return where the slope leaves that of the charging by the usual 10 mV/ms, and that slope."""
