@@ -19,7 +19,7 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "recording",
         nargs="+",
-        help="an ABF, NWB, text or xlsx file; Igor waves, or their folder; or allen:SPECIMEN_ID",
+        help="an ABF, NWB, text, xlsx or other rig's file; Igor waves or their folder; or allen:SPECIMEN_ID",
     )
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument(

@@ -107,7 +107,9 @@ def _rescored(generation: Generation, scorer: Scorer) -> np.ndarray:
 
 def _cause(stored: Identity | None, identity: Identity) -> str:
     if stored is None:
-        return "It does not name its libraries; with the eFEL and NEURON that made it, it would go on"
+        return (
+            "It is from an earlier release: either that measured this feature wrongly, or a library changed"
+        )
     if upgrades := identity.upgrades(stored):
         return f"Since then, these changed: {', '.join(upgrades)}. With the earlier ones, it would go on"
     return "Its libraries are the same, so look for a change to ca3lab's own code or to the compiler"

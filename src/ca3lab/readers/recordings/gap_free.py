@@ -126,7 +126,7 @@ def _with_hidden_steps(steps: list[Pulse], strays: list[Pulse], dt_ms: float) ->
 
 
 def _refuse_rival_series(pulses: list[Pulse], measured: list[Pulse], path: Path) -> None:
-    """A step merges with a neighbouring pulse of its own size, and the merged ones can pass for the series."""
+    """A step merges with a neighbouring pulse of its own size, and such pairs can pass for the series."""
     others = [pulse for pulse in pulses if not any(_overlap(pulse, step) for step in measured)]
     rivals = [pulse for pulse in others if pulse.length >= _RIVAL_SHARE * measured[0].length]
     if len(rivals) >= len(measured) and _count_sizes(rivals) > 1:

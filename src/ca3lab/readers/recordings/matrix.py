@@ -146,7 +146,7 @@ def _first_row_of_numbers(top: list[list[str]]) -> int | None:
 
 def _no_samples(rows: list[Row], path: Path) -> Ca3labError:
     if len(rows) < _TOP_ROWS:
-        cure = "Recordings are ABF, NWB, Igor .ibw, or text with a sweep in each column."
+        cure = "Give ABF, NWB, Igor .ibw, text with a sweep in each column, or a format of docs/rigs.md."
         return Ca3labError("has no rows of numbers", cure, path)
 
     line, cells = rows[-1]
