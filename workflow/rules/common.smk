@@ -126,3 +126,16 @@ def reported(path, name, category=None):
     category = category or re.sub(r"(figure|table)", r"\1 ", name.rpartition("/")[2]).title()
     subcategory = view_population if "{view}" in path else None
     return report(path, caption=caption, category=category, subcategory=subcategory)
+
+
+def by_file_name(entries):
+    """Name each row of the sheet after its cell, in letters that are safe in a path on any system."""
+    named = {}
+    for entry in entries:
+        stem = re.sub(r"[^a-z0-9]+", "_", entry.name.lower()).strip("_")[:60] or "recording"
+        earlier = sum(name.partition("-")[0] == stem for name in named)
+        named[f"{stem}-{earlier + 1}" if earlier else stem] = entry
+    return named
+
+
+RECORDING_ROWS = by_file_name(RECORDINGS.entries)

@@ -3,18 +3,6 @@
 from ca3lab.files import digest
 from ca3lab.readers.recordings.plan import entry_files
 
-
-def by_file_name(entries):
-    """Name each row of the sheet after its cell, in letters that are safe in a path on any system."""
-    named = {}
-    for entry in entries:
-        stem = re.sub(r"[^a-z0-9]+", "_", entry.name.lower()).strip("_")[:60] or "recording"
-        earlier = sum(name.partition("-")[0] == stem for name in named)
-        named[f"{stem}-{earlier + 1}" if earlier else stem] = entry
-    return named
-
-
-RECORDING_ROWS = by_file_name(RECORDINGS.entries)
 RECORDING_SETTINGS = SETTINGS["recordings"]
 MODELLED_TYPES = list(dict.fromkeys(cell.cell_type for cell in PLAN.cells.values()))
 
