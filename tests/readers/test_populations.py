@@ -59,6 +59,8 @@ def test_an_older_table_needs_the_flag_or_gets_a_warning(caplog):
 def test_a_users_own_columns():
     TABLE.assign(Axon="Stub", model=["mine", "hers"]).to_csv("fits.csv", index=False)
     assert has_axon(load())
+    TABLE.assign(axon=["traced", "cut"]).to_csv("fits.csv", index=False)
+    assert has_axon(load(axon="stub"))
 
 
 def test_rows_that_went_through_a_spreadsheet_keep_their_axon():
@@ -121,6 +123,7 @@ def test_tables_that_contradict_themselves(column, values, message):
     [
         lambda text: text[:200],
         lambda text: "[]",
+        lambda text: text.replace('"uniform"', '"flat"'),
         lambda text: text.replace('"celsius": 22', '"celsius": 23'),
         lambda text: text.replace('"regions"', '"places"'),
         lambda text: json.dumps(json.loads(text) | {"format_version": 2}),

@@ -14,6 +14,7 @@ from ca3lab.readers.decoding import decode, read_bytes
 FORMAT_VERSION = 1
 #: The default model takes 8 kB.
 MAX_MODEL_BYTES = 10 << 20
+_DAMAGE = (Ca3labError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
 
 def model_path(population: str | Path) -> Path:
@@ -34,11 +35,16 @@ def read_model(path: Path) -> Biophysics:
     text = decode(read_bytes(path, MAX_MODEL_BYTES), path)
     try:
         stored = json.loads(text)
-        if stored["format_version"] > FORMAT_VERSION:
-            raise Ca3labError("is from a later ca3lab", "Upgrade ca3lab.", path)
+        is_later = stored["format_version"] > FORMAT_VERSION
+    except _DAMAGE as error:
+        raise damaged(path) from error
+    if is_later:
+        raise Ca3labError("is from a later ca3lab", "Upgrade ca3lab.", path)
+
+    try:
         biophysics = _biophysics(stored["model"])
         folders = [path.resolve().parent / folder for folder in _folders(biophysics)]
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except _DAMAGE as error:
         raise damaged(path) from error
     for folder in folders:
         if not folder.is_dir():

@@ -79,14 +79,18 @@ def _name(biophysics: Biophysics) -> str:
 def _fitted_with(path: str | Path) -> dict[str, str]:
     """Return the axon and the model that a table names. In a user's own table, `model` is theirs."""
     present = {column_key(heading) for heading in headings(path, ["individual"])}
-    is_ours = column_key(_FORMAT) in present
-    columns = [_FORMAT, "model", "axon"] if is_ours else ["axon"] * ("axon" in present)
-    if not columns:
-        return {}
-    table = read_table(path, text=["individual", *columns], optional=[] if is_ours else columns)
-    if is_ours:
-        _check_format(table[_FORMAT], path)
-    return {column: _the_same_throughout(table[column], path) for column in columns}
+    if column_key(_FORMAT) not in present:
+        return _users_axon(path) if "axon" in present else {}
+    table = read_table(path, text=["individual", _FORMAT, "model", "axon"])
+    _check_format(table[_FORMAT], path)
+    return {column: _the_same_throughout(table[column], path) for column in ("model", "axon")}
+
+
+def _users_axon(path: str | Path) -> dict[str, str]:
+    """A user's column `axon` may mean something else, such as whether one was traced."""
+    column = read_table(path, text=["individual", "axon"], optional=["axon"])["axon"]
+    names_one = column.str.lower().isin(AXONS).any()
+    return {"axon": _the_same_throughout(column, path)} if names_one else {}
 
 
 def _check_format(versions: pd.Series, path: str | Path) -> None:
@@ -112,7 +116,7 @@ def _the_same_throughout(column: pd.Series, path: str | Path) -> str:
 
 def _axon(path: str | Path, fitted: str | None, asked: str | None) -> str:
     if fitted and fitted not in AXONS:
-        raise Ca3labError(f"`axon` is `{fitted}`", "Write `stub` or `keep`, or rename the column.", path)
+        raise Ca3labError(f"`axon` is `{fitted}`", "Write `stub` or `keep`.", path)
     if fitted and asked and asked != fitted:
         problem = f"these individuals were fitted with the axon `{fitted}`, and fire otherwise with `{asked}`"
         raise Ca3labError(problem, "Leave `--axon` out: the table's own is then used.", path)
