@@ -1,10 +1,12 @@
 # The membrane model of Linaro, Levy and Hunt 2022. docs/model.md explains each key.
 model:
+  # `inherit: false` in your config drops all of this model, so that yours starts from nothing.
   celsius: 34
   initial_mV: -70
   segment_um: 40 # a branch of length L has 1 + 2 floor(L / segment_um) segments
   ions: {ena: 50, ek: -90, cao: 2, cai: 5.0e-5}
   mechanism_folder: "" # more NMODL files; one with a packaged file's SUFFIX replaces it
+  # `mechanisms: {hh: [soma, axon]}` would insert one of which no parameter sets anything.
   ttx_blocks: [na_fast.gbar, na_persistent.gbar] # with any sodium conductance that you add
   # Small or slow currents, which the batch backend updates less often than the voltage.
   slow: [leak, hcn, na_persistent, k_m, ca_l, ca_n, ca_t, ca_pool, k_ahp, k_c]

@@ -20,12 +20,23 @@ Settings = dict[str, Any]
 PROJECT_FILE = "config.yaml"
 
 #: The numbers that each distance rule takes, with the values at which any other rule may carry them.
-_RULE_KEYS = {
+_RULE_KEYS: dict[str, dict[str, Any]] = {
     "uniform": {"height": 1},
     "linear": {"per_um": 0},
     "shift": {"per_um": 0},
     "sigmoid": {"height": 1, "half_um": 0, "width_um": 1},
     "decay": {"floor": 0, "width_um": 1},
+    "formula": {"formula": "", "origin": 0.5},
+}
+#: What `model.inherit: false` starts from. The temperature and the initial voltage must be given.
+_EMPTY_MODEL = {
+    "segment_um": 40,
+    "ions": {},
+    "mechanism_folder": "",
+    "mechanisms": {},
+    "ttx_blocks": [],
+    "slow": [],
+    "parameters": {},
 }
 
 
@@ -43,20 +54,21 @@ def load_settings(user: Mapping[str, Any] | None = None) -> Settings:
         Ca3labError: A key is unknown, its value is not allowed, or it would have no effect.
     """
     user = dict(user or {})
-    defaults = _defaults()
-    settings = _checked(merge(defaults, user))
+    defaults = _defaults_under(user)
+    settings = _checked(merge(defaults, user), defaults)
 
     if settings["scale"] == "quick":
         settings = defaults
         for changes in (defaults["quick"], user, user.get("quick", {})):
             settings = merge(settings, changes)
-        settings = _checked(settings)
+        settings = _checked(settings, defaults)
         user = _layered(user, user.get("quick", {}))
 
     for name, given in _parameters(user).items():
         if name in _parameters(settings):
             _check_bounds(name, given, _parameters(settings)[name])
-            _check_distance(name, given, _parameters(settings)[name])
+            _check_distance(name, given, _parameters(settings)[name], _parameters(defaults).get(name, {}))
+    _check_new_parameters(settings, defaults)
     _check_optimisers(user.get("fit", {}), settings["fit"])
 
     del settings["quick"]
@@ -129,6 +141,18 @@ class _RepeatedKey(Exception):
     """Its arguments are the key and its line."""
 
 
+def _defaults_under(user: Mapping[str, Any]) -> Settings:
+    """Return the defaults, less their model if the user's replaces it."""
+    model = user.get("model")
+    if not isinstance(model, Mapping) or str(model.get("inherit")).lower() != "false":
+        return _defaults()
+    for key, example in (("celsius", 34), ("initial_mV", -65)):
+        if key not in model:
+            cure = f"Add it, as in `{key}: {example}`."
+            raise Ca3labError("is needed where `inherit` is false", cure, "config", _place("model", key))
+    return _defaults() | {"model": _EMPTY_MODEL}
+
+
 def _parameters(settings: Mapping[str, Any]) -> Mapping[str, Any]:
     """Return the model's parameters from settings that may be partial or unchecked."""
     model = settings.get("model")
@@ -139,8 +163,9 @@ def _parameters(settings: Mapping[str, Any]) -> Mapping[str, Any]:
 def _layered(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> Settings:
     """Merge two sets of changes. A null that removes a default parameter stays, to do so later."""
     merged = merge(lower, upper)
+    defaults = _parameters(_defaults_under(merged))
     for name, entry in _parameters(upper).items():
-        if entry is None and name in _parameters(_defaults()) and name not in _parameters(merged):
+        if entry is None and name in defaults and name not in _parameters(merged):
             merged = merge(merged, {"model": {"parameters": {name: None}}})
     return merged
 
@@ -152,14 +177,16 @@ def _check_bounds(name: str, given: Mapping[str, Any], entry: Mapping[str, Any])
         raise Ca3labError(problem, cure, "config", _place("model", "parameters", name, "bounds"))
 
 
-def _check_distance(name: str, given: Mapping[str, Any], entry: Mapping[str, Any]) -> None:
+def _check_distance(
+    name: str, given: Mapping[str, Any], entry: Mapping[str, Any], inherited: Mapping[str, Any]
+) -> None:
     """Refuse a number that the rule ignores, and one that it would inherit from another rule."""
     if "distance" not in given:
         return
     place = _place("model", "parameters", name, "distance")
     distance = entry["distance"]
     rule = distance["rule"]
-    default = _parameters(_defaults()).get(name, {}).get("distance", {})
+    default = inherited.get("distance", {})
     neutral = ChainMap(*_RULE_KEYS.values())
 
     for key in sorted(distance.keys() - {"rule"}):
@@ -174,6 +201,15 @@ def _check_distance(name: str, given: Mapping[str, Any], entry: Mapping[str, Any
             )
             cure = "Add `height: 1` for the plain value." if rule == "uniform" else f"Give `{key}` too."
             raise Ca3labError(problem, cure, "config", place)
+
+
+def _check_new_parameters(settings: Settings, defaults: Settings) -> None:
+    """A mistyped change to a default parameter looks like a new one that only formulas read."""
+    parameters = _parameters(settings)
+    formulas = " ".join(entry.get("distance", {}).get("formula", "") for entry in parameters.values())
+    for name, entry in parameters.items():
+        if "sets" not in entry and name not in formulas:
+            _refuse_new_parameter(name, defaults)
 
 
 def _check_optimisers(given: Mapping[str, Any], fit: Mapping[str, Any]) -> None:
@@ -218,7 +254,7 @@ def _schema_files() -> list[Path]:
     return sorted((ROOT / "workflow" / "schemas").glob("*.schema.yaml"))
 
 
-def _checked(settings: Settings) -> Settings:
+def _checked(settings: Settings, defaults: Settings) -> Settings:
     """Return a valid copy. Numbers may come as text: `--config` nests them so, and YAML reads 1e-5 so."""
     settings = copy.deepcopy(settings)
     validator = jsonschema.Draft202012Validator(_schema())
@@ -229,7 +265,7 @@ def _checked(settings: Settings) -> Settings:
 
     errors = list(validator.iter_errors(settings))
     if errors:
-        _refuse(errors)
+        _refuse(errors, defaults)
     return settings
 
 
@@ -248,7 +284,7 @@ def _scalar(text: str) -> Any:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def _refuse(errors: list[jsonschema.ValidationError]) -> NoReturn:
+def _refuse(errors: list[jsonschema.ValidationError], defaults: Settings) -> NoReturn:
     # A mistyped key also makes the right one go missing; the mistyped one is the cause.
     for error in errors:
         if error.validator == "additionalProperties":
@@ -256,13 +292,18 @@ def _refuse(errors: list[jsonschema.ValidationError]) -> NoReturn:
 
     error = errors[0]
     path = list(error.absolute_path)
-    if path[:-1] == ["model", "parameters"] and path[-1] not in _parameters(_defaults()):
-        guess = suggestion(path[-1], _parameters(_defaults()), "The default ones are")
-        cure = f"A new one needs `sets` and `regions`. {guess}"
-        raise Ca3labError("the model has no such parameter to change", cure, "config", _place(*path))
+    if path[:-1] == ["model", "parameters"] and path[-1] not in _parameters(defaults):
+        _refuse_new_parameter(path[-1], defaults)
 
     cure = "Correct it; config/README.md lists the values."
     raise Ca3labError(error.message, cure, "config", _place(*path))
+
+
+def _refuse_new_parameter(name: str, defaults: Settings) -> NoReturn:
+    guess = suggestion(name, _parameters(defaults), "The default ones are")
+    cure = f"A new one needs `sets` and `regions`, or a formula that reads it. {guess}"
+    place = _place("model", "parameters", name)
+    raise Ca3labError("the model has no such parameter to change", cure, "config", place)
 
 
 def _refuse_unknown_key(error: jsonschema.ValidationError) -> NoReturn:

@@ -126,7 +126,7 @@ def test_tables_that_contradict_themselves(column, values, message):
         lambda text: text.replace('"uniform"', '"flat"'),
         lambda text: text.replace('"celsius": 22', '"celsius": 23'),
         lambda text: text.replace('"regions"', '"places"'),
-        lambda text: json.dumps(json.loads(text) | {"format_version": 2}),
+        lambda text: json.dumps(json.loads(text) | {"format_version": 99}),
     ],
 )
 def test_a_damaged_model_is_never_used(damage):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.biophysics import Biophysics, DistanceRule
-from ca3lab.model.morphology import REGIONS, Morphology
+from ca3lab.model.morphology import ALL_REGIONS, MYELIN, REGIONS, Morphology
 from ca3lab.model.ttx import blocked_variables
 
 #: The soma is always segment 0.
@@ -23,7 +23,7 @@ class Segments:
     Attributes:
         branch: The number of the segment's branch in the morphology.
         fraction: Where its centre is on that branch, from 0 to 1.
-        region: `soma`, `axon`, `basal` or `apical`.
+        region: `soma`, `axon`, `basal`, `apical` or `myelin`.
         xyz_um: The coordinates of its centre.
         path_um: The distance of its centre from the soma's, along the cell.
         length_um: Its length.
@@ -104,7 +104,7 @@ class Scaling:
         regions = (self.regions,) if isinstance(self.regions, str) else tuple(self.regions)
         object.__setattr__(self, "regions", regions)
         for region in regions:
-            if region not in REGIONS:
+            if region not in ALL_REGIONS:
                 raise Ca3labError(f"there is no region `{region}`", suggestion(region, REGIONS))
 
         if not isinstance(self.rule, DistanceRule):
@@ -113,6 +113,13 @@ class Scaling:
         if self.rule.rule == "shift":
             problem = f"the rule `shift` cannot scale `{self.variable}`, because it adds and gives no factor"
             raise Ca3labError(problem, "Choose another rule, or make this one the parameter's `distance`.")
+        if self.rule.formula:
+            problem = f"a formula cannot scale `{self.variable}`"
+            raise Ca3labError(problem, "Give the factor of each segment in a `Painting`.")
+
+    def reaches(self, region: str) -> bool:
+        """Return whether it applies in a region. The default regions stand for all, `myelin` too."""
+        return region in self.regions or set(self.regions) == set(REGIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +171,10 @@ class Cell:
             cure = f"Give a number of at least 1 for each of the {branches} branches."
             raise Ca3labError("`counts` does not suit the morphology", cure)
 
+        if MYELIN in self._regions() and MYELIN not in self.biophysics.regions:
+            cure = "Add `myelin` to the regions of `Ra` and `cm`, or choose another `axon`."
+            raise Ca3labError("the axon has myelin, to which the model gives no membrane", cure)
+
         for change in self.scalings:
             _check_variable(self.biophysics, change.variable)
             _check_factors(change.variable, self._factors_of(change))
@@ -192,17 +203,40 @@ class Cell:
         """Return what turns a parameter into a variable: a row of scales and a row of offsets.
 
         Each has an entry for every segment of the region, where the variable is parameter * scale + offset.
+        Only a parameter that `is_affine` has them; `values` serves any.
         """
         key = (variable, region)
         if key not in self._profiles:
             self._profiles[key] = self._compute_profile(variable, region)
         return self._profiles[key]
 
+    def values(self, variable: str, region: str, values: Mapping[str, float]) -> np.ndarray:
+        """Return a variable in each segment of a region, with distance rules and scalings applied.
+
+        Args:
+            variable: What one of the region's parameters `sets`.
+            region: The region. Its segments come in the order of their numbers.
+            values: The individual's free parameters by name.
+
+        Returns:
+            The values in the variable's own unit. A formula that reads fitted parameters can make them
+            infinite or NaN.
+        """
+        parameter = self.biophysics.in_region(region)[variable]
+        if parameter.is_affine:
+            scale, offset = self.profile(variable, region)
+            return parameter.of(values) * scale + offset
+
+        rule = parameter.distance
+        others = {other.name: other.of(values) for other in self.biophysics.parameters}
+        ruled = rule.apply(parameter.of(values), self._distances_um(region, rule.origin), others)
+        return self._factors(variable, region) * ruled
+
     def value(self, variable: str, segment: int, values: Mapping[str, float]) -> float:
         """Return a variable in one segment of an individual, with distance rules and scalings applied.
 
         Args:
-            variable: `mechanism.variable`, `Ra` or `cm`.
+            variable: `mechanism.variable`, `Ra`, `cm` or an ion's variable.
             segment: The segment's number.
             values: The individual's free parameters by name.
 
@@ -215,18 +249,17 @@ class Cell:
             return 0.0
 
         position = np.sum(self.segments.region[:segment] == region)
-        scale, offset = self.profile(variable, region)[:, position]
-        return float(parameter.of(values) * scale + offset)
+        return float(self.values(variable, region, values)[position])
 
     def _regions(self) -> list[str]:
         """Return the regions that the morphology has."""
         present = {branch.region for branch in self.morphology.branches}
-        return [region for region in REGIONS if region in present]
+        return [region for region in ALL_REGIONS if region in present]
 
     def _factors_of(self, change: Scaling | Painting) -> np.ndarray:
         """Return the factors of the segments that a change reaches, and refuse one that reaches none."""
         variable = change.variable
-        regions = [region for region in REGIONS if variable in self.biophysics.in_region(region)]
+        regions = [region for region in ALL_REGIONS if variable in self.biophysics.in_region(region)]
         if isinstance(change, Scaling) and set(change.regions) != set(REGIONS):
             _check_regions(change, regions)
             regions = list(change.regions)
@@ -250,11 +283,37 @@ class Cell:
             return self.counts
         counts = []
         for branch in self.morphology.branches:
-            coarsening = 1 if branch.region == "axon" else self.coarsening
+            coarsening = 1 if branch.region in ("axon", MYELIN) else self.coarsening
             counts.append(branch.segment_count(self.biophysics.segment_um * coarsening))
         return tuple(counts)
 
     def _compute_profile(self, variable: str, region: str) -> np.ndarray:
+        parameter = self.biophysics.in_region(region)[variable]
+        rule = parameter.distance
+        distances_um = self._distances_um(region, rule.origin)
+        with np.errstate(invalid="ignore"):
+            profile = np.array([rule.scale(distances_um), rule.offset(distances_um)])
+
+        undefined = ~np.isfinite(profile).all(axis=0)
+        if undefined.any():
+            problem = (
+                f"its rule gives no number at {distances_um[undefined][0]:.4g} um in the {region} region"
+            )
+            place = f"key `model.parameters.{parameter.name}`"
+            raise Ca3labError(problem, "Correct the rule, or leave that region out.", "config", place)
+        return self._factors(variable, region) * profile
+
+    def _distances_um(self, region: str, origin: float) -> np.ndarray:
+        """Return how far a region's segments are from a place on the soma, along the cell."""
+        inside = self.segments.region == region
+        branches = self.segments.branch[inside]
+        # Only the stretch within the soma depends on the origin.
+        leaves_at = self.morphology.leaves_soma_at[branches]
+        change = np.abs(leaves_at - origin) - np.abs(leaves_at - 0.5)
+        return self.segments.path_um[inside] + change * self.morphology.branches[0].length_um
+
+    def _factors(self, variable: str, region: str) -> np.ndarray:
+        """Return the product of the scalings in each segment of a region."""
         inside = self.segments.region == region
         path_um = self.segments.path_um[inside]
 
@@ -264,11 +323,9 @@ class Cell:
                 continue
             if isinstance(change, Painting):
                 factor *= change.factors[inside]
-            elif region in change.regions:
+            elif change.reaches(region):
                 factor *= change.rule.scale(path_um)
-
-        rule = self.biophysics.in_region(region)[variable].distance
-        return factor * np.array([rule.scale(path_um), rule.offset(path_um)])
+        return factor
 
 
 def _check_variable(biophysics: Biophysics, variable: str) -> None:
@@ -276,7 +333,7 @@ def _check_variable(biophysics: Biophysics, variable: str) -> None:
         cure = "Change the parameter that sets it, in the model or in `Trial.values`."
         raise Ca3labError("Ra is uniform in a region, and cannot be scaled or painted", cure)
 
-    variables = {parameter.sets for parameter in biophysics.parameters} - {"Ra"}
+    variables = {parameter.sets for parameter in biophysics.parameters} - {"Ra", ""}
     if variable in variables:
         return
 

@@ -47,7 +47,14 @@ def membrane_digest(biophysics: Biophysics) -> str:
     that come with ca3lab, whose behaviour is part of what a release promises.
     """
     parameters = {parameter.name: _meaning(parameter) for parameter in biophysics.parameters}
-    constants = [dict(biophysics.ions), biophysics.celsius, biophysics.initial_mv, biophysics.segment_um]
+    constants: list[Any] = [
+        dict(biophysics.ions),
+        biophysics.celsius,
+        biophysics.initial_mv,
+        biophysics.segment_um,
+    ]
+    if biophysics.inserted:
+        constants.append({region: biophysics.mechanisms(region) for region in biophysics.regions})
     packaged = nmodl_digests(biophysics, folder="")
     own = {name: text for name, text in nmodl_digests(biophysics).items() if packaged.get(name) != text}
     return digest(plain([parameters, constants, own]))

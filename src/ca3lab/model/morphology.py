@@ -6,6 +6,9 @@ from functools import cached_property
 import numpy as np
 
 REGIONS = ("soma", "axon", "basal", "apical")
+#: A fifth region, which only some replacements of the axon add.
+MYELIN = "myelin"
+ALL_REGIONS = (*REGIONS, MYELIN)
 STUB_LENGTH_UM = 30.0
 #: Of the stub of a cell that was traced without an axon.
 _STUB_DIAMETER_UM = 1.0
@@ -16,7 +19,7 @@ class Branch:
     """An unbranched stretch of a neuron.
 
     Args:
-        region: `soma`, `axon`, `basal` or `apical`.
+        region: `soma`, `axon`, `basal`, `apical` or `myelin`.
         points: Rows of x, y, z and diameter in um, from the end that hangs on the parent.
         parent: The number of the branch that it hangs on; -1 for the soma.
         attach: The fraction of the parent's length at which it hangs.
@@ -95,6 +98,14 @@ class Morphology:
         for index, branch in enumerate(self.branches[1:], 1):
             starts[index] = starts[branch.parent] + self._along_um(branch.parent, branch.attach)
         return starts
+
+    @cached_property
+    def leaves_soma_at(self) -> np.ndarray:
+        """The fraction of the soma at which the path to each branch leaves it."""
+        fractions = np.full(len(self.branches), 0.5)
+        for index, branch in enumerate(self.branches[1:], 1):
+            fractions[index] = branch.attach if branch.parent == 0 else fractions[branch.parent]
+        return fractions
 
     def path_um(self, branch: int, fraction: float) -> float:
         """Return the path distance of a place from the soma's centre."""

@@ -11,7 +11,8 @@ from ca3lab.files import write_json
 from ca3lab.model.biophysics import Biophysics, DistanceRule, Parameter
 from ca3lab.readers.decoding import decode, read_bytes
 
-FORMAT_VERSION = 1
+#: Format 2 adds formulas and mechanisms by region.
+FORMAT_VERSION = 2
 #: The default model takes 8 kB.
 MAX_MODEL_BYTES = 10 << 20
 _DAMAGE = (Ca3labError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
