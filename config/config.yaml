@@ -5,7 +5,7 @@ backend: batch # or neuron
 seed: 1
 
 cells: "" # a sheet like config/cells.csv, which is the default
-targets: "" # a table like data/targets.csv, which is the default
+targets: "" # a table like data/targets.csv, which is the default, or a file of protocols
 
 # The time step, how often the batch backend updates the model's slow mechanisms, and how many
 # times longer it may make both while a cell is quiet.

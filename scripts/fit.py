@@ -1,18 +1,15 @@
 """Fit a cell once, resuming from its checkpoint if there is one."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from ca3lab import seeds
-from ca3lab.experiments.steps import StepProtocol
-from ca3lab.files import read_result, write_table
+from ca3lab.files import write_table
 from ca3lab.fit import checkpoint
 from ca3lab.fit.former_names import format_1_names
 from ca3lab.fit.identity import identify
 from ca3lab.fit.population import numbered
 from ca3lab.fit.run import Run
-from ca3lab.fit.scoring import Scorer
-from ca3lab.pipeline import load
+from ca3lab.pipeline import load, scoring
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:
@@ -21,10 +18,7 @@ with job() as snakemake:
     number = int(snakemake.wildcards.run)
     seed = seeds.derive(params.seed, "fit", snakemake.wildcards.cell, number)
 
-    # The run reports its own progress.
-    simulator = replace(load.simulator(snakemake), label="")
-    targets = read_result(inputs.targets)
-    scorer = Scorer(simulator, load.cell(snakemake), targets, StepProtocol(**params.numerics))
+    scorer = scoring.scorer(snakemake, params.numerics, quiet=True)  # the run reports its own progress
 
     folder = Path(snakemake.output.candidates).parents[1] / "checkpoints"
     path = checkpoint.path_for(folder, number, identify(scorer, params.fit, seed).name)

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from ca3lab.model.biophysics import DistanceRule
     from ca3lab.model.cell import SOMA, Cell, Painting, Scaling
     from ca3lab.model.fitted import Fit
-    from ca3lab.model.stimuli import Epsc, Noise, Sine, Step
+    from ca3lab.model.stimuli import Epsc, Noise, Ramp, Sine, Step
     from ca3lab.model.trial import (
         Head,
         Hold,
@@ -56,7 +56,7 @@ _HOMES = {
     "model.biophysics": ("DistanceRule",),
     "model.cell": ("SOMA", "Cell", "Painting", "Scaling"),
     "model.fitted": ("Fit",),
-    "model.stimuli": ("Epsc", "Noise", "Sine", "Step"),
+    "model.stimuli": ("Epsc", "Noise", "Ramp", "Sine", "Step"),
     "model.trial": (
         "Head",
         "Hold",
@@ -87,6 +87,7 @@ __all__ = [
     "Noise",
     "Painting",
     "Probe",
+    "Ramp",
     "Response",
     "Scaling",
     "Simulator",

@@ -8,6 +8,7 @@ import time
 from ca3lab.paths import ROOT
 from ca3lab.pipeline import fingerprint, summary, upgrades
 from ca3lab.pipeline.start import announce, preflight
+from ca3lab.readers.protocols import holds_protocols
 
 STARTED = time.time()
 SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config)
@@ -87,6 +88,12 @@ def stand_in_statistics(wildcards):
 
 def targets_source(wildcards):
     return PLAN.targets_of(wildcards.cell)
+
+
+def fitted_targets(wildcards):
+    """A file of protocols as it is, or else the rows of a table that are the cell's."""
+    source = targets_source(wildcards)
+    return source if holds_protocols(source) else f"results/cells/{wildcards.cell}/targets.csv"
 
 
 def without(settings, *keys):

@@ -7,7 +7,7 @@ rule fit:
     """One independent run. Its checkpoint is no output, or Snakemake would delete it when the job is killed."""
     input:
         **SIMULATED,
-        targets=rules.select_targets.output.targets,
+        targets=fitted_targets,
     output:
         candidates="results/fits/{cell}/runs/{run}.csv",
         history="results/fits/{cell}/runs/{run}_history.csv",
@@ -91,7 +91,7 @@ rule characterise:
 rule validate:
     input:
         **SIMULATED,
-        targets=rules.select_targets.output.targets,
+        targets=fitted_targets,
         population=rules.select_individuals.output.population,
     output:
         validation="results/fits/{cell}/validation.csv",
@@ -115,7 +115,7 @@ rule validate:
 rule check_in_neuron:
     input:
         **SIMULATED,
-        targets=rules.select_targets.output.targets,
+        targets=fitted_targets,
         population=rules.select_individuals.output.population,
     output:
         agreement="results/fits/{cell}/neuron_agreement.csv",
@@ -137,6 +137,54 @@ rule check_in_neuron:
         seed=SETTINGS["seed"],
     script:
         "../../scripts/check_in_neuron.py"
+
+
+rule describe_fit:
+    input:
+        **SIMULATED,
+        targets=fitted_targets,
+        population=rules.select_individuals.output.population,
+    output:
+        errors="results/fits/{cell}/best_errors.csv",
+        sweeps="results/fits/{cell}/best_sweeps.csv",
+    log:
+        "logs/describe_fit/{cell}.log",
+    conda:
+        ENV
+    threads: 1
+    resources:
+        **measured(300, 1),
+    params:
+        code=code("describe_fit"),
+        setup=setup,
+        numerics=SETTINGS["numerics"],
+    script:
+        "../../scripts/describe_fit.py"
+
+
+rule plot_fit:
+    input:
+        **rules.describe_fit.output,
+        morphology=MORPHOLOGY,
+        population=rules.select_individuals.output.population,
+        history=rules.select_individuals.output.history,
+    output:
+        pdf="figures/fits/{cell}.pdf",
+        png=reported("figures/fits/{cell}.png", "fit_sheet", "Fits"),
+    log:
+        "logs/plot_fit/{cell}.log",
+    conda:
+        ENV
+    resources:
+        **measured(400, 1),
+    params:
+        code=code("plot_fit"),
+        setup=setup,
+        accept_below=FIT["accept_below"],
+        data=of_cell("data"),
+        notes=QUICK_NOTES,
+    script:
+        "../../scripts/plot_fit.py"
 
 
 rule tabulate_fits:
@@ -165,3 +213,4 @@ rule tabulate_fits:
 rule fits:
     input:
         per_cell(rules.select_individuals.output.accepted, "fitted"),
+        per_cell(rules.plot_fit.output.pdf, "fitted"),

@@ -10,18 +10,20 @@ import pandas as pd
 
 from ca3lab import seeds
 from ca3lab.errors import Ca3labError
-from ca3lab.experiments.steps import StepProtocol, Values, sweep_table
+from ca3lab.experiments.steps import StepProtocol
 from ca3lab.fit import checkpoint, population
 from ca3lab.fit.identity import identify
+from ca3lab.fit.protocol_scoring import scorer_for
 from ca3lab.fit.run import Run
-from ca3lab.fit.scoring import Scorer, shown_protocol
+from ca3lab.fit.scoring import Scorer, scored_targets
 from ca3lab.fit.space import Space
-from ca3lab.fit.targets import usable_targets
+from ca3lab.fit.targets import usable_protocols, usable_targets
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.fitted import Fit
 from ca3lab.model.identity import geometry_digest
 from ca3lab.model.morphology import with_axon_stub
+from ca3lab.model.protocols import TargetSet
 from ca3lab.readers.loading import Changes, read_changes
 from ca3lab.readers.populations import write_population
 from ca3lab.settings import Settings, load_settings
@@ -30,7 +32,7 @@ from ca3lab.simulate.interface import Simulator
 
 def fit_cell(
     cell: Cell,
-    targets: pd.DataFrame,
+    targets: pd.DataFrame | TargetSet,
     settings: Changes = None,
     folder: str | Path | None = None,
     threads: int = 1,
@@ -42,7 +44,7 @@ def fit_cell(
 
     Args:
         cell: From `load_cell`.
-        targets: From `load_targets`, or a table like it.
+        targets: From `load_targets`, or a table or a `TargetSet` like those.
         settings: Changes to the defaults, as a mapping or a YAML file. A fit uses `fit`, `numerics`,
             `backend`, `seed` and `scale`; for example `{"seed": 2, "fit": {"runs": 8}}`.
         folder: Gets the checkpoints, from which a second call goes on, and `population.csv`, which
@@ -61,7 +63,8 @@ def fit_cell(
         cure = "Leave `folder` out, or make the change in the model's settings."
         raise Ca3labError("a stored population cannot say how this cell was changed after loading", cure)
     simulator = Simulator(settings["backend"], threads)
-    scorer = Scorer(simulator, cell, usable_targets(targets), StepProtocol(**settings["numerics"]))
+    usable = usable_protocols(targets) if isinstance(targets, TargetSet) else usable_targets(targets)
+    scorer = scorer_for(simulator, cell, usable, StepProtocol(**settings["numerics"]))
 
     with tempfile.TemporaryDirectory() if folder is None else nullcontext(str(folder)) as home:
         candidates, history = _run_all(scorer, settings, Path(home) / "checkpoints")
@@ -70,12 +73,11 @@ def fit_cell(
         write_population(Path(folder) / "population.csv", individuals, _axon_of(cell), cell.biophysics)
 
     best = individuals[cell.biophysics.names].iloc[0].to_dict()
-    (errors,) = scorer.errors([best])
     return Fit(
         cell=cell,
         individuals=individuals,
-        targets=scorer.targets.assign(error_sd=errors),
-        sweeps=_sweeps(scorer, best),
+        targets=scored_targets(scorer, best),
+        sweeps=scorer.sweeps(best),
         history=history,
         accept_below=settings["fit"]["accept_below"],
     )
@@ -112,17 +114,6 @@ def _pooled(candidates: pd.DataFrame, cell: Cell, settings: Settings) -> pd.Data
         shortfall = population.shortfall(candidates, search["accept_below"])
         logging.getLogger("ca3lab").warning("No individual is accepted: %s", shortfall)
     return population.usable(candidates, accepted, space, search["least_individuals"])
-
-
-def _sweeps(scorer: Scorer, values: Values) -> pd.DataFrame:
-    tables = []
-    for step_ms, targets in scorer.targets.groupby("step_ms"):
-        protocol = shown_protocol(scorer.protocol, step_ms)
-        amplitudes_pa = sorted(set(targets["step_pA"]))
-        table = sweep_table(scorer.simulator, scorer.cell, values, amplitudes_pa, protocol)
-        table.insert(1, "step_ms", step_ms)
-        tables.append(table)
-    return pd.concat(tables, ignore_index=True)
 
 
 def _axon_of(cell: Cell) -> str:

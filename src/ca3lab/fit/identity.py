@@ -1,11 +1,12 @@
 """What identifies a fit: its problem, and the version of the method. The source code does not."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
 from ca3lab.files import digest
+from ca3lab.fit.protocol_scoring import ProtocolScorer
 from ca3lab.fit.scoring import Scorer
 from ca3lab.model.identity import geometry_digest, membrane_digest, nmodl_digests, plain
 
@@ -65,7 +66,7 @@ def identify(scorer: Scorer, settings: Mapping[str, Any], seed: int) -> Identity
         "the model": [membrane_digest(biophysics), cell.scalings],
         "the NMODL files": nmodl_digests(biophysics),
         "the bounds": [(parameter.name, parameter.bounds) for parameter in biophysics.free],
-        "the targets": scorer.targets[_TARGET_COLUMNS].to_numpy(object).tolist(),
+        "the targets": _targets_of(scorer.fitted()),
         "the backend": scorer.simulator.backend,
         "the numerics": [scorer.protocol, sorted(biophysics.slow)],
         "the search settings": [search, settings[settings["optimiser"]]],
@@ -76,3 +77,9 @@ def identify(scorer: Scorer, settings: Mapping[str, Any], seed: int) -> Identity
         method_version=METHOD_VERSION,
         libraries={library: version(library) for library in _SCORING_LIBRARIES},
     )
+
+
+def _targets_of(scorer: Scorer) -> Any:
+    if isinstance(scorer, ProtocolScorer):
+        return replace(scorer.target_set, cell_type="")
+    return scorer.targets[_TARGET_COLUMNS].to_numpy(object).tolist()

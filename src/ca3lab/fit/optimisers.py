@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ca3lab.fit.scoring import summed
 from ca3lab.fit.space import Space
 
 #: CMA-ES starts somewhere in this middle part of each logarithmic range.
@@ -35,12 +36,15 @@ class CmaEs:
     minimises the sum, with a penalty near the limit of acceptance.
     """
 
-    def __init__(self, space: Space, seed: int, settings: Mapping[str, Any]) -> None:
+    def __init__(
+        self, space: Space, seed: int, settings: Mapping[str, Any], weights: np.ndarray | float = 1.0
+    ) -> None:
         from cmaes import CMA
 
         start = np.random.default_rng(seed).uniform(*_START_RANGE, len(space.names))
         self._search = CMA(start, settings["sigma"], seed=seed, population_size=settings["individuals"])
         self._space = space
+        self._weights = weights
         self._settings = settings
         self._asked = np.empty((0, len(space.names)))
         self.refining = False
@@ -74,15 +78,20 @@ class CmaEs:
     def _cost(self, errors: np.ndarray) -> np.ndarray:
         capped = np.minimum(errors, self._settings["error_cap"])
         if not self.refining:
-            return (capped**2).sum(axis=1)
+            return summed(capped**2, self._weights)
         excess = np.maximum(capped - self._settings["penalty_above"], 0)
-        return (capped + self._settings["penalty"] * excess).sum(axis=1)
+        return summed(capped + self._settings["penalty"] * excess, self._weights)
 
 
 class Ibea:
-    """The indicator-based evolutionary algorithm: BluePyOpt's selection and DEAP's variation."""
+    """The indicator-based evolutionary algorithm: BluePyOpt's selection and DEAP's variation.
 
-    def __init__(self, space: Space, seed: int, settings: Mapping[str, Any]) -> None:
+    It scales each error to its range in the generation, so `weights` make no difference.
+    """
+
+    def __init__(
+        self, space: Space, seed: int, settings: Mapping[str, Any], weights: np.ndarray | float = 1.0
+    ) -> None:
         self._dimensions = len(space.names)
         self._settings = settings
         self._seeds = random.Random(seed)

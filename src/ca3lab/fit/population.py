@@ -8,6 +8,12 @@ from ca3lab.fit.space import Space, distinct, spread
 
 #: Individuals nearer than this are one and the same.
 _SAME_DISTANCE = 1e-9
+#: The flags of a fit to steps, by the name of their count.
+_FLAGS = {
+    "fire_at_rest": "fires_at_rest",
+    "depolarisation_block": "depolarisation_block",
+    "active_after_step": "active_after_step",
+}
 
 
 def numbered(candidates: pd.DataFrame, run: int) -> pd.DataFrame:
@@ -60,10 +66,7 @@ def describe(chosen: pd.DataFrame, validation: pd.DataFrame, space: Space) -> di
         "median_error_sum": chosen["error_sum"].median(),
         "spread": spread(space.points(chosen[space.names].to_numpy(float))),
         "median_unfitted_error": checked["unfitted_error_median"].median(),
-        "fire_at_rest": checked["fires_at_rest"].sum(),
-        "depolarisation_block": checked["depolarisation_block"].sum(),
-        "active_after_step": checked["active_after_step"].sum(),
-    }
+    } | {count: checked[flag].sum() for count, flag in _FLAGS.items() if flag in checked.dropna(axis=1)}
 
 
 def _distinct(table: pd.DataFrame, space: Space, least_distance: float) -> pd.DataFrame:

@@ -17,9 +17,10 @@ from ca3lab.fit import checkpoint
 from ca3lab.fit.checkpoint import Generation
 from ca3lab.fit.identity import identify
 from ca3lab.fit.optimisers import OPTIMISERS, Search
+from ca3lab.fit.protocol_scoring import ProtocolScorer
 from ca3lab.fit.resume import resume
 from ca3lab.fit.sampler import RegionWalk
-from ca3lab.fit.scoring import Scorer, target_names
+from ca3lab.fit.scoring import Scorer, summed, target_names
 from ca3lab.fit.space import Space, distinct
 from ca3lab.model.cell import Cell
 from ca3lab.progress import Progress
@@ -54,7 +55,10 @@ class Run:
         former_paths: Sequence[Path] = (),
     ) -> None:
         _check_parameters(scorer.cell)
-        self.space = Space(scorer.cell.biophysics.free)
+        scorer = scorer.fitted()
+        # Fits to a table of steps keep the scale that their checkpoints were made with.
+        self.space = Space(scorer.cell.biophysics.free, log_from_zero=isinstance(scorer, ProtocolScorer))
+        self._weights = scorer.weights
         self.generations: list[Generation] = []
         self._settings = settings
         self._optimiser_settings = settings[settings["optimiser"]]
@@ -70,7 +74,7 @@ class Run:
     def finish(self) -> pd.DataFrame:
         """Run what the checkpoint lacks. Return the confirmed candidates' values and errors, best first."""
         make_optimiser = OPTIMISERS[self._settings["optimiser"]]
-        optimiser = make_optimiser(self.space, self._seed, self._optimiser_settings)
+        optimiser = make_optimiser(self.space, self._seed, self._optimiser_settings, self._weights)
         self._screen(optimiser)
         optimiser.refining = True
         self._evolve(optimiser, "search", self._optimiser_settings["generations"])
@@ -79,7 +83,7 @@ class Run:
 
     def history(self) -> pd.DataFrame:
         """Return the quartiles and the best of the summed error in each generation."""
-        error_sums = [generation.errors.sum(axis=1) for generation in self.generations]
+        error_sums = [summed(generation.errors, self._weights) for generation in self.generations]
         percentiles = [np.percentile(sums, list(_PERCENTILES.values())) for sums in error_sums]
         table = pd.DataFrame(percentiles, columns=list(_PERCENTILES))
         table.insert(0, "evaluations", np.cumsum([len(sums) for sums in error_sums]))
@@ -111,13 +115,15 @@ class Run:
         points, errors = self._evaluated("screen", "search")
         exact_points, _ = self._evaluated("search")
         seed = seeds.derive(self._seed, "walk")
-        walk = RegionWalk(seed, settings, self._accept_below, points, errors, len(exact_points))
+        walk = RegionWalk(
+            seed, settings, self._accept_below, points, errors, len(exact_points), self._weights
+        )
         self._evolve(walk, "walk", settings["generations"])
 
     def _candidates(self) -> np.ndarray:
         """The best, then accepted individuals that differ from each other, latest first."""
         points, errors = self._evaluated("search", "walk")
-        best = RegionWalk.ranked(errors, self._accept_below)[:_BEST_CONFIRMED]
+        best = RegionWalk.ranked(errors, self._accept_below, self._weights)[:_BEST_CONFIRMED]
         accepted = np.flatnonzero(errors.max(axis=1) < self._accept_below)
         preferred = np.concatenate([best[:1], accepted[::-1]])
         varied = preferred[distinct(points[preferred], self._settings["least_distance"])]
@@ -162,7 +168,7 @@ class Run:
     def _table(self, confirmed: Generation) -> pd.DataFrame:
         names = target_names(self._scorers["confirm"].targets)
         table = pd.DataFrame(self.space.values(confirmed.points))
-        table["error_sum"] = confirmed.errors.sum(axis=1)
+        table["error_sum"] = summed(confirmed.errors, self._weights)
         table["error_max"] = confirmed.errors.max(axis=1)
         table["worst_target"] = [names[column] for column in confirmed.errors.argmax(axis=1)]
         return table.sort_values("error_sum", kind="stable", ignore_index=True)

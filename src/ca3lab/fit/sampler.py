@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ca3lab.fit.optimisers import reflected
+from ca3lab.fit.scoring import summed
 
 #: Steps adapt until this share of the moves succeeds, by this much for each move.
 _AIMED_SHARE = 0.35
@@ -39,15 +40,17 @@ class RegionWalk:
         points: np.ndarray,
         errors: np.ndarray,
         exact: int,
+        weights: np.ndarray | float = 1.0,
     ) -> None:
         """Start from a search's evaluations, of which the last `exact` were on the full cell."""
         self._random = np.random.default_rng(seed)
         self._limit = limit
+        self._weights = weights
         self._climbers = settings["climbers"]
         self._parameters_per_move = settings["parameters_per_move"]
 
         first_exact = len(errors) - exact
-        ranking = first_exact + self.ranked(errors[-exact:], limit)
+        ranking = first_exact + self.ranked(errors[-exact:], limit, weights)
         self._best = points[ranking[0]]
         self._best_errors = errors[ranking[0]]
 
@@ -60,9 +63,9 @@ class RegionWalk:
         self._changed = np.empty(0, bool)
 
     @staticmethod
-    def ranked(errors: np.ndarray, limit: float) -> np.ndarray:
+    def ranked(errors: np.ndarray, limit: float, weights: np.ndarray | float = 1.0) -> np.ndarray:
         """Order individuals by how far outside the region they are, then by their summed error."""
-        return np.lexsort((errors.sum(axis=1), _excess(errors, limit)))
+        return np.lexsort((summed(errors, weights), _excess(errors, limit)))
 
     def ask(self) -> np.ndarray:
         """Return a proposal per walker, then per climber."""
@@ -102,7 +105,7 @@ class RegionWalk:
     def _keep_best(self, points: np.ndarray, errors: np.ndarray) -> None:
         points = np.vstack([self._best, points])
         errors = np.vstack([self._best_errors, errors])
-        best = self.ranked(errors, self._limit)[0]
+        best = self.ranked(errors, self._limit, self._weights)[0]
         self._best = points[best]
         self._best_errors = errors[best]
 

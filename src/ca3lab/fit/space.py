@@ -8,12 +8,18 @@ from ca3lab.model.biophysics import Parameter
 
 #: Stands in for the ratio of bounds that have no logarithmic scale, so that nothing is divided by zero.
 _UNUSED_RATIO = 2.0
+#: A range from zero is stretched like one whose bounds have this ratio.
+_RATIO_FROM_ZERO = 100.0
 
 
 class Space:
-    """A point is a row of fractions of each parameter's range."""
+    """A point is a row of fractions of each parameter's range.
 
-    def __init__(self, parameters: Sequence[Parameter]) -> None:
+    With `log_from_zero`, a range that starts at zero counts as positive too. Its scale is logarithmic over
+    the upper two decades, and linear below them.
+    """
+
+    def __init__(self, parameters: Sequence[Parameter], log_from_zero: bool = False) -> None:
         bounds = np.array([parameter.bounds for parameter in parameters], float)
         self.names = [parameter.name for parameter in parameters]
         self._low, self._high = bounds.T
@@ -21,6 +27,9 @@ class Space:
         self._positive = self._low > 0
         self._ratio = np.full(len(self.names), _UNUSED_RATIO)
         np.divide(self._high, self._low, out=self._ratio, where=self._positive)
+        if log_from_zero:
+            self._ratio[self._low == 0] = _RATIO_FROM_ZERO
+            self._positive = self._low >= 0
 
     def values(self, points: np.ndarray) -> list[dict[str, float]]:
         """Return the individuals at these points."""

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.signal import find_peaks
 
 from ca3lab.experiments.steps import StepProtocol, Values, run_steps
-from ca3lab.fit.scoring import Scorer
+from ca3lab.fit.protocol_scoring import ProtocolScorer
+from ca3lab.fit.scoring import Scorer, summed
 from ca3lab.model.trial import Response
 from ca3lab.simulate.interface import Simulator
 
@@ -36,7 +37,12 @@ def between(targets: pd.DataFrame) -> pd.DataFrame:
 
 
 def validate(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
-    """Return each individual's errors between the fitted amplitudes, and its flags."""
+    """Return each individual's errors between the fitted amplitudes, and its flags.
+
+    With protocols, the errors are in those that were kept for validation, and there are no flags.
+    """
+    if isinstance(scorer, ProtocolScorer):
+        return _on_unfitted_protocols(scorer, individuals)
     values = list(individuals.values())
     errors = pd.DataFrame(replace(scorer, targets=between(scorer.targets)).errors(values))
 
@@ -62,6 +68,14 @@ def validate(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
     )
 
 
+def _on_unfitted_protocols(scorer: ProtocolScorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
+    unfitted = [protocol for protocol in scorer.target_set.protocols if protocol.validation]
+    values = list(individuals.values())
+    errors = pd.DataFrame(scorer.of_only(unfitted).errors(values) if unfitted else [[]] * len(values))
+    columns = {"unfitted_error_median": errors.median(axis=1), "unfitted_error_max": errors.max(axis=1)}
+    return pd.DataFrame({"individual": list(individuals)} | columns)
+
+
 def stays_active(response: Response, time_ms: np.ndarray) -> bool:
     """Return whether a sweep ends in spikes, or in the spikelets of an axon that goes on firing."""
     is_late = time_ms > time_ms[-1] - _LATE_MS
@@ -80,14 +94,15 @@ def is_blocked(response: Response, time_ms: np.ndarray) -> bool:
 def agreement(scorer: Scorer, individuals: Mapping[str, Values]) -> pd.DataFrame:
     """Score individuals with the scorer's backend and again with CVODE in NEURON."""
     values = list(individuals.values())
+    scorer = scorer.fitted()
     reference = Simulator("neuron", scorer.simulator.threads, scorer.simulator.label)
     own = scorer.errors(values)
     neuron = replace(scorer, simulator=reference).errors(values)
     return pd.DataFrame(
         {
             "individual": list(individuals),
-            "error_sum": own.sum(axis=1),
-            "neuron_error_sum": neuron.sum(axis=1),
+            "error_sum": summed(own, scorer.weights),
+            "neuron_error_sum": summed(neuron, scorer.weights),
             "error_max": own.max(axis=1),
             "neuron_error_max": neuron.max(axis=1),
             "largest_difference_sd": np.abs(own - neuron).max(axis=1),

@@ -18,9 +18,10 @@ class Fit:
         individuals: A row for each, best first: `individual`, `run`, the free parameters in the model's
             units, `error_sum`, `error_max`, `worst_target` and `accepted`. If too few are accepted, the
             best of the others follow them.
-        targets: The targets, with the best individual's `error_sd` in each.
+        targets: The targets, with the best individual's `value` and `error_sd` in each.
         sweeps: That individual's response to each step: `step_pA`, `step_ms`, `time_ms` from the step's
-            onset, and the soma's `voltage_mV`.
+            onset, and the soma's `voltage_mV`. For protocols: `protocol`, `site`, `time_ms`, `voltage_mV`
+            and the injected `current_pA`.
         history: For each `run` and `generation`, the `best` and the quartiles of the summed error.
         accept_below: An individual is accepted if every error is below this.
     """

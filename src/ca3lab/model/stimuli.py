@@ -53,6 +53,41 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Ramp:
+    """A current that changes at a steady rate, and is off before and after.
+
+    Args:
+        first_pa: The current at its start. A positive one depolarises.
+        last_pa: The current at its end.
+        start_ms: When it goes on, from the end of the rest.
+        stop_ms: When it goes off.
+    """
+
+    first_pa: float
+    last_pa: float
+    start_ms: float
+    stop_ms: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.start_ms < self.stop_ms < np.inf:
+            problem = f"a ramp starts at {self.start_ms:g} ms and stops at {self.stop_ms:g} ms"
+            raise Ca3labError(problem, "Start it at 0 or later, and stop it at a finite time after that.")
+
+    @property
+    def jumps_ms(self) -> tuple[float, ...]:
+        """The times that a long time step must not straddle."""
+        return self.start_ms, self.stop_ms
+
+    def player(self) -> Player:
+        """Return the waveform."""
+        return self._current_pa
+
+    def _current_pa(self, time_ms: np.ndarray) -> np.ndarray:
+        is_on = (time_ms >= self.start_ms) & (time_ms < self.stop_ms)
+        return np.interp(time_ms, self.jumps_ms, (self.first_pa, self.last_pa)) * is_on
+
+
+@dataclass(frozen=True)
 class Epsc:
     """A current shaped like a synapse's: a difference of exponentials that starts at time 0.
 
@@ -166,7 +201,7 @@ class Sine:
         return self.amplitude_pa * np.sin(phase)
 
 
-Waveform = Step | Epsc | Noise | Sine
+Waveform = Step | Ramp | Epsc | Noise | Sine
 
 
 @dataclass(frozen=True)

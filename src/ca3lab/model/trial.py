@@ -68,7 +68,7 @@ class Injection:
 
     Args:
         site: A segment's number, such as `SOMA`, or a `Head`.
-        waveform: A `Step`, `Epsc`, `Noise` or `Sine`.
+        waveform: A `Step`, `Ramp`, `Epsc`, `Noise` or `Sine`.
     """
 
     site: Site

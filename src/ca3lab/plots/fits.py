@@ -1,31 +1,42 @@
 """One sheet that shows how a fit went."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.biophysics import Parameter
 from ca3lab.model.fitted import Fit
+from ca3lab.model.protocols import SOMA_SITE, step_name
 from ca3lab.plots import style
 from ca3lab.plots.morphology import draw_cell
 
-_SWEEPS_PER_ROW = 3
-_SWEEP_ROW_IN = 1.5
-_FEATURE_ROW_IN = 0.17
-_LEAST_BAND_IN = 2.4
+_SWEEPS_PER_ROW = 4
+_SWEEP_ROW_IN = 1.7
+_LINE_IN = 0.115
+_MARGINS_IN = 0.65
+_LEAST_BAND_IN = 2.2
+#: Beyond these a sheet could not be read. The tables have everything.
+_MOST_SWEEPS = 24
+_MOST_TARGETS = 200
+_LONGEST_LABEL = 44
 #: Errors beyond so many times the limit of acceptance are drawn there, and their value is written.
 _FARTHEST_SHOWN = 2
 #: Told apart with any kind of colour blindness (Okabe and Ito).
-_STEP_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_STEP_MARKERS = "o^sDv"
+_SITE_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_BEST_COLOUR = "#d55e00"
+_FITTED_COLOUR = "#0072b2"
+_VALIDATION_COLOUR = "#e69f00"
 
 
 def plot_fit(fit: Fit, path: str | Path | None = None) -> Figure:
-    """Draw a fit: the best individual's sweeps, the cell, the error in each target, and the search.
+    """Draw a fit: the best individual's sweeps and errors, the cell, the search, and the parameters.
 
     Args:
         fit: From `fit_cell`.
@@ -34,74 +45,165 @@ def plot_fit(fit: Fit, path: str | Path | None = None) -> Figure:
     Returns:
         The Matplotlib figure, as wide as a journal's page.
     """
-    steps = fit.sweeps.groupby(["step_pA", "step_ms"]).ngroups
-    sweeps_in = _SWEEP_ROW_IN * math.ceil(steps / _SWEEPS_PER_ROW)
-    errors_in = max(_LEAST_BAND_IN, _FEATURE_ROW_IN * fit.targets["feature"].nunique() + 1)
-    figure = style.new_figure(sweeps_in + errors_in)
-    _check_format(figure, path)
+    if path is not None:
+        _check_format(path)
+    return save_sheet(fit, [] if path is None else [path])
 
-    upper, lower = style.bands(figure, [sweeps_in, errors_in])
-    cell, errors, search = lower.subfigures(1, 3, width_ratios=[0.6, 1.5, 1], squeeze=False)[0]
-    _draw_sweeps(upper, fit.sweeps)
-    draw_cell(cell.subplots(), fit.cell.morphology, "black")
-    _draw_errors(errors.subplots(), fit.targets, fit.accept_below)
-    _draw_search(search.subplots(), fit.history)
-    style.lettered([upper, cell, errors, search])
 
-    notes = [] if fit.accepted else ["No individual was accepted: this is only the best that was found."]
-    style.save(figure, [] if path is None else [path], notes)
+def save_sheet(fit: Fit, paths: Sequence[str | Path], title: str = "", notes: Sequence[str] = ()) -> Figure:
+    """Draw a fit as `plot_fit` does, with any warnings about its data, and write it to each path."""
+    sweeps, targets = _by_protocol(fit)
+    notes = [*notes, *_notes(fit, sweeps, targets)]
+    sweeps = sweeps[sweeps["protocol"].isin(sweeps["protocol"].unique()[:_MOST_SWEEPS])]
+    targets = targets.loc[targets["error_sd"].nlargest(_MOST_TARGETS).index.sort_values()]
+    free = fit.cell.biophysics.free
+    heights_in = [
+        _SWEEP_ROW_IN * math.ceil(sweeps["protocol"].nunique() / _SWEEPS_PER_ROW),
+        _LINE_IN * max(map(len, _columns(targets))) + _MARGINS_IN,
+        max(_LEAST_BAND_IN, _LINE_IN * len(free) + _MARGINS_IN),
+    ]
+
+    with mpl.rc_context({"text.parse_math": False}):  # names are the user's
+        figure = style.new_figure(sum(heights_in))
+        upper, middle, lower = style.bands(figure, heights_in)
+        cell, search, parameters = lower.subfigures(1, 3, width_ratios=[0.5, 1, 1.7], squeeze=False)[0]
+        _draw_sweeps(upper, sweeps, set(targets["protocol"][targets["validation"]]))
+        _draw_errors(middle, targets, fit.accept_below)
+        draw_cell(cell.subplots(), fit.cell.morphology, "black")
+        _draw_search(search.subplots(), fit.history)
+        _draw_parameters(parameters.subplots(), fit.individuals, free)
+        style.lettered([upper, middle, cell, search, parameters])
+        figure.suptitle(_summary(fit, title), fontsize=7)
+        style.save(figure, paths, notes)
     return figure
 
 
-def _check_format(figure: Figure, path: str | Path | None) -> None:
-    endings = {f".{name}" for name in figure.canvas.get_supported_filetypes()}
-    if path is not None and Path(path).suffix.lower() not in endings:
+def _check_format(path: str | Path) -> None:
+    endings = {f".{name}" for name in Figure().canvas.get_supported_filetypes()}
+    if Path(path).suffix.lower() not in endings:
         raise Ca3labError("names no format of picture", "End it in .pdf, .svg or .png.", path)
 
 
-def _colour(step: int) -> str:
-    return _STEP_COLOURS[step % len(_STEP_COLOURS)]
+def _by_protocol(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the sweeps and the targets. Those of a table of steps get the columns that protocols have."""
+    if "protocol" in fit.targets:
+        return fit.sweeps, fit.targets
+
+    def named(table: pd.DataFrame) -> pd.DataFrame:
+        names = list(map(step_name, table["step_pA"], table["step_ms"]))
+        return table.assign(protocol=names, site=SOMA_SITE)
+
+    is_on = fit.sweeps["time_ms"].between(0, fit.sweeps["step_ms"])
+    sweeps = named(fit.sweeps).assign(current_pA=fit.sweeps["step_pA"] * is_on)
+    targets = named(fit.targets.sort_values(["step_ms", "step_pA"], ignore_index=True))
+    return sweeps, targets.assign(validation=False, weight=1.0)
 
 
-def _draw_sweeps(band: SubFigure, sweeps: pd.DataFrame) -> None:
-    steps = sweeps.groupby(["step_pA", "step_ms"])
-    rows = math.ceil(steps.ngroups / _SWEEPS_PER_ROW)
-    panels = band.subplots(rows, min(steps.ngroups, _SWEEPS_PER_ROW), sharey=True, squeeze=False)
-    for number, ((step_pa, step_ms), sweep) in enumerate(steps):
-        axes = panels.flat[number]
-        axes.axvspan(0, step_ms, color="0.94", linewidth=0)
-        axes.plot(sweep["time_ms"], sweep["voltage_mV"], color=_colour(number))
-        axes.set(title=f"{step_pa:g} pA for {step_ms:g} ms", xlabel="Time from the step's onset (ms)")
-    for axes in panels[:, 0]:
-        axes.set_ylabel("Model's soma (mV)")
-    for axes in panels.flat[steps.ngroups :]:
-        axes.set_axis_off()
+def _summary(fit: Fit, title: str) -> str:
+    best = fit.individuals.iloc[0]
+    text = (
+        f"Best individual {best['individual']}: {best['error_sum']:.1f} s.d. in all. {fit.accepted} accepted."
+    )
+    return f"{title}. {text}" if title else text
 
 
-def _draw_errors(axes: Axes, targets: pd.DataFrame, accept_below: float) -> None:
-    features = list(targets["feature"].unique())
-    farthest_sd = _FARTHEST_SHOWN * accept_below
-    steps = targets.groupby(["step_pA", "step_ms"])
-    offsets = np.linspace(-0.4, 0.4, steps.ngroups + 2)[1:-1]
-    for number, ((step_pa, _), rows) in enumerate(steps):
-        heights = rows["feature"].map(features.index) + offsets[number]
-        marker = _STEP_MARKERS[number % len(_STEP_MARKERS)]
-        shown_sd = rows["error_sd"].clip(upper=farthest_sd)
-        axes.plot(shown_sd, heights, marker, color=_colour(number), label=f"{step_pa:g} pA", clip_on=False)
-    _write_larger_errors(axes, targets, features, farthest_sd)
-
-    axes.axvline(accept_below, color="0.4", linestyle="--", label="limit")
-    axes.set_yticks(range(len(features)), features)
-    axes.set(xlabel="Error of the best individual (s.d.)", xlim=(0, None), ylim=(len(features) - 0.5, -0.5))
-    axes.grid(axis="y", color="0.92")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1, handletextpad=0.3)
+def _notes(fit: Fit, sweeps: pd.DataFrame, targets: pd.DataFrame) -> list[str]:
+    notes = [] if fit.accepted else ["No individual was accepted: this is only the best that was found."]
+    if sweeps["protocol"].nunique() > _MOST_SWEEPS:
+        notes.append(f"Only the first {_MOST_SWEEPS} of {sweeps['protocol'].nunique()} protocols are drawn.")
+    if len(targets) > _MOST_TARGETS:
+        notes.append(f"Only the largest {_MOST_TARGETS} of {len(targets)} errors are drawn.")
+    return notes
 
 
-def _write_larger_errors(axes: Axes, targets: pd.DataFrame, features: list[str], farthest_sd: float) -> None:
-    largest = targets.groupby("feature")["error_sd"].max()
-    for feature, error_sd in largest[largest > farthest_sd].items():
-        place = (farthest_sd, features.index(feature))
-        axes.annotate(f"up to {error_sd:.0f}", place, (5, 0), textcoords="offset points", va="center")
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+
+
+def _draw_sweeps(band: SubFigure, sweeps: pd.DataFrame, for_validation: set[str]) -> None:
+    protocols = sweeps.groupby("protocol", sort=False)
+    rows = math.ceil(protocols.ngroups / _SWEEPS_PER_ROW)
+    columns = math.ceil(protocols.ngroups / rows)
+    grid = band.add_gridspec(2 * rows, columns, height_ratios=[4, 1] * rows)
+    sites = list(sweeps["site"].unique())
+    first: list[Axes] = []
+    for number, (name, sweep) in enumerate(protocols):
+        row, column = divmod(number, columns)
+        voltage = band.add_subplot(grid[2 * row, column], sharey=first[0] if first else None)
+        current = band.add_subplot(grid[2 * row + 1, column], sharex=voltage)
+        first = first or [voltage]
+        _draw_sweep(voltage, current, sweep, sites)
+        voltage.set_title(_short(name) + " (validation)" * (name in for_validation))
+        if column == 0:
+            voltage.set_ylabel("Model's voltage (mV)")
+            current.set_ylabel("Input\n(pA)")
+
+
+def _draw_sweep(voltage: Axes, current: Axes, sweep: pd.DataFrame, sites: list[str]) -> None:
+    for site, trace in sweep.groupby("site", sort=False):
+        line: dict = {"color": _SITE_COLOURS[sites.index(site) % len(_SITE_COLOURS)], "linewidth": 0.6}
+        voltage.plot(trace["time_ms"], trace["voltage_mV"], **line)
+        if site == SOMA_SITE or trace["current_pA"].any():
+            current.plot(trace["time_ms"], trace["current_pA"], **line)
+    if sweep["site"].nunique() > 1:
+        voltage.legend(voltage.lines, map(_short, sweep["site"].unique()), loc="best", handlelength=1)
+    if sweep["voltage_mV"].isna().all():
+        text = "No sweep: it diverged, or a\ncurrent was not found."
+        voltage.text(0.5, 0.5, text, transform=voltage.transAxes, ha="center", color=style.WARNING_COLOUR)
+    voltage.tick_params(labelbottom=False)
+    current.set(xlabel="Time (ms)", xlim=(sweep["time_ms"].min(), sweep["time_ms"].max()))
+    current.margins(y=0.15)
+
+
+def _columns(targets: pd.DataFrame) -> list[list[tuple[str, pd.Series | None]]]:
+    """Return two columns of lines: a protocol's name, then a label and a row for each of its targets."""
+    lines: list[tuple[str, pd.Series | None]] = []
+    starts = []
+    for name, rows in targets.groupby("protocol", sort=False):
+        starts.append(len(lines))
+        lines.append((_short(name), None))
+        lines += [(_target_label(row), row) for _, row in rows.iterrows()]
+    middle = min(starts, key=lambda start: abs(2 * start - len(lines)))
+    return [column for column in (lines[:middle], lines[middle:]) if column]
+
+
+def _target_label(target: pd.Series) -> str:
+    site = "" if target["site"] == SOMA_SITE else f"{target['site']}: "
+    weight = "" if target["weight"] == 1 else f" (×{target['weight']:g})"
+    return _short(site + target["feature"]) + weight
+
+
+def _draw_errors(band: SubFigure, targets: pd.DataFrame, accept_below: float) -> None:
+    columns = _columns(targets)
+    farthest_sd = min(_FARTHEST_SHOWN * accept_below, 1.1 * max(accept_below, targets["error_sd"].max()))
+    for axes, lines in zip(band.subplots(1, len(columns), squeeze=False)[0], columns, strict=True):
+        for height, (_, target) in enumerate(lines):
+            if target is not None:
+                _draw_error(axes, height, target, farthest_sd)
+        axes.set_yticks(range(len(lines)), [label for label, _ in lines])
+        for label, (_, target) in zip(axes.get_yticklabels(), lines, strict=True):
+            label.set_fontweight("bold" if target is None else "normal")
+        axes.tick_params(axis="y", length=0)
+        axes.axvline(accept_below, color="0.4", linestyle="--")
+        _write_beside(axes, 0, "Model (target ± s.d.)", fontweight="bold")
+        limits = {"xlim": (0, farthest_sd), "ylim": (max(map(len, columns)) - 0.4, -0.5)}
+        axes.set(xlabel="Error (s.d.); dashed, the limit of acceptance", **limits)
+
+
+def _draw_error(axes: Axes, height: int, target: pd.Series, farthest_sd: float) -> None:
+    colour = _VALIDATION_COLOUR if target["validation"] else _FITTED_COLOUR
+    axes.barh(height, min(target["error_sd"], farthest_sd), height=0.7, color=colour)
+    is_missing = np.isnan(target.get("value", 0))
+    if target["error_sd"] > farthest_sd:
+        text = f"{target['error_sd']:.0f} "
+        axes.text(farthest_sd, height, text, ha="right", va="center_baseline", color="white", fontsize=5)
+    value = "none" if is_missing else f"{target['value']:.3g}" if "value" in target else ""
+    _write_beside(axes, height, f"{value} ({target['mean']:.3g} ± {target['sd']:.2g})")
+
+
+def _write_beside(axes: Axes, height: float, text: str, fontweight: str = "normal") -> None:
+    place: dict = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "va": "center"}
+    axes.annotate(text.replace("-", "−"), (1, height), (4, 0), fontsize=5.5, fontweight=fontweight, **place)
 
 
 def _draw_search(axes: Axes, history: pd.DataFrame) -> None:
@@ -114,3 +216,24 @@ def _draw_search(axes: Axes, history: pd.DataFrame) -> None:
     axes.set(xlabel="Evaluations", ylabel="Summed error (s.d.)", yscale="log")
     style.plain_numbers(axes.yaxis, subs=(1, 3))
     axes.legend(title="Of each generation,\nin each run", loc="upper right")
+
+
+def _draw_parameters(axes: Axes, individuals: pd.DataFrame, free: Sequence[Parameter]) -> None:
+    others = individuals.iloc[1:]
+    others = others[others["accepted"]]
+    for height, parameter in enumerate(free):
+        low, high = parameter.bounds
+        best = individuals[parameter.name].iloc[0]
+        heights = height + 0.6 * style.spread(len(others))
+        axes.plot((others[parameter.name] - low) / (high - low), heights, ".", color="0.6", markersize=1.5)
+        axes.plot((best - low) / (high - low), height, "D", color=_BEST_COLOUR, markersize=2.5)
+        _write_beside(axes, height, f"{best:.3g} ({low:g} to {high:g})")
+    _write_beside(axes, -1, "Best (bounds)", fontweight="bold")
+    axes.set_yticks(range(len(free)), [_short(parameter.name) for parameter in free])
+    axes.set_xticks([0, 1], ["lower", "upper"])
+    axes.set(xlim=(-0.04, 1.04), ylim=(len(free) - 0.4, -1.5), xlabel="Place between the bounds")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="y", color="0.92")
+    if len(others):
+        beneath: dict = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.96), "ncols": 2, "markerscale": 1.5}
+        axes.legend(axes.lines[:2], ["accepted", "best"], columnspacing=0.8, handletextpad=0, **beneath)

@@ -21,7 +21,7 @@ from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 #: eFEL is retiring this name, which target tables still use.
 _EFEL_NAMES = {"Spikecount": "spike_count"}
 #: eFEL keeps its settings and its trace in globals.
-_EFEL_STATE = threading.Lock()
+EFEL_STATE = threading.Lock()
 #: eFEL's lists of landmarks, from which its other features follow, and what a `Spike` calls them.
 _EFEL_LISTS = {"AP_begin_indices": "threshold", "AP_end_indices": "end", "min_AHP_indices": "trough"}
 #: What is measured here with more care than eFEL takes.
@@ -58,9 +58,14 @@ class Measured(NamedTuple):
     baseline_ms: tuple[float, float] | None
 
 
+def is_feature(name: str) -> bool:
+    """Return whether eFEL has a feature."""
+    return name in _known_features()
+
+
 def check_features(names: pd.Series, file: str | Path) -> None:
     """Refuse a name that eFEL does not know. `names` is indexed by the file's line numbers."""
-    known = {*efel.get_feature_names(), *_EFEL_NAMES}
+    known = _known_features()
     for line, name in names[~names.isin(known)].items():
         close = difflib.get_close_matches(name, known, n=1)
         cure = f"Did you mean `{close[0]}`?" if close else "eFEL's documentation lists them."
@@ -156,7 +161,7 @@ def _efel_features(
         "stim_start": [start_ms],
         "stim_end": [stop_ms],
     }
-    with _EFEL_STATE, warnings.catch_warnings():
+    with EFEL_STATE, warnings.catch_warnings():
         efel.set_setting("Threshold", SPIKE_THRESHOLD_MV)
         efel.set_setting("strict_stiminterval", True)
         warnings.simplefilter("ignore")
@@ -219,6 +224,12 @@ def _earlier_spikes_ms(time_ms: np.ndarray, voltage_mv: np.ndarray, start_ms: fl
     """Return when the voltage crosses the threshold before the step, up or down."""
     above = voltage_mv[: np.searchsorted(time_ms, start_ms) + 1] > SPIKE_THRESHOLD_MV
     return time_ms[np.flatnonzero(np.diff(above))]
+
+
+@cache
+def _known_features() -> frozenset[str]:
+    with EFEL_STATE:
+        return frozenset({*efel.get_feature_names(), *_EFEL_NAMES})
 
 
 @cache

@@ -13,6 +13,7 @@ from ca3lab.model.morphology import REGIONS
 from ca3lab.model.ttx import blocked_variables
 from ca3lab.paths import ROOT
 from ca3lab.readers.cells import CellEntry, read_cells
+from ca3lab.readers.protocols import holds_protocols, read_target_set
 from ca3lab.readers.targets import read_targets
 from ca3lab.settings import Settings, load_settings
 from ca3lab.sources import catalogue
@@ -92,13 +93,21 @@ def make_plan(settings: Settings, recorded_types: tuple[str, ...]) -> Plan:
     targets = Path(settings["targets"] or ROOT / "data" / "targets.csv").expanduser()
     biophysics = Biophysics.from_settings(settings["model"])
     entries = read_cells(sheet)
-    _check_types(entries, {*read_targets(targets)["cell_type"], *recorded_types}, sheet)
+    _check_types(entries, {*_types_in(targets, entries), *recorded_types}, sheet)
     notices = [*_unused_type_settings(settings, entries), *_axon_notices(entries, sheet)]
 
     cells = {entry.name: _plan_cell(entry, sheet, settings["data"], biophysics) for entry in entries}
     notices += _model_notices(cells, biophysics)
     notices += _ttx_notices(biophysics)
     return Plan(cells, str(targets), recorded_types, tuple(notices))
+
+
+def _types_in(targets: Path, entries: list[CellEntry]) -> set[str]:
+    """Protocols that name no type serve every cell."""
+    if not holds_protocols(targets):
+        return set(read_targets(targets)["cell_type"])
+    cell_type = read_target_set(targets).cell_type
+    return {cell_type} if cell_type else {entry.cell_type for entry in entries}
 
 
 def _check_types(entries: list[CellEntry], with_targets: set[str], sheet: Path) -> None:
