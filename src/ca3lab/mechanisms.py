@@ -2,21 +2,26 @@
 
 import os
 import re
+from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
 from ca3lab.errors import Ca3labError
+from ca3lab.nmodl_text import code_of
+from ca3lab.nmodl_text import source_of as source_of
+from ca3lab.nmodl_text import without_comments as without_comments
 from ca3lab.paths import ROOT
 
 #: Compiled into NEURON itself, which also ships their source.
-BUILT_IN = ("hh",)
+_BUILT_IN_FILES = {"hh": "hh.mod", "pas": "passive.mod"}
+BUILT_IN = tuple(_BUILT_IN_FILES)
 
-_COMMENT = re.compile(r"(?s:\bCOMMENT\b.*?\bENDCOMMENT\b)|\bTITLE\b.*|[:?].*")
 _DECLARATION = re.compile(r"\b(?P<kind>SUFFIX|POINT_PROCESS)\s+(?P<name>\w+)")
 _CURRENT = re.compile(r"\bNONSPECIFIC_CURRENT\b|\bWRITE\b.*\bi\w+")
 _RANGE_CURRENT = re.compile(r"\b(RANGE|NONSPECIFIC_CURRENT)\b.*\bi\b")
 _NAME_LIST = r"\w+(?:\s*,\s*\w+)*"
+_RANGE = re.compile(rf"\bRANGE\s+({_NAME_LIST})")
 _USE_ION = re.compile(
     rf"\bUSEION\s+(?P<ion>\w+)(?:\s+READ\s+(?P<READ>{_NAME_LIST}))?(?:\s+WRITE\s+(?P<WRITE>{_NAME_LIST}))?"
 )
@@ -26,35 +31,30 @@ _NAME = re.compile(r"\b[A-Za-z_]\w*")
 _FOLDER_KEY = "key `model.mechanism_folder`"
 
 
-def source_of(path: Path) -> str:
-    """Return an NMODL file's text. Only comments can hold other than ASCII."""
-    return path.read_text(encoding="ascii", errors="ignore")
-
-
-def without_comments(source: str) -> str:
-    """Blank out comments and keep the line numbers."""
-    return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source)
-
-
 def has_current(path: Path) -> bool:
     """Return whether a mechanism passes current."""
-    return bool(_CURRENT.search(_code_of(path)))
+    return bool(_CURRENT.search(code_of(path)))
 
 
 def has_range_current(path: Path) -> bool:
     """Return whether a mechanism keeps its own current in `i`, where NEURON can record it."""
-    return bool(_RANGE_CURRENT.search(_code_of(path)))
+    return bool(_RANGE_CURRENT.search(code_of(path)))
+
+
+def range_variables(path: Path) -> set[str]:
+    """Return the variables that may differ between segments. Any other PARAMETER is GLOBAL."""
+    return {name for names in _RANGE.findall(code_of(path)) for name in _NAME.findall(names)}
 
 
 def ions_used(path: Path) -> set[str]:
     """Return the ions of a mechanism's USEION statements, such as `na`."""
-    return {use["ion"] for use in _USE_ION.finditer(_code_of(path))}
+    return {use["ion"] for use in _USE_ION.finditer(code_of(path))}
 
 
 def ion_variables(path: Path, access: Literal["READ", "WRITE"]) -> set[str]:
     """Return what a mechanism's USEION statements read or write, such as `ena` or `ina`."""
     names: set[str] = set()
-    for use in _USE_ION.finditer(_code_of(path)):
+    for use in _USE_ION.finditer(code_of(path)):
         names.update(_NAME.findall(use[access] or ""))
     return names
 
@@ -62,7 +62,7 @@ def ion_variables(path: Path, access: Literal["READ", "WRITE"]) -> set[str]:
 def inputs_of(variable: str, path: Path) -> set[str]:
     """Return the names that a mechanism may compute a variable from, directly or through others."""
     operands: dict[str, set[str]] = {}
-    for assignment in _ASSIGNMENT.finditer(_code_of(path)):
+    for assignment in _ASSIGNMENT.finditer(code_of(path)):
         operands.setdefault(assignment["name"], set()).update(_NAME.findall(assignment["right"]))
 
     inputs: set[str] = set()
@@ -89,25 +89,37 @@ def available(extra_folders: str) -> dict[str, tuple[str, Path]]:
         extra_folders: Where to look besides the packaged files. Several folders are separated as in
             PATH, and a later one's mechanisms replace an earlier one's.
     """
-    examples = neuron_folder() / "nmodl" / "ext" / "example"
-    mechanisms = _declared_in([examples / f"{name}.mod" for name in BUILT_IN])
+    mechanisms = {name: ("SUFFIX", _examples() / file) for name, file in _BUILT_IN_FILES.items()}
     for folder in (ROOT / "mechanisms", *_folders(extra_folders)):
-        mechanisms |= _declared_in(sorted(folder.glob("*.mod")))
+        mechanisms |= {name: first for name, (first, *_) in _declared_in(folder).items()}
     return mechanisms
 
 
-def _declared_in(paths: list[Path]) -> dict[str, tuple[str, Path]]:
-    mechanisms: dict[str, tuple[str, Path]] = {}
-    for path in filter(Path.is_file, paths):
-        declared = _DECLARATION.search(_code_of(path))
-        if not declared:
-            continue
-        name = declared["name"]
-        if name in mechanisms:
-            _, other = mechanisms[name]
-            problem = f"declares `{name}`, as {other.name} does"
-            raise Ca3labError(problem, "Move one of them out of the folder, or rename its mechanism.", path)
-        mechanisms[name] = (declared["kind"], path.resolve())
+def is_packaged(path: Path) -> bool:
+    """Return whether a file of `available` came with ca3lab or with NEURON."""
+    return path.is_relative_to((ROOT / "mechanisms").resolve()) or path.is_relative_to(_examples())
+
+
+def check_declared_once(names: Collection[str], extra_folders: str) -> None:
+    """Refuse a folder in which two files declare one of these mechanisms."""
+    for folder in _folders(extra_folders):
+        for name, ((_, first), *others) in _declared_in(folder).items():
+            if others and name in names:
+                _, second = others[0]
+                cure = "Move one of them out of the folder, or rename its mechanism."
+                raise Ca3labError(f"declares `{name}`, as {first.name} does", cure, second)
+
+
+def _examples() -> Path:
+    return neuron_folder() / "nmodl" / "ext" / "example"
+
+
+def _declared_in(folder: Path) -> dict[str, list[tuple[str, Path]]]:
+    mechanisms: dict[str, list[tuple[str, Path]]] = {}
+    for path in filter(Path.is_file, sorted(folder.glob("[!.]*.mod"))):
+        declared = _DECLARATION.search(code_of(path))
+        if declared:
+            mechanisms.setdefault(declared["name"], []).append((declared["kind"], path.resolve()))
     return mechanisms
 
 
@@ -120,7 +132,3 @@ def _folders(text: str) -> list[Path]:
             cure = "Name the folder that holds them; those inside it are not searched."
             raise Ca3labError(f"`{folder}` has no .mod files", cure, "config", _FOLDER_KEY)
     return folders
-
-
-def _code_of(path: Path) -> str:
-    return without_comments(source_of(path))

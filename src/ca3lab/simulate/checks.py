@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
-from ca3lab.model.biophysics import Biophysics
+from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.model.cell import Cell
 from ca3lab.model.stimuli import Epsc, Noise, Sine, Step, Waveform
 from ca3lab.model.trial import Head, Site, Spine, Synapse, Timing, Trial
@@ -73,6 +73,12 @@ def unknown_parameter(mechanism: str, name: str, known: Iterable[str]) -> Ca3lab
         "To set another, declare it in both RANGE and PARAMETER in a copy of the NMODL file."
     )
     return Ca3labError(f"`{mechanism}` has no parameter `{name}`", cure)
+
+
+def global_varies(parameter: Parameter) -> Ca3labError:
+    """Return the error for a scaling or a painting of a variable that has one value in the whole cell."""
+    problem = f"`{parameter.sets}` is GLOBAL, so it cannot differ along the cell"
+    return Ca3labError(problem, "Scale it by one factor everywhere, or declare it RANGE in its file.")
 
 
 def _check_values(values: Mapping[str, float], biophysics: Biophysics) -> None:

@@ -15,6 +15,7 @@ from ca3lab.simulate.batch.kernel import Kernel
 from ca3lab.simulate.batch.structs import aligned, aligned_copy
 from ca3lab.simulate.batch.tables import ORIGIN_MV
 from ca3lab.simulate.batch.tree import AREA_UNITS, AXIAL_UNITS, Tree
+from ca3lab.simulate.library import spine_leak
 
 #: One lane's voltages, then the fast and the slow states of each region.
 LaneState = list[np.ndarray]
@@ -230,8 +231,7 @@ def _spine_constants(cell: Cell, values: Mapping[str, float], spine: Spine) -> l
     shape = spine.shape
     resistivity = cell.value("Ra", spine.segment, values) * shape.resistivity_factor
     capacitance = cell.value("cm", spine.segment, values)
-    leak = cell.value("leak.g", spine.segment, values)
-    reversal_mv = cell.value("leak.e", spine.segment, values)
+    leak, reversal_mv = spine_leak(cell, spine.segment, values)
 
     length = np.array([shape.neck_length_um, shape.head_length_um])
     diameter = np.array([shape.neck_diameter_um, shape.head_diameter_um])

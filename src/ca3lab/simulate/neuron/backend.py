@@ -2,10 +2,11 @@
 
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -14,18 +15,21 @@ from loky import get_reusable_executor
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest
-from ca3lab.mechanisms import BUILT_IN, neuron_folder, source_of
+from ca3lab.mechanisms import BUILT_IN, is_packaged, neuron_folder
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
+from ca3lab.nmodl_text import source_of
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.checks import check_trials
-from ca3lab.simulate.library import mechanism_files
+from ca3lab.simulate.library import files_to_run, own_points
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
+from ca3lab.simulate.nocmodl import check_declared, vet
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
 _WORKER_IDLE_S = 300
+_C_INCLUDE = re.compile(r'#\s*include\s*"(\w[\w.-]*)"')
 
 
 def run(
@@ -44,7 +48,7 @@ def run(
         A response per trial, in their order.
     """
     check_trials(cell, trials, timing)
-    library = str(build(cell.biophysics))
+    library = str(build(cell.biophysics, own_points(cell.biophysics, trials)))
     workers = get_reusable_executor(
         threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,)
     )
@@ -57,13 +61,26 @@ def run(
     return responses
 
 
-def build(biophysics: Biophysics) -> Path:
+def build(biophysics: Biophysics, points: Collection[str] = ()) -> Path:
     """Compile a model's mechanisms with nrnivmodl, unless they are cached, and return the library."""
-    files = mechanism_files(biophysics)
-    sources = {name: source_of(path) for name, path in files.items() if name not in BUILT_IN}
-    key = digest(sources, version("neuron"), str(neuron_folder()), platform.machine())
-    folder = toolchain.built(f"neuron-{key}", partial(_compile, sources))
+    return build_files(files_to_run(biophysics, points))
+
+
+def build_files(files: Mapping[str, Path]) -> Path:
+    """Do the same for these files, which are given by their mechanisms' names."""
+    own = {name: path for name, path in files.items() if name not in BUILT_IN}
+    texts = {f"{name}.mod": source_of(path) for name, path in own.items()}
+    for path in own.values():
+        texts |= _headers_of(path)
+    key = digest(texts, version("neuron"), str(neuron_folder()), platform.machine())
+    folder = toolchain.built(f"neuron-{key}", partial(_compile, texts, list(own.values())))
     return folder / _LIBRARY
+
+
+def _headers_of(path: Path) -> dict[str, str]:
+    """Return the C headers beside a file that its VERBATIM blocks include."""
+    beside = [path.with_name(name) for name in _C_INCLUDE.findall(source_of(path))]
+    return {header.name: source_of(header) for header in beside if header.is_file()}
 
 
 def _nrnivmodl() -> str:
@@ -78,13 +95,22 @@ def _nrnivmodl() -> str:
     return tool
 
 
-def _compile(sources: dict[str, str], folder: Path) -> None:
+def _compile(texts: Mapping[str, str], files: Collection[Path], folder: Path) -> None:
     tool = _nrnivmodl()
+    for path in files:
+        if not is_packaged(path):
+            vet(path)
+
     # make cannot take spaces in a path, so it builds outside the cache, and reaches NEURON by a link.
     with tempfile.TemporaryDirectory() as scratch:
-        for name, source in sources.items():
-            Path(scratch, f"{name}.mod").write_text(source)
+        for name, text in texts.items():
+            Path(scratch, name).write_text(text)
         Path(scratch, "neuron").symlink_to(neuron_folder())
-        toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch)
+        try:
+            toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch)
+        except Ca3labError:
+            for path in files:
+                check_declared(path)
+            raise
         library = next(Path(scratch).glob(f"*/{_LIBRARY}"))
         shutil.copy(library, folder)

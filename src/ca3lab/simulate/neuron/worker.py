@@ -1,6 +1,7 @@
 """One trial in NEURON, which works out the geometry for itself from the 3-D points."""
 
 import os
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -21,10 +22,12 @@ from ca3lab.model.trial import (
     Timing,
     Trial,
 )
-from ca3lab.simulate.checks import check_synapse_name, unknown_parameter
+from ca3lab.simulate.checks import check_synapse_name, global_varies, unknown_parameter
+from ca3lab.simulate.library import spine_leak
 
 CVODE_TOLERANCE = 1e-4
 h: Any = None
+_ORIGINAL_GLOBALS: dict[str, float] = {}
 
 _PA_PER_NA = 1000
 _NS_PER_US = 1000
@@ -109,6 +112,7 @@ class Model:
         self._timing = timing
         self._kept: list[Any] = []
 
+        restore_globals()
         h.celsius = cell.biophysics.celsius
         self._sections = _sections(cell)
         self._segments = [segment for section in self._sections for segment in section]
@@ -162,13 +166,11 @@ class Model:
             section = self._sections[branch]
             for mechanism in cell.biophysics.mechanisms(region):
                 section.insert(mechanism)
-            _set_ions(section, cell)
+            set_ions(section, cell.biophysics.ions)
 
         segments = [self._segments[index] for index in members]
         for variable, parameter in cell.biophysics.in_region(region).items():
-            scale, offset = cell.profile(variable, region)
-            values = parameter.of(self._trial.values) * scale + offset
-            _set_variable(segments, parameter, values)
+            _set_variable(segments, parameter, cell.values(variable, region, self._trial.values))
 
     def _spine(self, spine: Spine) -> Any:
         shape = spine.shape
@@ -186,9 +188,8 @@ class Model:
         section.diam = diameter_um
         section.Ra = parent.sec.Ra * spine.shape.resistivity_factor
         section.cm = parent.cm
-        section.insert("leak")
-        section.g_leak = self._cell.value("leak.g", spine.segment, self._trial.values)
-        section.e_leak = self._cell.value("leak.e", spine.segment, self._trial.values)
+        section.insert("pas")
+        section.g_pas, section.e_pas = spine_leak(self._cell, spine.segment, self._trial.values)
         return section
 
     def _inject(self, injection: Injection) -> None:
@@ -276,18 +277,38 @@ def _sections(cell: Cell) -> list[Any]:
 
 def _set_variable(segments: list[Any], parameter: Parameter, values: np.ndarray) -> None:
     name = range_name(parameter.sets)
-    if not hasattr(segments[0].sec, name):
-        problem = f"`{parameter.sets}` is not a RANGE parameter of its mechanism"
+    if hasattr(segments[0].sec, name):
+        for segment, value in zip(segments, values, strict=True):
+            owner = segment.sec if name == "Ra" else segment
+            setattr(owner, name, value)
+    elif parameter.is_ion:
+        return  # no mechanism of the region has that ion
+    elif hasattr(h, name):
+        if np.ptp(values):
+            raise global_varies(parameter)
+        set_global(name, values[0])
+    else:
+        problem = f"`{parameter.sets}` is not a RANGE or GLOBAL parameter of its mechanism"
         raise Ca3labError(problem, "Correct it.", "config", f"key `model.parameters.{parameter.name}`")
-    for segment, value in zip(segments, values, strict=True):
-        owner = segment.sec if name == "Ra" else segment
-        setattr(owner, name, value)
 
 
-def _set_ions(section: Any, cell: Cell) -> None:
-    for name, value in cell.biophysics.ions:
+def set_ions(section: Any, ions: Iterable[tuple[str, float]]) -> None:
+    """Give a section those of these reversal potentials and concentrations that it has."""
+    for name, value in ions:
         if hasattr(section, name):
             setattr(section, name, value)
             initial = f"{name}0_{name[:-1]}_ion"  # as in cai0_ca_ion
             if hasattr(h, initial):
-                setattr(h, initial, value)
+                set_global(initial, value)
+
+
+def set_global(name: str, value: float) -> None:
+    """Set one of NEURON's global variables until `restore_globals`."""
+    _ORIGINAL_GLOBALS.setdefault(name, getattr(h, name))
+    setattr(h, name, value)
+
+
+def restore_globals() -> None:
+    """Undo `set_global`, since a worker goes on to other individuals and models."""
+    for name, value in _ORIGINAL_GLOBALS.items():
+        setattr(h, name, value)
