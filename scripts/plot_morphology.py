@@ -19,7 +19,7 @@ with job() as snakemake:
     sheet = reconstruction_sheet(
         read_reconstruction(path),
         title=snakemake.wildcards.cell,
-        has_stub=snakemake.params.axon == "stub",
+        has_stub=snakemake.params.axon != "keep",
         stand_in=stand_in,
     )
     style.save(sheet, [snakemake.output.pdf, snakemake.output.png])

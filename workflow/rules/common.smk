@@ -24,6 +24,7 @@ QUICK_NOTES = (
 VIEWS = {"": PLAN.populations[0]} | {f"{name}/": name for name in PLAN.populations[1:]}
 POPULATION = "results/populations/{population}/{cell}.csv"
 MORPHOLOGY = "results/cells/{cell}/morphology.swc"
+SECTIONS_AS_LISTED = SETTINGS["model"].get("sections_as_listed", False)
 SIMULATED = {"morphology": MORPHOLOGY, "mechanisms": "results/mechanisms.json"}
 
 
@@ -122,7 +123,8 @@ def context(*populations, subjects=False):
         "cells": [[cell.name, cell.cell_type, cell.data == "stand-in"] for cell in cells],
         "subjects": subjects,
         # Tables number the branches of the cell as it was simulated.
-        "stubs": [cell.name for cell in cells if subjects and cell.axon == "stub"],
+        "axons": {cell.name: cell.axon for cell in cells if subjects},
+        "as_listed": SECTIONS_AS_LISTED,
         "notes": QUICK_NOTES,
     }
 

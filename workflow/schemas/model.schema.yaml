@@ -8,6 +8,7 @@ properties:
       celsius: {type: number, minimum: 0, maximum: 50}
       initial_mV: {type: number, minimum: -150, maximum: 50}
       segment_um: {type: number, minimum: 1}
+      sections_as_listed: {type: boolean}
       ions: {type: object, additionalProperties: {type: number}}
       mechanism_folder: {type: string}
       ttx_blocks: {type: array, items: &variable {type: string, pattern: '^[A-Za-z]\w*(\.[A-Za-z]\w*)?$'}}

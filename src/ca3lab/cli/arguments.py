@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from ca3lab.model.cell import Cell
     from ca3lab.settings import Settings
 
+#: Those of ca3lab.model.axons, which would load NumPy for `--help`.
+AXONS = ("stub", "keep", "perisomatic", "all_active", "taper")
+
 
 def finite(text: str) -> float:
     """Parse a number."""
@@ -43,7 +46,7 @@ def add_population(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("morphology", help="an SWC, Neurolucida ASC or MorphIO HDF5 file")
     parser.add_argument("parameters", help="a table with `individual` and the model's free parameters")
     parser.add_argument(
-        "--axon", choices=["stub", "keep"], help="as it was fitted, if the table does not say (default: keep)"
+        "--axon", choices=AXONS, help="as it was fitted, if the table does not say (default: keep)"
     )
     parser.add_argument("--configfile", metavar="YAML", help="settings that change the model or the numerics")
     parser.add_argument(

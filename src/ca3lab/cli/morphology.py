@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ca3lab.cli.arguments import add_command
+from ca3lab.cli.arguments import AXONS, add_command
 from ca3lab.errors import Ca3labError
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
@@ -15,7 +15,7 @@ def register(subparsers: Any) -> None:
     """Add the command."""
     parser = add_command(subparsers, "morphology", "check a reconstruction and print its size", run)
     parser.add_argument("file", help="an SWC, Neurolucida ASC or MorphIO HDF5 file")
-    parser.add_argument("--axon", choices=["stub", "keep"], default="keep", help="(default: keep)")
+    parser.add_argument("--axon", choices=AXONS, default="keep", help="(default: keep)")
     parser.add_argument(
         "--plot", metavar="OUT", help="draw the cell and its repairs, as PNG, PDF or SVG by the name's end"
     )
@@ -23,7 +23,8 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the totals, and the same for each region."""
-    from ca3lab.model.morphology import REGIONS, with_axon_stub
+    from ca3lab.model.axons import with_axon
+    from ca3lab.model.morphology import ALL_REGIONS, REGIONS
     from ca3lab.readers.morphology import read_reconstruction
 
     if args.plot is not None and Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
@@ -32,10 +33,8 @@ def run(args: argparse.Namespace) -> None:
 
     reconstruction = read_reconstruction(args.file)
     reconstruction.warn()
-    has_stub = args.axon == "stub"
-    shape = reconstruction.morphology
-    if has_stub:
-        shape = with_axon_stub(shape)
+    has_stub = args.axon != "keep"
+    shape = with_axon(reconstruction.morphology, args.axon)
 
     if args.plot:
         from ca3lab.plots.reconstruction import reconstruction_sheet
@@ -52,5 +51,6 @@ def run(args: argparse.Namespace) -> None:
             "length_um": round(sum(branch.length_um for branch in branches), 3),
         }
 
-    by_region = {region: size(region) for region in REGIONS}
-    print(json.dumps({**size(*REGIONS), "regions": by_region}, indent=1))
+    regions = ALL_REGIONS if args.axon == "taper" else REGIONS
+    by_region = {region: size(region) for region in regions}
+    print(json.dumps({**size(*regions), "regions": by_region}, indent=1))

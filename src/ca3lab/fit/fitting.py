@@ -117,6 +117,8 @@ def _pooled(candidates: pd.DataFrame, cell: Cell, settings: Settings) -> pd.Data
 
 
 def _axon_of(cell: Cell) -> str:
-    """A cell has the stub if giving it one changes nothing."""
+    """A cell that does not name its axon has the stub if giving it one changes nothing."""
+    if cell.morphology.axon:
+        return cell.morphology.axon
     with_stub = replace(cell, morphology=with_axon_stub(cell.morphology))
     return "stub" if geometry_digest(with_stub) == geometry_digest(cell) else "keep"

@@ -205,6 +205,8 @@ class Biophysics:
         mechanism_folder: Where more NMODL files are. Several folders are separated as in PATH.
         ttx_spares: The mechanisms whose sodium current `Cell.with_ttx` leaves as it is.
         inserted: Pairs of a mechanism and regions that have it even if no parameter sets it there.
+        sections_as_listed: A reconstruction is cut into branches, and these are numbered, as NEURON's
+            Import3d does. Otherwise only its geometry counts, not the order of its lines.
     """
 
     parameters: tuple[Parameter, ...]
@@ -217,6 +219,7 @@ class Biophysics:
     mechanism_folder: str = ""
     ttx_spares: tuple[str, ...] = ()
     inserted: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    sections_as_listed: bool = False
 
     def __post_init__(self) -> None:
         for mechanism, regions in self.inserted:
@@ -252,6 +255,7 @@ class Biophysics:
             mechanism_folder=model["mechanism_folder"],
             ttx_spares=tuple(model.get("ttx_spares", ())),
             inserted=tuple(sorted(inserted)),
+            sections_as_listed=model.get("sections_as_listed", False),
         )
         for region in biophysics.regions:
             for variable in CABLE:

@@ -37,7 +37,8 @@ def plain(value: Any) -> Any:
 
 def geometry_digest(cell: Cell) -> str:
     """Name a cell's shape and how it is cut into segments."""
-    return digest(plain([cell.morphology, cell.biophysics.segment_um, cell.coarsening, cell.counts]))
+    shape = replace(cell.morphology, axon="")
+    return digest(plain([shape, cell.biophysics.segment_um, cell.coarsening, cell.counts]))
 
 
 def membrane_digest(biophysics: Biophysics) -> str:
@@ -55,6 +56,8 @@ def membrane_digest(biophysics: Biophysics) -> str:
     ]
     if biophysics.inserted:
         constants.append({region: biophysics.mechanisms(region) for region in biophysics.regions})
+    if biophysics.sections_as_listed:
+        constants.append("sections_as_listed")
     packaged = nmodl_digests(biophysics, folder="")
     own = {name: text for name, text in nmodl_digests(biophysics).items() if packaged.get(name) != text}
     return digest(plain([parameters, constants, own]))

@@ -1,5 +1,6 @@
 """A neuron's shape as a tree of unbranched stretches."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,12 +24,14 @@ class Branch:
         points: Rows of x, y, z and diameter in um, from the end that hangs on the parent.
         parent: The number of the branch that it hangs on; -1 for the soma.
         attach: The fraction of the parent's length at which it hangs.
+        segments: Fixes the number of its segments, whatever its length.
     """
 
     region: str
     points: np.ndarray
     parent: int
     attach: float = 1.0
+    segments: int = 0
 
     @cached_property
     def arc_um(self) -> np.ndarray:
@@ -50,7 +53,7 @@ class Branch:
         """Return the odd number of segments that the branch is cut into; the soma is one."""
         if self.parent < 0:
             return 1
-        return 1 + 2 * int(self.length_um / segment_um)
+        return self.segments or 1 + 2 * int(self.length_um / segment_um)
 
     def piece(self, start: float, stop: float) -> "Branch":
         """Return the part between two fractions of the length."""
@@ -87,9 +90,15 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Morphology:
-    """Branches with parents before children. Branch 0 is the soma, a cylinder."""
+    """A cell's shape.
+
+    Args:
+        branches: Parents come before their children. Branch 0 is the soma, a cylinder.
+        axon: What `with_axon` did to the axon, if the shape comes from there.
+    """
 
     branches: tuple[Branch, ...]
+    axon: str = ""
 
     @cached_property
     def start_um(self) -> np.ndarray:
@@ -129,25 +138,36 @@ class Morphology:
 def soma_cylinder(centre: np.ndarray, diameter_um: float) -> Branch:
     """Return a soma as long as it is wide, which has the area of a sphere of that diameter."""
     offset = np.array([diameter_um / 2, 0, 0])
-    points = _cylinder(centre - offset, centre + offset, diameter_um)
+    points = cylinder(centre - offset, centre + offset, diameter_um)
     return Branch("soma", points, parent=-1)
 
 
 def with_axon_stub(morphology: Morphology) -> Morphology:
     """Replace the axon by two 30 um compartments on the soma's far end."""
+    return with_stub_of(morphology, stub_diameters(morphology))
+
+
+def with_stub_of(
+    morphology: Morphology,
+    diameters_um: Sequence[float],
+    length_um: float = STUB_LENGTH_UM,
+    attach: float = 1.0,
+) -> Morphology:
+    """Replace the axon by a row of equally long cylinders, which hangs on a fraction of the soma."""
     branches = _without_axon(morphology)
 
     start = branches[0].points[-1, :3]
     parent = 0
-    for diameter_um in _stub_diameters(morphology):
-        end = start + np.array([STUB_LENGTH_UM, 0, 0])
-        branches.append(Branch("axon", _cylinder(start, end, diameter_um), parent))
+    for diameter_um in diameters_um:
+        end = start + np.array([length_um, 0, 0])
+        branches.append(Branch("axon", cylinder(start, end, diameter_um), parent, 1.0 if parent else attach))
         start = end
         parent = len(branches) - 1
     return Morphology(tuple(branches))
 
 
-def _cylinder(start: np.ndarray, end: np.ndarray, diameter_um: float) -> np.ndarray:
+def cylinder(start: np.ndarray, end: np.ndarray, diameter_um: float) -> np.ndarray:
+    """Return the points of a branch that is straight and of one width."""
     return np.array([[*start, diameter_um], [*end, diameter_um]])
 
 
@@ -162,15 +182,15 @@ def _without_axon(morphology: Morphology) -> list[Branch]:
     return kept
 
 
-def _stub_diameters(morphology: Morphology) -> tuple[float, float]:
-    """Return the diameters of the first axon branch, and of the first whose middle lies beyond the stub."""
+def stub_diameters(morphology: Morphology, beyond_um: float = 2 * STUB_LENGTH_UM) -> tuple[float, float]:
+    """Return the diameters of the first axon branch, and of the first whose middle lies beyond a distance."""
     branches = morphology.branches
     axon = [index for index, branch in enumerate(branches) if branch.region == "axon"]
     if not axon:
         return _STUB_DIAMETER_UM, _STUB_DIAMETER_UM
 
     near = axon[0]
-    beyond = (index for index in axon if morphology.path_um(index, 0.5) > 2 * STUB_LENGTH_UM)
+    beyond = (index for index in axon if morphology.path_um(index, 0.5) > beyond_um)
     far = next(beyond, near)
     return _middle_diameter(branches[near]), _middle_diameter(branches[far])
 

@@ -24,8 +24,7 @@ def context(snakemake: Any) -> Context:
     paths = snakemake.input.get("morphologies", [])
     cells = []
     for (name, cell_type, stand_in), path in zip_longest(given["cells"], paths):
-        axon = "stub" if name in given["stubs"] else "keep"
-        shape = path and shape_from(path, axon)
+        shape = path and shape_from(path, given["axons"].get(name, "keep"), given["as_listed"])
         cells.append(ShownCell(name, cell_type, stand_in, shape))
     return Context(cells, style.type_colours(given["cell_types"]))
 

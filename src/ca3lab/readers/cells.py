@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.axons import AXON_CHOICES, AXONS
 from ca3lab.readers.tables import read_table
 
 #: Names become folders and figure labels.
@@ -28,7 +29,7 @@ def read_cells(path: str | Path) -> list[CellEntry]:
 
     Args:
         path: A table with the columns `cell`, `cell_type` and `morphology`, and if need be `axon`
-            (`stub`, the default, or `keep`) and `sha256`.
+            (`stub`, the default, `keep` or another replacement) and `sha256`.
     """
     optional = ["axon", "sha256"]
     table = read_table(path, text=["cell", "cell_type", "morphology", *optional], optional=optional)
@@ -58,8 +59,8 @@ def _check_entry(entry: CellEntry, path: str | Path) -> None:
         if _UNUSABLE.search(name):
             cure = "Use up to 80 letters, digits, spaces, dots, hyphens and underscores."
             raise Ca3labError(f"`{name}` cannot be a name", cure, path, place)
-    if entry.axon not in ("stub", "keep"):
-        raise Ca3labError(f"`axon` is `{entry.axon}`", "Write `stub` or `keep`.", path, place)
+    if entry.axon not in AXONS:
+        raise Ca3labError(f"`axon` is `{entry.axon}`", AXON_CHOICES, path, place)
 
 
 def _check_pair(entry: CellEntry, earlier: CellEntry, path: str | Path) -> None:

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.axons import AXON_CHOICES, AXONS, with_axon
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import Morphology, with_axon_stub
+from ca3lab.model.morphology import Morphology
 from ca3lab.readers.morphology import read_morphology
 from ca3lab.settings import load_settings, read_yaml
 
-AXONS = ("stub", "keep")
 #: Changes to the default settings: a mapping, a YAML file, or none.
 Changes = Mapping[str, Any] | str | Path | None
 
@@ -22,7 +22,8 @@ def load_cell(morphology: str | Path, axon: str = "stub", settings: Changes = No
     Args:
         morphology: An SWC, Neurolucida ASC or MorphIO HDF5 file, in um.
         axon: `stub` replaces the traced axon, if there is one, by two compartments of 30 um each.
-            `keep` leaves the cell as it was traced.
+            `keep` leaves the cell as it was traced. `perisomatic`, `all_active` and `taper` are the
+            replacements of the Allen Institute and of BluePyEModel.
         settings: Changes to the defaults, as a mapping or a YAML file. Their `model` section says which
             channels the cell has, and which of its parameters are fitted. The default model is that of
             config/model.yaml, a CA3 pyramidal cell's.
@@ -37,16 +38,20 @@ def load_cell(morphology: str | Path, axon: str = "stub", settings: Changes = No
 
 
 def cell_from(morphology: str | Path, axon: str, model: dict[str, Any]) -> Cell:
-    """Return the cell of a reconstruction, its `axon` (`stub` or `keep`) and the settings' `model`."""
-    return Cell(shape_from(morphology, axon), Biophysics.from_settings(model))
+    """Return the cell of a reconstruction, its `axon` and the settings' `model`."""
+    biophysics = Biophysics.from_settings(model)
+    return Cell(shape_from(morphology, axon, biophysics.sections_as_listed), biophysics)
 
 
-def shape_from(morphology: str | Path, axon: str) -> Morphology:
-    """Return a reconstruction with its `axon`: `stub` or `keep`."""
+def shape_from(morphology: str | Path, axon: str, as_listed: bool = False) -> Morphology:
+    """Return a reconstruction with its `axon`. `as_listed` is the model's `sections_as_listed`."""
     if axon not in AXONS:
-        raise Ca3labError(f"`axon` is `{axon}`", "Write `stub` or `keep`.")
-    shape = read_morphology(morphology)
-    return with_axon_stub(shape) if axon == "stub" else shape
+        raise Ca3labError(f"`axon` is `{axon}`", AXON_CHOICES)
+    shape = read_morphology(morphology, cut_as_listed=as_listed, in_listed_order=as_listed)
+    try:
+        return with_axon(shape, axon)
+    except Ca3labError as error:
+        raise Ca3labError(error.problem, error.cure, morphology) from error
 
 
 def read_changes(settings: Changes) -> Mapping[str, Any]:

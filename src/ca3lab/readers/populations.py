@@ -11,11 +11,12 @@ import pandas as pd
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_table
+from ca3lab.model.axons import AXON_CHOICES, AXONS
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.identity import membrane_digest
 from ca3lab.readers.individuals import individuals_of, read_individuals
-from ca3lab.readers.loading import AXONS, Changes, read_changes, shape_from
+from ca3lab.readers.loading import Changes, read_changes, shape_from
 from ca3lab.readers.model_files import damaged, model_path, read_model, write_model
 from ca3lab.readers.tables import column_key, headings, read_table
 from ca3lab.settings import load_settings
@@ -54,7 +55,7 @@ def load_population(
     Args:
         morphology: Their reconstruction.
         parameters: A table with `individual` and the model's free parameters, in the model's units.
-        axon: `stub` or `keep`, for a table that does not say. Without either, `keep` and a warning.
+        axon: As in `load_cell`, for a table that does not say. Without either, `keep` and a warning.
         settings: Changes to the defaults, as a mapping or a YAML file. Without a `model` section in them,
             the model is the population's own.
         other_model: Use the settings' model, even though the individuals were fitted with another.
@@ -68,7 +69,8 @@ def load_population(
     said = _fitted_with(parameters)
     biophysics = _biophysics(parameters, said.get("model"), settings, other_model)
     table = read_individuals(parameters, biophysics)
-    shape = shape_from(morphology, _axon(parameters, said.get("axon"), axon))
+    axon = _axon(parameters, said.get("axon"), axon)
+    shape = shape_from(morphology, axon, biophysics.sections_as_listed)
     return Population(Cell(shape, biophysics), individuals_of(table, biophysics))
 
 
@@ -116,7 +118,7 @@ def _the_same_throughout(column: pd.Series, path: str | Path) -> str:
 
 def _axon(path: str | Path, fitted: str | None, asked: str | None) -> str:
     if fitted and fitted not in AXONS:
-        raise Ca3labError(f"`axon` is `{fitted}`", "Write `stub` or `keep`.", path)
+        raise Ca3labError(f"`axon` is `{fitted}`", AXON_CHOICES, path)
     if fitted and asked and asked != fitted:
         problem = f"these individuals were fitted with the axon `{fitted}`, and fire otherwise with `{asked}`"
         raise Ca3labError(problem, "Leave `--axon` out: the table's own is then used.", path)

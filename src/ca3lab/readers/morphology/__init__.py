@@ -45,13 +45,16 @@ class Reconstruction:
             logging.getLogger(__name__).warning("%s", note)
 
 
-def read_morphology(path: str | Path, cut_as_listed: bool = False) -> Morphology:
+def read_morphology(
+    path: str | Path, cut_as_listed: bool = False, in_listed_order: bool = False
+) -> Morphology:
     """Read a reconstruction, and log a warning for each repair that it needed.
 
     Args:
         path: An SWC, Neurolucida ASC or MorphIO HDF5 file of up to 100 MB, with lengths in um.
         cut_as_listed: Also start a branch wherever an SWC file interrupts an unbranched stretch, as NEURON
             does. That repeats a published model segment for segment, but makes the order of the lines matter.
+        in_listed_order: Number the branches in the file's order, as NEURON does, and not by their geometry.
 
     Returns:
         The cell, with its soma as one cylinder of the traced area.
@@ -59,7 +62,7 @@ def read_morphology(path: str | Path, cut_as_listed: bool = False) -> Morphology
     Raises:
         Ca3labError: If the file is damaged, or does not hold one whole cell.
     """
-    reconstruction = read_reconstruction(path, cut_as_listed)
+    reconstruction = read_reconstruction(path, cut_as_listed, in_listed_order)
     reconstruction.warn()
     return reconstruction.morphology
 
@@ -70,10 +73,12 @@ def read_with_notes(path: str | Path, cut_as_listed: bool = False) -> tuple[Morp
     return reconstruction.morphology, reconstruction.notes
 
 
-def read_reconstruction(path: str | Path, cut_as_listed: bool = False) -> Reconstruction:
+def read_reconstruction(
+    path: str | Path, cut_as_listed: bool = False, in_listed_order: bool = False
+) -> Reconstruction:
     """Return what `read_with_notes` does, and where the cell was mended, joined or cut."""
     tracing = _read_tracing(Path(path), cut_as_listed)
-    morphology = build_morphology(tracing)
+    morphology = build_morphology(tracing, in_listed_order)
     check_scale(morphology, tracing)
     return Reconstruction(tracing.path, morphology, tracing.notes, tracing.marks)
 

@@ -1,6 +1,7 @@
 """Cutting a tracing into branches as NEURON does, in an order that only the geometry decides."""
 
 import hashlib
+import heapq
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -29,7 +30,7 @@ class _Run:
     digest: bytes = b""
 
 
-def build_morphology(tracing: Tracing) -> Morphology:
+def build_morphology(tracing: Tracing, in_listed_order: bool = False) -> Morphology:
     """Return the cell that a tracing describes. Repairs are made in the tracing, and noted there."""
     children = checked_children(tracing)
     soma = build_soma(tracing)
@@ -43,6 +44,8 @@ def build_morphology(tracing: Tracing) -> Morphology:
         runs.extend(run.children)
     tracing.note_mended(cutter.dropped, "a branch of zero length ends here. It is left out.")
 
+    if in_listed_order:
+        return Morphology((soma, *_as_listed(stems)))
     for run in reversed(runs):  # children before their parents
         _sort_and_digest(run)
     return Morphology((soma, *_depth_first(stems)))
@@ -150,4 +153,17 @@ def _depth_first(stems: list[_Run]) -> list[Branch]:
         branches.append(Branch(run.region, np.array(run.shapes), parent, attach))
         number = len(branches)
         waiting += [(child, number) for child in reversed(run.children)]
+    return branches
+
+
+def _as_listed(stems: list[_Run]) -> list[Branch]:
+    """Return the branches after the soma in the order of their first points, but each after its parent."""
+    branches: list[Branch] = []
+    waiting = sorted((stem.first, 0, stem) for stem in stems)
+    while waiting:
+        _, parent, run = heapq.heappop(waiting)
+        attach = 0.5 if parent == 0 else 1.0
+        branches.append(Branch(run.region, np.array(run.shapes), parent, attach))
+        for child in run.children:
+            heapq.heappush(waiting, (child.first, len(branches), child))
     return branches
