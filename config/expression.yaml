@@ -1,5 +1,6 @@
 # Transcriptomes: Figures 3B, 3D and S2. docs/transcriptomes.md explains each setting.
 expression:
+  data: "" # auto, published or builtin, for the read counts alone; "" follows the main setting `data`
   own:
     counts: "" # an .h5ad file, a 10x folder or .h5 file, or a table; "" takes the Allen Institute's CA3 cells
     genes_in: auto # for tables: auto, rows or columns

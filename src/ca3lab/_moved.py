@@ -110,6 +110,15 @@ MOVED = {
     "simulate.library.without_comments": "mechanisms.without_comments",
     "sources.catalogue.deposits": "studies.linaro2022.deposit.deposits",
     "sources.catalogue.individual_sources": "studies.linaro2022.deposit.individual_sources",
+    "sources.fetch.DOWNLOAD_TIMEOUT_S": "sources.web.DOWNLOAD_TIMEOUT_S",
+    "sources.fetch.PROBE_TIMEOUT_S": "sources.web.PROBE_TIMEOUT_S",
+    "sources.fetch.may_contact": "sources.web.may_contact",
+    "sources.fetch.offline": "sources.web.offline",
+    "sources.neuromorpho.LOOKUP_TIMEOUT_S": "sources.web.DOWNLOAD_TIMEOUT_S",
+    "sources.neuromorpho.url_source": "sources.names.url_source",
+    "sources.ranges.ATTEMPTS": "sources.web.ATTEMPTS",
+    "sources.ranges.PAUSE_S": "sources.web.PAUSE_S",
+    "sources.ranges.download": "sources.transfer.download",
 }
 _PREFIX = "ca3lab."
 

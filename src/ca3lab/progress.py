@@ -53,3 +53,11 @@ def duration_text(seconds: float) -> str:
     if seconds < _MOST_UNITS * _MINUTE_S:
         return f"{seconds / _MINUTE_S:.0f} min"
     return f"{seconds / _HOUR_S:.1f} h"
+
+
+def size_text(size: float) -> str:
+    """Format a number of bytes for people."""
+    for unit, factor in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if size >= factor:
+            return f"{size / factor:.{1 if size < 10 * factor else 0}f} {unit}"
+    return f"{size:.0f} bytes"

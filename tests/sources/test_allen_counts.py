@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ca3lab.errors import Ca3labError
 from ca3lab.settings import load_settings
-from ca3lab.sources import ranges
+from ca3lab.sources import ranges, transfer, web
 from ca3lab.sources.allen_counts import allen_counts
 from ca3lab.sources.fetch import Source
 from ca3lab.studies.linaro2022.counts_plan import plan_expression
@@ -30,7 +30,7 @@ NOISE = np.random.default_rng(0).bytes(700_000)
 def _empty_cache_and_no_pauses(tmp_path, monkeypatch):
     monkeypatch.setenv("CA3LAB_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("CA3LAB_MIRROR", raising=False)
-    monkeypatch.setattr(ranges, "PAUSE_S", 0)
+    monkeypatch.setattr(web, "PAUSE_S", 0)
 
 
 @pytest.fixture(scope="module")
@@ -146,9 +146,9 @@ def test_a_later_run_resumes_a_download_unless_the_file_changed(later):
     with serving({"/file": NOISE}, cut_after=lambda request: 500_000 if request == 1 else 0) as server:
         source = Source("big/file", f"{server.url}/file")
         with pytest.raises(Ca3labError, match="Run again to resume"):
-            ranges.download(source)
+            transfer.download(source)
         vars(server).update(files={"/file": later}, cut_after=lambda request: None, sent=0)
-        assert ranges.download(source).read_bytes() == later
+        assert transfer.download(source).read_bytes() == later
         assert (server.sent < len(later) / 2) == (later == NOISE)
 
 
@@ -156,7 +156,7 @@ def test_a_later_run_resumes_a_download_unless_the_file_changed(later):
     ("data", "served", "kind"),
     [
         ("auto", True, "published"),
-        ("auto", False, "stand-in"),
+        ("auto", False, "published"),
         ("builtin", True, "stand-in"),
         ("published", False, "published"),
     ],
@@ -168,8 +168,15 @@ def test_the_plan_follows_the_data_setting(files, data, served, kind):
         assert server.gets == 0
 
 
-def test_unreachable_published_counts_fail_when_they_are_needed():
-    with serving({}) as server, pytest.raises(Ca3labError, match="cannot be reached"):
+def test_only_being_offline_or_asking_for_it_gives_the_stand_in():
+    with serving({}) as server:
+        asked = load_settings({"expression": {"data": "builtin", "allen": allen(server)}})
+        assert plan_expression(asked).kind == "stand-in"
+    assert plan_expression(load_settings({"expression": {"allen": allen(server)}})).kind == "stand-in"
+
+
+def test_withdrawn_counts_fail_when_they_are_needed():
+    with serving({}) as server, pytest.raises(Ca3labError, match=r"HTTP 404.*expression.data: builtin"):
         allen_counts(allen(server))
 
 

@@ -10,13 +10,14 @@ from ca3lab.errors import Ca3labError
 from ca3lab.paths import ROOT
 from ca3lab.readers.morphology import read_morphology, read_with_notes, swc_text
 from ca3lab.sources.fetch import cached_path, fetch
-from ca3lab.sources.neuromorpho import neuromorpho_source, url_source
+from ca3lab.sources.names import url_source
+from ca3lab.sources.neuromorpho import neuromorpho_source
 from ca3lab.sources.standin_cells import cell_types, generate_cell
 
 SITE = {
     "/api/neuron/name/cell%201": json.dumps({"archive": "De Koninck"}).encode(),
     "/dableFiles/de%20koninck/CNG%20version/cell%201.CNG.swc": (SOMA + FORK).encode(),
-    "/api/neuron/name/closed": b"<html>Closed for maintenance</html>",
+    "/api/neuron/name/closed": b'{"status": "closed for maintenance"}',
 }
 
 

@@ -17,7 +17,13 @@ MORPHOLOGY = "results/cells/my célula/morphology.swc"
 
 @pytest.fixture
 def snakemake(tmp_path):
-    return partial(run_workflow.run, tmp_path, CA3LAB_MIRROR=None, CA3LAB_CACHE=str(tmp_path / "cache"))
+    return partial(
+        run_workflow.run,
+        tmp_path,
+        CA3LAB_MIRROR=None,
+        CA3LAB_CACHE=str(tmp_path / "cache"),
+        CA3LAB_TIMEOUT_S="1",
+    )
 
 
 def with_cell(folder, morphology):

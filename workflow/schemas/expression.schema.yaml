@@ -4,6 +4,7 @@ properties:
     additionalProperties: false
     required: [own, allen, stand_in, clustering, panel_genes, differential]
     properties:
+      data: {enum: ["", auto, published, builtin]}
       own:
         type: object
         additionalProperties: false

@@ -25,6 +25,10 @@ _PLUMBING = {
     "ca3lab.files",
     "ca3lab.fit.checkpoint",
     "ca3lab.pipeline.job",
+    "ca3lab.sources.cache",
+    "ca3lab.sources.fetch",
+    "ca3lab.sources.transfer",
+    "ca3lab.sources.web",
 }
 
 

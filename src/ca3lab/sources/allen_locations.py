@@ -5,12 +5,13 @@ from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-import requests
-
 from ca3lab.files import digest
-from ca3lab.sources.fetch import PROBE_TIMEOUT_S, Source, local_copy, may_contact
+from ca3lab.sources.cache import Source, local_copy
+from ca3lab.sources.fetch import out_of_reach
 
 FOLDER = "allen-smart-seq"
+#: Roughly what is downloaded for the CA3 cells: the metadata, and their columns of the matrix.
+_EXTRACT_BYTES = 100_000_000
 
 
 class _Server(NamedTuple):
@@ -20,36 +21,26 @@ class _Server(NamedTuple):
 
 def extract_source(allen: Mapping[str, Any]) -> Source:
     """Return the place of the chosen cells' counts once they have been taken out of the whole set."""
-    return Source(f"{FOLDER}/cells-{digest(allen)}.h5ad", allen["servers"][0]["matrix"])
+    return Source(f"{FOLDER}/cells-{digest(allen)}.h5ad", allen["servers"][0]["matrix"], size=_EXTRACT_BYTES)
+
+
+def servers(allen: Mapping[str, Any]) -> list[tuple[Source, Source]]:
+    """Return each server's metadata and matrix, in the order to try them: a local copy comes first."""
+    listed = [_Server(_source(urls["metadata"]), _source(urls["matrix"])) for urls in allen["servers"]]
+    listed.sort(key=lambda server: local_copy(server.matrix) is None)
+    return list(listed)
 
 
 def first_server(allen: Mapping[str, Any]) -> tuple[Source, Source] | None:
-    """Return the metadata and the matrix from a local copy, or else from the first server that has both."""
-    servers = [_Server(_source(urls["metadata"]), _source(urls["matrix"])) for urls in allen["servers"]]
-    local_first = sorted(servers, key=lambda server: local_copy(server.matrix) is None)
-    for server in local_first:
-        if _exists(server.metadata) and _exists(server.matrix):
-            return server
-    return None
+    """Return the metadata and the matrix from a local copy, or else from the first server that is online."""
+    return next((server for server in servers(allen) if not out_of_reach(server)), None)
 
 
 def available(allen: Mapping[str, Any]) -> bool:
-    """Return, within seconds, whether the counts can be had."""
+    """Return, within seconds, whether the counts are at hand or there is a way to a server."""
     return bool(local_copy(extract_source(allen)) or first_server(allen))
 
 
 def _source(url: str) -> Source:
     name = PurePosixPath(urlsplit(url).path).name
     return Source(f"{FOLDER}/{name}", url)
-
-
-def _exists(source: Source) -> bool:
-    """Ask for the file itself: a bucket's server answers even when the file has been withdrawn."""
-    if local_copy(source):
-        return True
-    if not may_contact(source.url):
-        return False
-    try:
-        return requests.head(source.url, timeout=PROBE_TIMEOUT_S, allow_redirects=True).ok
-    except requests.RequestException:
-        return False

@@ -1,20 +1,27 @@
-"""Where to get a reconstruction that is given by its NeuroMorpho.Org name or by a URL."""
+"""Where to get a reconstruction that is given by its NeuroMorpho.Org name."""
 
-import os
-import re
+from http import HTTPStatus
 from pathlib import PurePosixPath
-from urllib.parse import quote, unquote, urlsplit
-
-import requests
+from urllib.parse import quote
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest, write_text
-from ca3lab.sources.fetch import Source, cached_path, local_copy, may_contact
+from ca3lab.sources import web
+from ca3lab.sources.cache import Source, cached_path, file_name, local_copy
 
 BASE_URL = "https://neuromorpho.org"
-LOOKUP_TIMEOUT_S = 15
-_MAX_NAME_LENGTH = 100
 _BY_HAND = "or download the cell's SWC file and give its path."
+
+
+def site_url() -> str:
+    """Return the site's address."""
+    return web.service_url("neuromorpho", BASE_URL)
+
+
+def place(name: str, base_url: str = "") -> str:
+    """Return a cell's path in the cache."""
+    name = _bare(name)
+    return f"neuromorpho/{digest(base_url or site_url(), name)}/{file_name(name)}.CNG.swc"
 
 
 def neuromorpho_source(name: str, base_url: str = "") -> Source:
@@ -24,52 +31,25 @@ def neuromorpho_source(name: str, base_url: str = "") -> Source:
         name: The cell's name on the site, such as `n120`.
         base_url: Another copy of the site. CA3LAB_NEUROMORPHO_URL may name one too.
     """
-    base_url = base_url or os.environ.get("CA3LAB_NEUROMORPHO_URL") or BASE_URL
-    base_url = base_url.rstrip("/")
+    base_url = base_url.rstrip("/") or site_url()
+    path = place(name, base_url)
+    name = _bare(name)
+    kept_answer = PurePosixPath(path).with_name("archive.txt")
+    lookup = Source(str(kept_answer), f"{base_url}/api/neuron/name/{_escaped(name)}")
+    archive = _archive(name, lookup).lower()
+    return Source(path, f"{base_url}/dableFiles/{_escaped(archive)}/CNG%20version/{_escaped(name)}.CNG.swc")
+
+
+def _bare(name: str) -> str:
     name = name.strip().removesuffix(".swc").removesuffix(".CNG")
     if not name.strip("."):
         raise Ca3labError("no cell is named after `neuromorpho:`", "Write, say, `neuromorpho:n120`.")
-
-    folder = f"neuromorpho/{digest(base_url, name)}"
-    lookup = Source(f"{folder}/archive.txt", f"{base_url}/api/neuron/name/{_escaped(name)}")
-    archive = _archive(name, lookup).lower()
-    return Source(
-        path=f"{folder}/{_file_name(name)}.CNG.swc",
-        url=f"{base_url}/dableFiles/{_escaped(archive)}/CNG%20version/{_escaped(name)}.CNG.swc",
-    )
-
-
-def url_source(url: str, sha256: str = "") -> Source:
-    """Return the source for any web address; its place in the cache keeps the file's name."""
-    url = url.strip()
-    if not _is_web_address(url):
-        raise Ca3labError("is not a web address", "Start it with https:// and a host name.", url)
-
-    sha256 = sha256.strip().lower()
-    if sha256 and not re.fullmatch(r"[0-9a-f]{64}", sha256):
-        raise Ca3labError(f"`{sha256}` is not a SHA-256", "Give its 64 hexadecimal digits, or none.", url)
-
-    remote = PurePosixPath(unquote(urlsplit(url).path))
-    return Source(f"urls/{digest(url)}/{_file_name(remote.name)}", url, sha256)
-
-
-def _is_web_address(url: str) -> bool:
-    try:
-        address = urlsplit(url)
-    except ValueError:
-        return False
-    return address.scheme in ("http", "https") and bool(address.hostname)
+    return name
 
 
 def _escaped(text: str) -> str:
     """Return text as one part of an address's path."""
     return quote(text, safe="")
-
-
-def _file_name(text: str) -> str:
-    """Return a name that is safe on any system, and neither hidden nor empty."""
-    safe = re.sub(r"[^A-Za-z0-9_.-]", "_", text)
-    return safe[-_MAX_NAME_LENGTH:].lstrip(".") or "file"
 
 
 def _archive(name: str, lookup: Source) -> str:
@@ -83,28 +63,18 @@ def _archive(name: str, lookup: Source) -> str:
 
 def _ask_archive(name: str, url: str) -> str:
     where = f"neuromorpho:{name}"
-    if not may_contact(url):
-        raise Ca3labError("CA3LAB_OFFLINE forbids looking this name up", f"Unset it, {_BY_HAND}", where)
+    retry = f"Run again, {_BY_HAND}"
+    if not web.may_contact(url):
+        raise web.forbidden(where, f"Unset it, {_BY_HAND}")
     try:
-        response = requests.get(url, timeout=LOOKUP_TIMEOUT_S)
-    except requests.RequestException as error:
-        raise Ca3labError(f"{url} did not answer", f"Run again, {_BY_HAND}", where) from error
-    if response.status_code == requests.codes.not_found:
-        raise Ca3labError("NeuroMorpho.Org has no cell of this name", "Check its spelling and case.", where)
+        answer = web.get_json(url, retry)
+    except web.Refused as refusal:
+        if refusal.status != HTTPStatus.NOT_FOUND:
+            raise
+        problem = "NeuroMorpho.Org has no cell of this name"
+        raise Ca3labError(problem, "Check its spelling and case.", where) from refusal
 
-    archive = _archive_in(response)
-    if not archive:
-        problem = f"the answer of {url} (HTTP {response.status_code}) names no archive"
-        raise Ca3labError(problem, f"Run again, {_BY_HAND}", where)
-    return archive
-
-
-def _archive_in(response: requests.Response) -> str:
-    """Return the archive that an answer names, or ""."""
-    if not response.ok:
-        return ""
-    try:
-        archive = response.json()["archive"]
-    except (ValueError, KeyError, TypeError):
-        return ""
-    return archive.strip() if isinstance(archive, str) else ""
+    archive = answer.get("archive") if isinstance(answer, dict) else None
+    if not isinstance(archive, str) or not archive.strip():
+        raise Ca3labError(f"the answer of {url} names no archive", retry, where)
+    return archive.strip()

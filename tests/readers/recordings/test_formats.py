@@ -187,7 +187,7 @@ def test_the_allen_layout(tmp_path, caplog, version):
 def allen_api(tmp_path, monkeypatch):
     """Specimen 1 has a recording, 2 an error page in its place, 3 an API error, and no other exists."""
     monkeypatch.setenv("CA3LAB_CACHE", str(tmp_path / "cache"))
-    files = {"/1": planted.write_allen(tmp_path / "a.nwb", "1.1").read_bytes(), "/2": b"<html>Down</html>"}
+    files = {"/1": planted.write_allen(tmp_path / "a.nwb", "1.1").read_bytes(), "/2": b"Down for a while"}
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):

@@ -40,7 +40,7 @@ def plan_expression(settings: Settings) -> ExpressionPlan:
         raise Ca3labError("is empty", cure, "config", "key `expression.own.counts`")
 
     # Under `published` nothing is probed: only a target that needs the counts may fail for want of them.
-    data = settings["data"]
+    data = expression["data"] or settings["data"]
     if data == "published" or (data == "auto" and available(expression["allen"])):
         return ExpressionPlan("published", expression["allen"])
 

@@ -18,7 +18,7 @@ from ca3lab.readers.targets import read_targets
 from ca3lab.settings import Settings, load_settings
 from ca3lab.sources import catalogue
 from ca3lab.sources.fetch import Source, wanted
-from ca3lab.sources.neuromorpho import neuromorpho_source, url_source
+from ca3lab.sources.names import named_source
 from ca3lab.studies.linaro2022.deposit import DEPOSIT_NAMES, deposited_model, deposits, individual_sources
 
 #: Names that are this much alike are taken for one.
@@ -133,14 +133,21 @@ def _unused_type_settings(settings: Settings, entries: list[CellEntry]) -> Itera
         yield f"config, key `cell_types.{key}`: no cell is of this type, so it has no effect."
 
 
+def morphology_source(entry: CellEntry, sheet: Path) -> Source | None:
+    """Return the public file that a row of the sheet names by an address or in an archive."""
+    try:
+        return named_source(entry.morphology, "swc", entry.sha256)
+    except Ca3labError as error:
+        problem = f"`{entry.morphology}`: {error.problem}"
+        raise Ca3labError(problem, error.cure, sheet, f"line {entry.line}") from error
+
+
 def _plan_cell(entry: CellEntry, sheet: Path, data: str, biophysics: Biophysics) -> PlannedCell:
     cell = PlannedCell(entry.name, entry.cell_type, entry.axon, "own")
     if entry.morphology in deposits():
         return _deposited(cell, entry, data, biophysics)
-    if entry.morphology.lower().startswith("neuromorpho:"):
-        return replace(cell, source=neuromorpho_source(entry.morphology.partition(":")[2]))
-    if "://" in entry.morphology:
-        return replace(cell, source=url_source(entry.morphology, entry.sha256))
+    if source := morphology_source(entry, sheet):
+        return replace(cell, source=source)
     path = sheet.parent / Path(entry.morphology.replace("\\", "/")).expanduser()
     if not path.is_file():
         cure = "Correct the path; a relative one starts from the sheet's folder."
