@@ -1,7 +1,7 @@
 # Recordings: their features, and the fitting targets that are made from them.
 
 from ca3lab.files import digest
-from ca3lab.readers.recordings.plan import entry_files
+from ca3lab.readers.recordings.plan import entry_inputs
 
 RECORDING_SETTINGS = SETTINGS["recordings"]
 MODELLED_TYPES = list(dict.fromkeys(cell.cell_type for cell in PLAN.cells.values()))
@@ -28,7 +28,7 @@ rule fetch_allen_recording:
 
 rule plot_recording:
     input:
-        files=lambda wildcards: entry_files(RECORDING_ROWS[wildcards.recording]),
+        files=lambda wildcards: entry_inputs(RECORDING_ROWS[wildcards.recording]),
     output:
         png=reported("results/recordings/sheets/{recording}.png", "recording", "Recordings"),
     log:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ca3lab.errors import Ca3labError
+from ca3lab.units import MS_PER_S
 
 #: Gives the current in pA at rising times in ms; each call goes on from where the last ended.
 Player = Callable[[np.ndarray], np.ndarray]
@@ -13,7 +14,6 @@ Player = Callable[[np.ndarray], np.ndarray]
 NOISE_SAMPLE_MS = 0.25
 #: Noise is drawn this many samples ahead.
 _NOISE_BLOCK = 4096
-_MS_PER_S = 1000
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ class Sine:
         return self._current_pa
 
     def _current_pa(self, time_ms: np.ndarray) -> np.ndarray:
-        phase = 2 * np.pi * self.frequency_hz * time_ms / _MS_PER_S
+        phase = 2 * np.pi * self.frequency_hz * time_ms / MS_PER_S
         return self.amplitude_pa * np.sin(phase)
 
 
@@ -229,7 +229,7 @@ class Bursts:
         bursts = []
         onset_ms = self._next_onset_ms(0.0, random)
         while onset_ms < duration_ms:
-            waits_ms = self.dead_within_ms + random.exponential(_MS_PER_S / self.within_hz, self.spines)
+            waits_ms = self.dead_within_ms + random.exponential(MS_PER_S / self.within_hz, self.spines)
             bursts.append(random.permutation(onset_ms + np.cumsum(waits_ms)))
             onset_ms = self._next_onset_ms(onset_ms, random)
 

@@ -12,8 +12,8 @@ from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.readers.numerals import decimal_marks, is_number, parse_number
 from ca3lab.readers.tables import HEADER_ROWS, column_key, read_table, read_text, split_rows
 from ca3lab.readers.time_headings import names_times, unit_ms
+from ca3lab.units import MS_PER_S
 
-_MS_PER_S = 1000
 #: Fewer events than this may all fall at the very start by chance.
 _MIN_TIMES_TO_JUDGE_UNIT = 20
 _ONE_A_LINE = "Write one time on each line, with any unit in a heading such as `time (s)`."
@@ -189,7 +189,7 @@ def _require_within(times_ms: dict[int, float], duration_ms: float, path: str | 
 
 
 def _refuse_seconds(times_ms: list[float], duration_ms: float, path: str | Path) -> None:
-    if not times_ms or max(times_ms) > duration_ms / _MS_PER_S:
+    if not times_ms or max(times_ms) > duration_ms / MS_PER_S:
         return
     problem = f"all {len(times_ms)} times are in the first thousandth of the duration, as if in seconds"
     cure = "Name their unit in a heading: `time (s)` or `time (ms)`."

@@ -11,8 +11,8 @@ from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.model.cell import Cell
 from ca3lab.model.stimuli import Epsc, Noise, Sine, Step, Waveform
 from ca3lab.model.trial import Head, Site, Spine, Synapse, Timing, Trial
+from ca3lab.units import MS_PER_S
 
-_MS_PER_S = 1000
 #: What a row of a population's table holds besides the parameters.
 _BOOKKEEPING = frozenset(
     {
@@ -163,7 +163,7 @@ def _check_noise(noise: Noise) -> None:
 
 
 def _check_sine(sine: Sine, dt_ms: float) -> None:
-    nyquist_hz = _MS_PER_S / (2 * dt_ms)
+    nyquist_hz = MS_PER_S / (2 * dt_ms)
     if abs(sine.frequency_hz) >= nyquist_hz:
         problem = f"a sine of {sine.frequency_hz:g} Hz would pass for a slower one at steps of {dt_ms:g} ms"
         raise Ca3labError(problem, "Shorten `dt_ms` to well under half its period.")

@@ -9,9 +9,9 @@ from scipy import signal
 
 from ca3lab.model.recording import Stretch, Trace, epsp_shape
 from ca3lab.seeds import generator
+from ca3lab.units import MS_PER_S
 
 DT_MS = 0.2
-_MS_PER_S = 1000
 _RESTING_MV = -65.0
 _WHITE_NOISE_MV = 0.05
 _SLOW_NOISE_MV = 0.04
@@ -51,7 +51,7 @@ def planted_epsps(
     Returns:
         The trace, and a row for each event with `onset_ms`, `amplitude_mV`, `rise_ms` and `decay_ms`.
     """
-    duration_ms = _MS_PER_S * duration_s
+    duration_ms = MS_PER_S * duration_s
     count = random.poisson(rate_hz * duration_s)
     events = pd.DataFrame(
         {

@@ -15,7 +15,8 @@ from ca3lab.readers.recordings.overrides import ask_for
 MAX_SAMPLES = 250_000_000
 #: Samples are evenly spaced if their intervals differ by less than this share of one.
 MAX_JITTER = 0.5
-MS_PER_S = 1000
+#: The sampling intervals of 500 to 2 kHz, by which a time without a unit is told to be in s or in ms.
+USUAL_DT_MS = (0.002, 0.501)
 
 _PREFIXES = {
     "": 1.0,

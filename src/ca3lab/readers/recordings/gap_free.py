@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep
+from ca3lab.readers.recordings.channels import RawSweep
 from ca3lab.readers.recordings.holding import current_profiles
 from ca3lab.readers.recordings.left_out import listed
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
@@ -23,6 +23,7 @@ from ca3lab.readers.recordings.pulses import (
     raised_plateaus,
     varies,
 )
+from ca3lab.units import MS_PER_S
 
 #: In a file of several sweeps, two pulses in each are a protocol. This many sizes are a series of steps.
 _MIN_SIZES = 3

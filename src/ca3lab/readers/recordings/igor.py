@@ -12,7 +12,6 @@ import numpy as np
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.alignment import on_samples
 from ca3lab.readers.recordings.channels import (
-    MS_PER_S,
     RawSweep,
     check_samples,
     choose_channel,
@@ -23,13 +22,16 @@ from ca3lab.readers.recordings.channels import (
     parsing,
 )
 from ca3lab.readers.recordings.overrides import Overrides
+from ca3lab.units import MS_PER_S
 
 _CHANNEL = re.compile(r"(?<![a-z])ch(\d+)", re.IGNORECASE)
 _BYTES_PER_SAMPLE = 4
 
 
 @dataclass(frozen=True, eq=False)
-class _Wave:
+class Wave:
+    """A wave of numbers, with a row in `columns` for each of its columns."""
+
     path: Path
     columns: np.ndarray
     unit: str
@@ -55,10 +57,7 @@ def with_other_channels(paths: Sequence[Path]) -> list[Path]:
 
 def read_igor(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
     """Return a sweep for each voltage wave, or for each column of one."""
-    total_bytes = sum(path.stat().st_size for path in paths)
-    check_samples(total_bytes // _BYTES_PER_SAMPLE, paths[0])
-
-    waves = [_load(path) for path in paths]
+    waves = load_waves(paths)
     voltages = _voltage_waves(waves, overrides.channel)
     currents = [wave for wave in waves if in_pa(wave.unit)]
 
@@ -68,12 +67,12 @@ def read_igor(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
             problem = f"has another number of columns than its current, {current.path.name}"
             raise Ca3labError(problem, "Export both waves again.", wave.path)
         for column, voltage in enumerate(wave.columns):
-            current_pa = _current_pa(current, column, wave) if current else None
+            current_pa = current_on_samples(current, column, wave) if current else None
             sweeps.append(RawSweep(len(sweeps), voltage, wave.unit, wave.dt_ms, current_pa))
     return sweeps
 
 
-def _current_pa(current: _Wave, column: int, voltage: _Wave) -> np.ndarray:
+def current_on_samples(current: Wave, column: int, voltage: Wave) -> np.ndarray:
     """Return a current at the voltage's samples: each wave has a start, a rate and a length of its own."""
     current_pa: np.ndarray = current.columns[column] * in_pa(current.unit)
     samples = voltage.columns.shape[1]
@@ -86,7 +85,7 @@ def _current_pa(current: _Wave, column: int, voltage: _Wave) -> np.ndarray:
     return current_pa
 
 
-def _voltage_waves(waves: list[_Wave], wanted: str) -> list[_Wave]:
+def _voltage_waves(waves: list[Wave], wanted: str) -> list[Wave]:
     """Return one channel's waves, among those in volts or else among those without a unit."""
     voltages = [wave for wave in waves if in_mv(wave.unit)]
     if not voltages:
@@ -97,7 +96,7 @@ def _voltage_waves(waves: list[_Wave], wanted: str) -> list[_Wave]:
     return [wave for wave in voltages if wave.channel == channel]
 
 
-def _partners(voltages: list[_Wave], currents: list[_Wave]) -> Sequence[_Wave | None]:
+def _partners(voltages: list[Wave], currents: list[Wave]) -> Sequence[Wave | None]:
     """Pair waves by name where names have a channel number, and otherwise in order."""
     current_channels = {wave.channel for wave in currents}
     if len(current_channels) != 1:
@@ -118,18 +117,30 @@ def _sweep_name(path: Path) -> str:
     return _CHANNEL.sub("Ch", path.name)
 
 
-def _load(path: Path) -> _Wave:
+def load_waves(paths: Sequence[Path]) -> list[Wave]:
+    """Read one recording's waves, unless they are too large together."""
+    total_bytes = sum(path.stat().st_size for path in paths)
+    check_samples(total_bytes // _BYTES_PER_SAMPLE, paths[0])
+    return [_load(path) for path in paths]
+
+
+def parse_wave(path: Path) -> dict[str, Any]:
+    """Return a wave's fields as igor2 names them. On a damaged file it raises almost anything."""
     from igor2 import binarywave
 
     logging.getLogger("igor2").setLevel(logging.CRITICAL)  # it logs a damaged file's bytes
+    return binarywave.load(str(path))["wave"]
+
+
+def _load(path: Path) -> Wave:
     with parsing(path, "an Igor binary wave"):
-        wave = binarywave.load(str(path))["wave"]
+        wave = parse_wave(path)
         header = wave["wave_header"]
         data = np.asarray(wave["wData"], float)
         unit = _text(wave.get("data_units") or header["dataUnits"])
         dt_ms, start_ms = _time_scale(wave)
         columns = data.reshape(len(data), -1).T
-        return _Wave(path, columns, unit, dt_ms, start_ms)
+        return Wave(path, columns, unit, dt_ms, start_ms)
 
 
 def _time_scale(wave: dict[str, Any]) -> tuple[float | None, float]:

@@ -11,6 +11,7 @@ from ca3lab.readers.recordings.abf import read_abf
 from ca3lab.readers.recordings.amplitudes import with_given_amplitudes
 from ca3lab.readers.recordings.channels import RawSweep
 from ca3lab.readers.recordings.clamp import without_voltage_clamp
+from ca3lab.readers.recordings.datapro import is_datapro, read_datapro
 from ca3lab.readers.recordings.gap_free import cut_at_steps
 from ca3lab.readers.recordings.igor import read_igor
 from ca3lab.readers.recordings.left_out import warn_of_left_out
@@ -109,6 +110,9 @@ def _read_format(paths: Sequence[Path], overrides: Overrides) -> list[RawSweep]:
         return read_rig_file(path, signature, overrides)
     if signature == _HDF5_SIGNATURE or suffix == ".nwb":
         return read_nwb(path, overrides)
+    is_described = overrides.gives_timing and overrides.step_pa  # then no history is needed
+    if is_datapro(paths) and not is_described:
+        return read_datapro(paths, overrides)
     if suffix == ".ibw":
         return read_igor(paths, overrides)
     if suffix in _UNSUPPORTED:

@@ -10,7 +10,8 @@ import h5py
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MAX_JITTER, MS_PER_S, check_samples
+from ca3lab.readers.recordings.channels import MAX_JITTER, check_samples
+from ca3lab.units import MS_PER_S
 
 #: A gap in the timestamps of this length is a pause between sweeps. A shorter one is a fault.
 _MIN_PAUSE_S = 0.01

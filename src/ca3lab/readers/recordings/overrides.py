@@ -82,7 +82,7 @@ def parse_overrides(values: Mapping[str, Any]) -> Overrides:
         increment_pa=increment_pa,
         voltage_unit=voltage_unit,
         channel=values["channel"] or "",
-        sweeps=_sweep_numbers(values["sweeps"] or ""),
+        sweeps=sweep_numbers(values["sweeps"] or ""),
     )
 
 
@@ -134,7 +134,8 @@ def _amplitude_words(text: str) -> list[str]:
     return words
 
 
-def _sweep_numbers(text: str) -> frozenset[int]:
+def sweep_numbers(text: str) -> frozenset[int]:
+    """Return the numbers in a list like `0-9 12`, or raise a ValueError."""
     malformed = f"sweeps is `{text}`, not a list like `0-9 12`"
     plain = re.sub(r"\s*[-–]\s*", "-", text)
 

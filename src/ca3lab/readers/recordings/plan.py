@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest
+from ca3lab.readers.recordings.datapro import side_files
 from ca3lab.readers.recordings.sheet import SPONTANEOUS, STEPS, Entry, read_sheet
 from ca3lab.settings import Settings
 
@@ -42,7 +43,7 @@ class RecordingPlan:
         """Return the files that one protocol's rows need, each once."""
         files = []
         for entry in self.of(protocol):
-            files += entry_files(entry)
+            files += entry_inputs(entry)
         return list(dict.fromkeys(files))
 
     def fingerprint(self, protocol: str) -> str:
@@ -59,6 +60,11 @@ def entry_files(entry: Entry) -> list[str]:
     if entry.specimen:
         return [ALLEN_FILE.format(specimen=entry.specimen)]
     return [str(path) for path in entry.paths]
+
+
+def entry_inputs(entry: Entry) -> list[str]:
+    """Return the files of a row, and those that are read along with them."""
+    return [*entry_files(entry), *map(str, side_files(entry.paths))]
 
 
 def plan_recordings(settings: Settings) -> RecordingPlan:

@@ -9,7 +9,7 @@ import numpy as np
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.channels import (
     MAX_JITTER,
-    MS_PER_S,
+    USUAL_DT_MS,
     RawSweep,
     choose_channel,
     in_ms,
@@ -19,6 +19,7 @@ from ca3lab.readers.recordings.channels import (
 )
 from ca3lab.readers.recordings.matrix import Matrix, read_matrix
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
+from ca3lab.units import MS_PER_S
 
 _SWEEP_HEADINGS = ("sweep", "trial", "episode")
 _TIME_HEADING = re.compile(r"(time|t)(\b|_)")
@@ -32,9 +33,6 @@ _SET_OFF_WORD = re.compile(r"[(\[_/]\s*[^\W_]+\W*$")
 #: A column without a unit is one of times if it is among the first few, and rises nearly all the way.
 _LEADING_COLUMNS = 2
 _MIN_RISING_SHARE = 0.99
-#: Recordings are sampled at 2 to 500 kHz, so the interval tells seconds from milliseconds.
-_MIN_USUAL_DT_MS = 0.002
-_MAX_USUAL_DT_MS = 0.501
 
 
 @dataclass
@@ -227,7 +225,8 @@ def _even_interval(times: np.ndarray, path: Path) -> float:
 
 def _infer_unit_ms(interval: float) -> float | None:
     """Return the unit, a millisecond or a second, in which an interval is a usual one."""
+    shortest_ms, longest_ms = USUAL_DT_MS
     for unit_ms in (1, MS_PER_S):
-        if _MIN_USUAL_DT_MS <= interval * unit_ms <= _MAX_USUAL_DT_MS:
+        if shortest_ms <= interval * unit_ms <= longest_ms:
             return unit_ms
     return None

@@ -8,9 +8,10 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.recording import LeftOut, Trace
-from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep, in_mv
+from ca3lab.readers.recordings.channels import RawSweep, in_mv
 from ca3lab.readers.recordings.left_out import left_out_for, warn_of_left_out
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
+from ca3lab.units import MS_PER_S
 
 #: A resting potential lies well inside this range, and inside it in no other unit.
 _MIN_RESTING_MV = -130.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.readers.recordings.channels import (
-    MS_PER_S,
+    USUAL_DT_MS,
     RawSweep,
     check_samples,
     choose_channel,
@@ -19,6 +19,7 @@ from ca3lab.readers.recordings.channels import (
 )
 from ca3lab.readers.recordings.overrides import Overrides, ask_for
 from ca3lab.readers.recordings.rigs.signals import Signal, choose_series, paired_sweeps, partner
+from ca3lab.units import MS_PER_S
 
 #: Shorter arrays hold settings or results, not traces.
 MIN_SAMPLES = 200
@@ -28,8 +29,6 @@ _PATCHMASTER_NAME = re.compile(r"[a-z]+_(?P<series>\d+_\d+)_(?P<sweep>\d+)_(?P<c
 #: A lone `V` or `A` is too often part of the name itself.
 _UNIT_IN_NAME = re.compile(r"[_ ]([mu]v|[pn]a|m?s|sec)(\(\d+\))?$", re.IGNORECASE)
 _CURRENT_NAME = re.compile(r"(i|im|iinj|icmd|imon|curr|currents?|stim|stimulus|command|cmd)(\b|_|\d)", re.I)
-#: Recordings are sampled at 2 to 500 kHz, so the interval tells seconds from milliseconds.
-_USUAL_DT_MS = (0.002, 0.501)
 _RESTING_MV = (-130, -25)
 _RESTING_SAMPLES = 50
 _MV_PER_V = 1000
@@ -56,7 +55,7 @@ def unit_in_name(name: str) -> str:
 
 def interval_ms(interval: float, unit: str) -> float | None:
     """Return a sampling interval in ms. Without a unit it is in s or ms, whichever makes it a usual one."""
-    shortest, longest = _USUAL_DT_MS
+    shortest, longest = USUAL_DT_MS
     for unit_ms in [in_ms(unit)] if in_ms(unit) else [1, MS_PER_S]:
         dt_ms = float(f"{interval * (unit_ms or 1):.6g}")  # it may have been kept in single precision
         if in_ms(unit) or shortest <= dt_ms <= longest:

@@ -8,10 +8,11 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep, check_samples, choose_channel, in_mv, in_pa
+from ca3lab.readers.recordings.channels import RawSweep, check_samples, choose_channel, in_mv, in_pa
 from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.recordings.rigs.heka_commands import command, command_unit
 from ca3lab.readers.recordings.rigs.signals import choose_series, import_myokit, quiet_parsing, resampled
+from ca3lab.units import MS_PER_S
 
 #: A trace's modes that are not voltage clamp: current clamp, and none, as for another maker's amplifier.
 _UNCLAMPED_MODES = (4, 6)

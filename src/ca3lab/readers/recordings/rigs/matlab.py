@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MAX_JITTER, MS_PER_S, RawSweep, in_ms, natural_order
+from ca3lab.readers.recordings.channels import MAX_JITTER, RawSweep, in_ms, natural_order
 from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.recordings.rigs.arrays import (
     MIN_SAMPLES,
@@ -21,6 +21,7 @@ from ca3lab.readers.recordings.rigs.arrays import (
 )
 from ca3lab.readers.recordings.rigs.matfile import read_variables
 from ca3lab.readers.recordings.rigs.signals import Signal
+from ca3lab.units import MS_PER_S
 
 #: The series of the variables that are in no struct.
 _TOP = "workspace"

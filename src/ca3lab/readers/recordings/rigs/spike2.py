@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep, check_samples
+from ca3lab.readers.recordings.channels import RawSweep, check_samples
 from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.recordings.rigs.signals import Signal, quiet_parsing, read_signals
+from ca3lab.units import MS_PER_S
 
 _BYTES_PER_SAMPLE = 2
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.channels import MS_PER_S, RawSweep, check_samples
+from ca3lab.readers.recordings.channels import RawSweep, check_samples
 from ca3lab.readers.recordings.overrides import Overrides
 from ca3lab.readers.recordings.rigs.signals import (
     Signal,
@@ -13,6 +13,7 @@ from ca3lab.readers.recordings.rigs.signals import (
     read_signals,
     without_rejected,
 )
+from ca3lab.units import MS_PER_S
 
 _BYTES_PER_SAMPLE = 2
 

@@ -1,0 +1,3 @@
+"""Factors between units."""
+
+MS_PER_S = 1000
