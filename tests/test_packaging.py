@@ -71,7 +71,8 @@ def test_the_extras_declare_what_tests_and_benchmarks_import():
 
 def test_the_environment_pins_what_the_package_needs_at_the_constraints_versions():
     pinned = pins(read_yaml(ROOT / "envs" / "ca3lab.yaml")["dependencies"][-1]["pip"])
-    needed = {canonicalize_name(one.name): one.specifier for one in map(Requirement, PROJECT["dependencies"])}
+    everywhere = [one for one in map(Requirement, PROJECT["dependencies"]) if not one.marker]
+    needed = {canonicalize_name(one.name): one.specifier for one in everywhere}
     assert pinned.keys() == needed.keys()
     assert [name for name, version in pinned.items() if version not in needed[name]] == []
     assert pinned.items() <= pins((ROOT / "constraints.txt").read_text().splitlines()).items()
