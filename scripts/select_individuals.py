@@ -18,7 +18,7 @@ with job() as snakemake:
 
     candidates = read_result(*snakemake.input.candidates)
     chosen = accepted(candidates, space, params.accept_below, params.least_distance)
-    if chosen.empty:
+    if chosen.empty and not params.is_quick:  # whose fits are too short to be accepted
         reason = shortfall(candidates, params.accept_below)
         logging.getLogger("ca3lab").warning("%s: %s", snakemake.wildcards.cell, reason)
     filled_up = usable(candidates, chosen, space, params.needed)

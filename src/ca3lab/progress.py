@@ -1,9 +1,14 @@
 """Progress as whole lines, which stay readable in logs and when several jobs share a terminal."""
 
+import re
 import sys
 import threading
 import time
+from contextlib import suppress
+from typing import ClassVar, TextIO
 
+#: Empties the line that a terminal's cursor is in.
+ERASE_LINE = "\r\x1b[K"
 _MINUTE_S = 60
 _HOUR_S = 3600
 #: A duration takes the next larger unit from this number on.
@@ -19,6 +24,9 @@ class Progress:
         done: How much of it was done earlier, which says nothing about the pace.
         every_s: The least time between lines.
     """
+
+    #: Where all such lines go, if not to the standard error stream.
+    stream: ClassVar[TextIO | None] = None
 
     def __init__(self, label: str, total: float, done: float = 0, every_s: float = 20) -> None:
         self._label = label
@@ -38,12 +46,19 @@ class Progress:
             is_due = now - self._printed >= self._every_s
             if is_due and self._done_at_start < self._done < self._total:
                 self._printed = now
-                print(self._line(now - self._started), file=sys.stderr, flush=True)
+                with suppress(OSError):  # a full disk is for the results to report
+                    print(self._line(now - self._started), file=self.stream or sys.stderr, flush=True)
 
     def _line(self, elapsed_s: float) -> str:
         seconds_per_unit = elapsed_s / (self._done - self._done_at_start)
         left_s = (self._total - self._done) * seconds_per_unit
         return f"{self._label}: {self._done / self._total:.0%}, about {duration_text(left_s)} left"
+
+
+def share_in(line: str) -> str:
+    """Return the share done that a line of `Progress` gives, such as `40%`, or nothing for other lines."""
+    match = re.search(r": (\d+%), about .+ left$", line)
+    return match[1] if match else ""
 
 
 def duration_text(seconds: float) -> str:

@@ -50,6 +50,7 @@ rule select_individuals:
         **measured(150, 1),
     params:
         code=code("select_individuals"),
+        is_quick=SETTINGS["scale"] == "quick",
         setup=setup,
         accept_below=FIT["accept_below"],
         least_distance=FIT["least_distance"],

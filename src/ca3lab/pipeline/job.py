@@ -13,23 +13,32 @@ import pandas as pd
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_table
+from ca3lab.progress import ERASE_LINE, Progress
 
 ERROR_PREFIX = "ca3lab error: "
 WARNING_PREFIX = "ca3lab warning: "
+#: How the run shows its progress, for its jobs to know: `live`, `lines`, or unset if it does not.
+DISPLAY_VARIABLE = "_CA3LAB_DISPLAY"
 #: The peak of memory is counted in bytes on macOS, and in kB elsewhere.
 _RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 class _Tee:
-    """Copies what a job says to its log, while progress still reaches the terminal."""
+    """Copies what a job says to its log. On the terminal it takes the place of a live line of progress."""
 
     def __init__(self, terminal: TextIO, log: TextIO) -> None:
         self._terminal = terminal
         self._log = log
+        self._shares_line = os.environ.get(DISPLAY_VARIABLE) == "live" and terminal.isatty()
+        self._starts_line = True
 
     def write(self, text: str) -> int:
         with suppress(OSError):  # a full disk is for the job's results to report
             self._log.write(text)
+        if self._shares_line and self._starts_line:
+            self._terminal.write(ERASE_LINE)
+        if text:
+            self._starts_line = text.endswith("\n")
         return self._terminal.write(text)
 
     def __getattr__(self, name: str) -> Any:
@@ -48,6 +57,8 @@ def job() -> Iterator[Any]:
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
     log = open(snakemake.log[0], "w", encoding="utf-8", buffering=1)  # noqa: PTH123, SIM115 (a traceback comes later)
     sys.stderr = _Tee(sys.stderr, log)
+    if DISPLAY_VARIABLE in os.environ:  # the run's display reads them from the log
+        Progress.stream = log
     _show_warnings()
     try:
         yield snakemake

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ca3lab.claims.provenance import Inputs
+from ca3lab.claims.verdicts import NOT_TESTED
 from ca3lab.files import read_result
 from ca3lab.pipeline.job import ERROR_PREFIX, WARNING_PREFIX
 from ca3lab.progress import duration_text
@@ -17,14 +18,16 @@ _ORIGINS = {"published": "Real inputs", "own": "Your inputs", "stand-in": "Gener
 def success(inputs: Inputs, settings: Settings, started: float) -> str:
     """Say what was made and where, and which inputs were real."""
     took = duration_text(time.time() - started)
+    is_quick = settings["scale"] == "quick"
     lines = [
         f"\nca3lab finished in {took} ({settings['scale']} scale).",
         *_figures(started),
         f"  Tables: {Path('results/tables').resolve()}",
         *_origins(inputs),
-        *_shortfalls(started),
+        *([] if is_quick else _shortfalls(started)),
         *_warnings(started),
-        *_verdicts(started),
+        *_verdicts(started, is_quick),
+        *(_after_quick(inputs, started) if is_quick else []),
     ]
     return "\n".join(lines)
 
@@ -60,10 +63,27 @@ def _shortfalls(started: float) -> Iterator[str]:
             yield f"  {path.stem}: {accepted.sum()} fits were accepted, so the best others stand in."
 
 
-def _verdicts(started: float) -> Iterator[str]:
+def _after_quick(inputs: Inputs, started: float) -> list[str]:
+    """Say what the quick scale is for. That it accepts no fit and tests no simulation is then no news."""
+    place = "figures/" if _since(started, "figures", "*.pdf") else "results/"
+    if any(entry["data"] == "own" for entry in inputs):
+        step = "For real results, run the same command at full scale, without `scale=quick`."
+    else:
+        step = "For the paper's results at full size, run the target `reproduction` without `scale=quick`."
+    return [
+        "\nThe quick scale only shows that everything runs: its fits and samples are too small to judge by.",
+        f"Look in {place}. {step}",
+    ]
+
+
+def _verdicts(started: float, is_quick: bool) -> Iterator[str]:
     for path in _since(started, "results", "claims.tsv"):
-        yield f"  Claims, in {path}:"
-        for (study, population), rows in read_result(path).groupby(["study", "population"], sort=False):
+        verdicts = read_result(path)
+        if is_quick:
+            verdicts = verdicts[verdicts["verdict"] != NOT_TESTED]
+        if not verdicts.empty:
+            yield f"  Claims, in {path}:"
+        for (study, population), rows in verdicts.groupby(["study", "population"], sort=False):
             counts = [f"{count} {verdict}" for verdict, count in rows["verdict"].value_counts().items()]
             yield f"    {study}, {population}: {', '.join(counts)}"
 

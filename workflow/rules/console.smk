@@ -1,0 +1,8 @@
+# A display of progress, in place of Snakemake's account of each job.
+
+from ca3lab.pipeline.console import Console
+from ca3lab.pipeline.start import one_message
+
+CONSOLE = Console()
+with one_message():
+    CONSOLE.attach(workflow)
