@@ -57,6 +57,15 @@ def test_figure7_needs_only_its_own_rules(snakemake, mirror):
     }
 
 
+def test_reproduction_needs_no_fit_and_takes_no_stand_in(snakemake, mirror, tmp_path):
+    assert_one_message(
+        snakemake("reproduction"), tmp_path, "needs the authors' reconstructions.*Run it online"
+    )
+    rules = planned(snakemake("reproduction", "-n", CA3LAB_MIRROR=str(mirror)))
+    assert {"plot_individuals", "plot_figure4", "plot_figure7", "judge_claims", "gather_claims"} <= rules
+    assert not {"fit", "get_counts", "simulate_recordings"} & rules
+
+
 def test_without_published_individuals_fitted_ones_take_their_place(snakemake):
     rules = planned(snakemake("figure7", "-n"))
     assert "fit" in rules and "get_individuals" not in rules

@@ -3,7 +3,7 @@
 
 rule judge_claims:
     input:
-        claims=str(ROOT / "data" / "claims" / "{study}.yaml"),
+        claims=study_claims,
         measures=study_measures,
         individuals=study_individuals,
     output:
@@ -40,6 +40,7 @@ rule gather_claims:
     params:
         code=code("gather_claims"),
         files=all_verdicts,
+        parts={VERDICTS.format(study=MAIN_STUDY): VERDICTS.format(study=REPRODUCTION)},
     script:
         "../../scripts/gather_claims.py"
 

@@ -8,6 +8,9 @@ from ca3lab.simulate.library import mechanisms_digest
 
 STUDIES = {}
 MAIN_STUDY = "linaro2022"
+# What can be judged of the main study without the rest, by its target.
+PARTS = {}
+REPRODUCTION = "reproduction"
 VERDICTS = "results/claims/{study}.tsv"
 # The rules through which each kind of the main study's inputs comes in.
 READ_BY = {
@@ -66,23 +69,33 @@ def asked_verdicts(wildcards):
     """Those of this call's targets. Verdicts from earlier calls are listed too, but never rebuilt."""
     targets = set(workflow.dag_settings.targets)
     main = not targets or bool(targets & {"all", "claims", "results/claims.tsv"})
-    return expand(VERDICTS, study=[MAIN_STUDY] * main + asked_companions())
+    names = [MAIN_STUDY] if main else sorted(targets & set(PARTS))
+    return expand(VERDICTS, study=names + asked_companions())
 
 
 def all_verdicts(wildcards):
     return expand(VERDICTS, study=STUDIES)
 
 
+def judged_study(wildcards):
+    return (STUDIES | PARTS)[wildcards.study]
+
+
+def study_claims(wildcards):
+    name = MAIN_STUDY if wildcards.study in PARTS else wildcards.study
+    return str(ROOT / "data" / "claims" / f"{name}.yaml")
+
+
 def study_measures(wildcards):
-    return STUDIES[wildcards.study].measures
+    return judged_study(wildcards).measures
 
 
 def study_individuals(wildcards):
-    return per_cell(POPULATION, "fitted") * ("fitted" in STUDIES[wildcards.study].populations)
+    return per_cell(POPULATION, "fitted") * ("fitted" in judged_study(wildcards).populations)
 
 
 def study_fields(wildcards):
-    fields = vars(STUDIES[wildcards.study])
+    fields = vars(judged_study(wildcards))
     bases = {needs: asdict(basis) for needs, basis in fields["bases"].items()}
     return fields | {"outputs": [], "measures": [], "bases": bases}
 

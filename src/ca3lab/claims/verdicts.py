@@ -115,7 +115,8 @@ def _values_of(measures: pd.DataFrame, population: str) -> dict[str, float]:
 def _obstacle(claim: Claim, population: str, values: Mapping[str, float], evidence: Evidence) -> str:
     """Return the first reason why a claim is not tested, or nothing."""
     if population not in claim.populations:
-        return f"Applies to the {claim.populations[0]} population only."
+        only = f"Applies to the {claim.populations[0]} population only"
+        return f"{only}, so it needs a new fit." if "fitted" in claim.populations else f"{only}."
     obstacle = claim.untestable or evidence.obstacles.get((claim.needs, population), "")
     if obstacle:
         return obstacle

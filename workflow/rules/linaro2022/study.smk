@@ -51,5 +51,11 @@ def view_context(wildcards):
     return context(VIEWS[wildcards.view], subjects=True)
 
 
+def reproduction_files(wildcards):
+    with one_message():
+        require_individuals(PLAN)
+    return [*PARTS[REPRODUCTION].outputs, "results/claims.tsv"]
+
+
 def in_views(*numbers):
     return [file for view in VIEWS for number in numbers for file in figure_files(f"{view}figure{number}")]

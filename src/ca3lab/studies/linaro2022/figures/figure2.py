@@ -50,9 +50,9 @@ def draw_figure2(
     for part, cell in zip(parts, context.examples, strict=True):
         letter(part, next(names))
         own_recorded = None if recorded is None else cell.rows(recorded)
-        _draw_sweeps(part.subplots(), context, cell, cell.rows(sweeps), own_recorded)
+        draw_sweeps(part.subplots(), context, cell, cell.rows(sweeps), own_recorded)
 
-    _draw_rates(bottom, names, context, curves, experiment)
+    draw_rates(bottom, names, context, curves, experiment)
     return figure
 
 
@@ -106,9 +106,10 @@ def _draw_first_run(axes: Axes, cell: ShownCell, history: pd.DataFrame, errors: 
     axes.set_title(f"{cell.cell_type}, first of {runs} runs" if runs > 1 else cell.cell_type)
 
 
-def _draw_sweeps(
+def draw_sweeps(
     axes: Axes, context: Context, cell: ShownCell, sweeps: pd.DataFrame, recorded: pd.DataFrame | None
 ) -> None:
+    """Draw one individual's responses to steps above each other, over any recorded ones."""
     colour = context.colours[cell.cell_type]
     recorded_colour = pale(colour, 0.35)
     start_ms, stop_ms = sweeps["time_ms"].agg(["min", "max"])
@@ -131,14 +132,16 @@ def _draw_sweeps(
     if recorded is not None and len(recorded):
         handles = [key("model", color=colour), key("recording", color=recorded_colour)]
         axes.legend(handles=handles, ncols=2, loc="upper center", bbox_to_anchor=(0.45, 0.02))
-    axes.set_title(f"{cell.cell_type}, best fitted individual", color=colour)
+    population = sweeps["population"].iloc[0]
+    axes.set_title(f"{cell.cell_type}, best {population} individual", color=colour)
     scale_bars(axes, 100, "100 ms", 40, "40 mV")
     context.mark(axes, cell)
 
 
-def _draw_rates(
+def draw_rates(
     band: SubFigure, names: Iterator[str], context: Context, curves: pd.DataFrame, experiment: pd.DataFrame
 ) -> None:
+    """Draw the populations' mean rates and the recorded ones, in two panels that take the next letters."""
     for axes, (quantity, label) in zip(band.subplots(1, 2), _RATE_LABELS.items(), strict=True):
         points = experiment[experiment["quantity"] == quantity]
         _draw_curves(axes, context, curves, points, quantity)
