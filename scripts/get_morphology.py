@@ -15,7 +15,6 @@ with job() as snakemake:
         heading = "# A generated stand-in, not a reconstruction.\n"
     else:
         path = fetch(Source(**origin["source"])) if origin["source"] else snakemake.input.file
-        as_listed = snakemake.params.as_listed
-        morphology = read_morphology(path, cut_as_listed=as_listed, in_listed_order=as_listed)
+        morphology = read_morphology(path, as_import3d=snakemake.params.as_listed)
         heading = ""
     write_text(snakemake.output.morphology, heading + swc_text(morphology))

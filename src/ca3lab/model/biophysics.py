@@ -205,8 +205,8 @@ class Biophysics:
         mechanism_folder: Where more NMODL files are. Several folders are separated as in PATH.
         ttx_spares: The mechanisms whose sodium current `Cell.with_ttx` leaves as it is.
         inserted: Pairs of a mechanism and regions that have it even if no parameter sets it there.
-        sections_as_listed: A reconstruction is cut into branches, and these are numbered, as NEURON's
-            Import3d does. Otherwise only its geometry counts, not the order of its lines.
+        sections_as_listed: A reconstruction's branches are cut and numbered, and its soma's outline is
+            measured, as by NEURON's Import3d. Otherwise the order of its lines does not count.
     """
 
     parameters: tuple[Parameter, ...]

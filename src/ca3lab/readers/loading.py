@@ -47,7 +47,7 @@ def shape_from(morphology: str | Path, axon: str, as_listed: bool = False) -> Mo
     """Return a reconstruction with its `axon`. `as_listed` is the model's `sections_as_listed`."""
     if axon not in AXONS:
         raise Ca3labError(f"`axon` is `{axon}`", AXON_CHOICES)
-    shape = read_morphology(morphology, cut_as_listed=as_listed, in_listed_order=as_listed)
+    shape = read_morphology(morphology, as_import3d=as_listed)
     try:
         return with_axon(shape, axon)
     except Ca3labError as error:

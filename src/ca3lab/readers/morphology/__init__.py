@@ -45,16 +45,14 @@ class Reconstruction:
             logging.getLogger(__name__).warning("%s", note)
 
 
-def read_morphology(
-    path: str | Path, cut_as_listed: bool = False, in_listed_order: bool = False
-) -> Morphology:
+def read_morphology(path: str | Path, cut_as_listed: bool = False, as_import3d: bool = False) -> Morphology:
     """Read a reconstruction, and log a warning for each repair that it needed.
 
     Args:
         path: An SWC, Neurolucida ASC or MorphIO HDF5 file of up to 100 MB, with lengths in um.
         cut_as_listed: Also start a branch wherever an SWC file interrupts an unbranched stretch, as NEURON
             does. That repeats a published model segment for segment, but makes the order of the lines matter.
-        in_listed_order: Number the branches in the file's order, as NEURON does, and not by their geometry.
+        as_import3d: Cut and number the branches, and measure a soma's outline, as NEURON's Import3d does.
 
     Returns:
         The cell, with its soma as one cylinder of the traced area.
@@ -62,7 +60,7 @@ def read_morphology(
     Raises:
         Ca3labError: If the file is damaged, or does not hold one whole cell.
     """
-    reconstruction = read_reconstruction(path, cut_as_listed, in_listed_order)
+    reconstruction = read_reconstruction(path, cut_as_listed, as_import3d)
     reconstruction.warn()
     return reconstruction.morphology
 
@@ -74,16 +72,16 @@ def read_with_notes(path: str | Path, cut_as_listed: bool = False) -> tuple[Morp
 
 
 def read_reconstruction(
-    path: str | Path, cut_as_listed: bool = False, in_listed_order: bool = False
+    path: str | Path, cut_as_listed: bool = False, as_import3d: bool = False
 ) -> Reconstruction:
     """Return what `read_with_notes` does, and where the cell was mended, joined or cut."""
-    tracing = _read_tracing(Path(path), cut_as_listed)
-    morphology = build_morphology(tracing, in_listed_order)
+    tracing = _read_tracing(Path(path), cut_as_listed, as_import3d)
+    morphology = build_morphology(tracing, as_import3d)
     check_scale(morphology, tracing)
     return Reconstruction(tracing.path, morphology, tracing.notes, tracing.marks)
 
 
-def _read_tracing(path: Path, cut_as_listed: bool) -> Tracing:
+def _read_tracing(path: Path, cut_as_listed: bool, as_import3d: bool) -> Tracing:
     if path.suffix.lower() in _OTHER_FORMATS:
         raise Ca3labError(f"{path.suffix} files are not read", "Export the cell as SWC or ASC.", path)
 
@@ -96,5 +94,5 @@ def _read_tracing(path: Path, cut_as_listed: bool) -> Tracing:
 
     text = decode(content, path)
     if _ASC_LINE.search(text):
-        return parse_asc(text, path)
-    return parse_swc(text, path, cut_as_listed)
+        return parse_asc(text, path, as_import3d)
+    return parse_swc(text, path, cut_as_listed or as_import3d)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.errors import Ca3labError
+from ca3lab.readers.morphology.import3d import import3d_diameter_um
 from ca3lab.readers.morphology.outlines import outline_sphere
 from ca3lab.readers.morphology.planes import convex_outline
 from ca3lab.readers.morphology.tracing import MAX_COORDINATE_UM, NO_PARENT, Point, Tracing
@@ -72,8 +73,11 @@ class _Group:
         return any(isinstance(item, str) and item.startswith('"') for item in self.items)
 
 
-def parse_asc(text: str, path: Path) -> Tracing:
-    """Return a cell's trees on its soma. Labels, markers, spines and other outlines are no part of it."""
+def parse_asc(text: str, path: Path, as_import3d: bool = False) -> Tracing:
+    """Return a cell's trees on its soma. Labels, markers, spines and other outlines are no part of it.
+
+    With `as_import3d`, the soma has the area that NEURON gives it, and a fork with one child ends a branch.
+    """
     tracing = Tracing(path, outlined=True)
     whole_file = _nest(text, tracing)
     blocks = [block for block in whole_file.groups if not block.is_point and not _is_label(block)]
@@ -81,11 +85,11 @@ def parse_asc(text: str, path: Path) -> Tracing:
     somata = [block for block in blocks if _is_soma(block)]
     if not somata:
         raise Ca3labError("the cell has no soma", "Trace an outline, and mark it as the cell body.", path)
-    _add_soma(somata, tracing)
+    _add_soma(somata, tracing, as_import3d)
 
     for block in blocks:
         if _is_tree(block):
-            _add_tree(block, tracing)
+            _add_tree(block, tracing, as_import3d)
     return tracing
 
 
@@ -153,7 +157,7 @@ def _shape(point: _Group, tracing: Tracing) -> tuple[float, float, float, float]
     return x, y, z, diameter
 
 
-def _add_soma(somata: list[_Group], tracing: Tracing) -> None:
+def _add_soma(somata: list[_Group], tracing: Tracing, as_import3d: bool) -> None:
     """Add one point with the area of the outlines, or else the points of a soma that is no outline."""
     line = somata[0].line
     shapes = [[_shape(point, tracing) for point in soma.points] for soma in somata]
@@ -164,8 +168,12 @@ def _add_soma(somata: list[_Group], tracing: Tracing) -> None:
         return
 
     outlines = [np.array(rows)[:, :3] for rows in shapes]
-    sphere = outline_sphere(outlines, line, tracing)
-    tracing.add(Point(sphere, "soma", NO_PARENT, line))
+    notes = list(tracing.notes)
+    x, y, z, diameter = outline_sphere(outlines, line, tracing)
+    if as_import3d and (neurons := import3d_diameter_um(outlines)):
+        diameter = neurons
+        tracing.notes = notes  # NEURON makes none of those repairs
+    tracing.add(Point((x, y, z, diameter), "soma", NO_PARENT, line))
 
 
 def _is_solid(shapes: np.ndarray) -> bool:
@@ -186,19 +194,20 @@ def _region(tree: _Group) -> str:
     return ""
 
 
-def _add_tree(tree: _Group, tracing: Tracing) -> None:
+def _add_tree(tree: _Group, tracing: Tracing, cut_at_forks: bool) -> None:
+    """Add a tree's points in the file's order."""
     region = _region(tree)
-    waiting = [(tree, _SOMA)]
+    waiting = [(iter(tree.items), _SOMA, _SOMA)]
     while waiting:
-        group, fork = waiting.pop()
-        parent = fork
-        for item in group.items:
+        items, fork, parent = waiting.pop()
+        for item in items:
             if isinstance(item, str):
                 if item == "|":  # a sister branch follows
                     parent = fork
             elif item.is_point:
                 point = Point(_shape(item, tracing), region, parent, item.line)
                 leaves_fork = parent == fork and fork != _SOMA
-                parent = tracing.add_after_fork(point) if leaves_fork else tracing.add(point)
+                parent = tracing.add_after_fork(point, cut_at_forks) if leaves_fork else tracing.add(point)
             elif item.bracket == "(" and not item.head and not _is_label(item):
-                waiting.append((item, parent))
+                waiting += [(items, fork, parent), (iter(item.items), parent, parent)]
+                break

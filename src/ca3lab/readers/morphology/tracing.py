@@ -95,10 +95,12 @@ class Tracing:
         self.points.append(point)
         return len(self.points) - 1
 
-    def add_after_fork(self, point: Point) -> int:
+    def add_after_fork(self, point: Point, starts_branch: bool = False) -> int:
         """Start a branch at its fork but with its own diameter, as NEURON does for Neurolucida's files."""
         fork = self.points[point.parent]
-        on_fork = point._replace(shape=(*fork.xyz, point.diameter), replaces_fork=True)
+        on_fork = point._replace(
+            shape=(*fork.xyz, point.diameter), replaces_fork=True, starts_branch=starts_branch
+        )
         start = self.add(on_fork)
         if point.xyz == fork.xyz:
             return start
