@@ -15,7 +15,18 @@ import pandas as pd
 from ca3lab.errors import Ca3labError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_NAME_COLUMNS = ("cell", "cell_type", "individual", "recording", "first", "second", "group", "figure")
+_NAME_COLUMNS = (
+    "cell",
+    "cell_type",
+    "individual",
+    "recording",
+    "first",
+    "second",
+    "group",
+    "figure",
+    "protocol",
+    "site",
+)
 _DIGEST_LENGTH = 16
 
 

@@ -1,7 +1,11 @@
 """`ca3lab score`: each individual's value and error in each target."""
 
 import argparse
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ca3lab.cli.arguments import add_command, count
@@ -10,6 +14,9 @@ from ca3lab.errors import Ca3labError, suggestion
 if TYPE_CHECKING:
     from ca3lab.readers.cells import CellEntry
     from ca3lab.settings import Settings
+
+_STDOUT = 1
+_STDERR = 2
 
 
 def register(subparsers: Any) -> None:
@@ -40,18 +47,37 @@ def run(args: argparse.Namespace) -> None:
     changes = with_project_file(read_changes(args.configfile))
     settings = load_settings(changes)
     entry = _entry(settings, args.cell)
-    targets = load_targets(_targets_file(settings, entry), entry.cell_type)
+    targets_file = _targets_file(settings, entry)
+    targets = load_targets(targets_file, entry.cell_type)
     morphology = _morphology_file(settings, entry)
     cell, individuals = load_population(morphology, args.parameters, entry.axon, changes, args.other_model)
 
     simulator = Simulator(args.backend or settings["backend"], args.threads, "score")
     scorer = scorer_for(simulator, cell, targets, StepProtocol(**settings["numerics"]))
-    sys.stdout.write(csv_text(score_table(scorer, individuals)))
+    if scorer.targets.empty:
+        raise Ca3labError("has no targets", "Add `targets` to a protocol.", targets_file)
+    with _remarks_to_stderr():
+        table = score_table(scorer, individuals)
+    sys.stdout.write(csv_text(table))
+
+
+@contextmanager
+def _remarks_to_stderr() -> Iterator[None]:
+    """Keep what compiled code prints, such as LAPACK under eFEL or a mechanism's printf, out of the CSV."""
+    import ctypes
+
+    sys.stdout.flush()
+    kept = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, _STDOUT)
+        os.close(kept)
 
 
 def _entry(settings: "Settings", name: str | None) -> "CellEntry":
-    from pathlib import Path
-
     from ca3lab.paths import ROOT
     from ca3lab.readers.cells import read_cells
 
@@ -73,8 +99,6 @@ def _entry(settings: "Settings", name: str | None) -> "CellEntry":
 
 def _morphology_file(settings: "Settings", entry: "CellEntry") -> str:
     """Return the sheet's own file, or else the workflow's copy of one that it had to get."""
-    from pathlib import Path
-
     own = Path(settings["cells"]).expanduser().parent / Path(entry.morphology.replace("\\", "/")).expanduser()
     for path in (own, Path("results/cells") / entry.name / "morphology.swc"):
         if path.is_file():
@@ -85,8 +109,6 @@ def _morphology_file(settings: "Settings", entry: "CellEntry") -> str:
 
 def _targets_file(settings: "Settings", entry: "CellEntry") -> str:
     """As in the workflow, the recordings of a cell's type come before `targets`."""
-    from pathlib import Path
-
     from ca3lab.paths import ROOT
     from ca3lab.readers.recordings.plan import plan_recordings
 

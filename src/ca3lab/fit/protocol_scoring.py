@@ -1,5 +1,6 @@
 """Errors in the targets of protocols, as BluePyOpt's `eFELFeature` scores them."""
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,6 +19,8 @@ from ca3lab.simulate.interface import Simulator
 
 _COLUMNS = ["protocol", "site", "feature", "mean", "sd", "weight", "validation"]
 _PA_PER_NA = 1000
+#: A stimulus lasts for a whole number of time steps, which may change its charge by this share.
+_MOST_CHARGE_ERROR = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,8 @@ class ProtocolScorer(Scorer):
             self.simulator, self.cell, [values], self.target_set, self.protocol
         ):
             tables[protocol.name] = pd.concat(
-                _site_table(protocol, sweep, site) for site in protocol.site_names
+                _site_table(protocol, sweep, site, segment)
+                for site, segment in protocol.segments(self.cell).items()
             )
         return pd.concat([tables[protocol.name] for protocol in self.target_set.protocols], ignore_index=True)
 
@@ -88,14 +92,37 @@ def scorer_for(
 ) -> Scorer:
     """Return the scorer of a table of steps, or of protocols."""
     if isinstance(targets, TargetSet):
+        _check_resolved(targets, numerics.dt_ms)
+        _warn_of_numbering(targets, cell)
         return ProtocolScorer(simulator, cell, numerics, targets)
     return Scorer(simulator, cell, targets, numerics)
 
 
-def _site_table(protocol: Protocol, sweep: Sweep, site: str) -> pd.DataFrame:
+def _check_resolved(target_set: TargetSet, dt_ms: float) -> None:
+    for protocol in target_set.protocols:
+        for stimulus in protocol.stimuli:
+            steps = stimulus.duration_ms / dt_ms
+            if round(steps) < 1 or abs(round(steps) / steps - 1) > _MOST_CHARGE_ERROR:
+                problem = f"a stimulus of {stimulus.duration_ms:g} ms is too brief for steps of {dt_ms:g} ms"
+                cure = "Make `numerics.dt_ms` a whole fraction of it."
+                raise Ca3labError(problem, cure, "the targets", f"protocol `{protocol.name}`")
+
+
+def _warn_of_numbering(target_set: TargetSet, cell: Cell) -> None:
+    places = [place for protocol in target_set.protocols for place in protocol.sites.values()]
+    is_numbered = any(place.section is not None and place.region in ("basal", "apical") for place in places)
+    if is_numbered and not cell.biophysics.sections_as_listed:
+        logging.getLogger("ca3lab").warning(
+            "A site names a dendrite's `section`, but this cell's branches are ordered by their geometry. "
+            "If the number is NEURON's, set `model.sections_as_listed: true`."
+        )
+
+
+def _site_table(protocol: Protocol, sweep: Sweep, site: str, segment: int) -> pd.DataFrame:
     columns = {
         "protocol": protocol.name,
         "site": site,
+        "segment": segment,
         "time_ms": sweep.time_ms,
         "voltage_mV": sweep.voltages_mv.get(site, math.nan),
         "current_pA": injected_pa(protocol, sweep, site),

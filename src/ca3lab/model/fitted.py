@@ -20,8 +20,8 @@ class Fit:
             best of the others follow them.
         targets: The targets, with the best individual's `value` and `error_sd` in each.
         sweeps: That individual's response to each step: `step_pA`, `step_ms`, `time_ms` from the step's
-            onset, and the soma's `voltage_mV`. For protocols: `protocol`, `site`, `time_ms`, `voltage_mV`
-            and the injected `current_pA`.
+            onset, and the soma's `voltage_mV`. For protocols: `protocol`, `site`, its `segment`, `time_ms`,
+            `voltage_mV` and the injected `current_pA`.
         history: For each `run` and `generation`, the `best` and the quartiles of the summed error.
         accept_below: An individual is accepted if every error is below this.
     """

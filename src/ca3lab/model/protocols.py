@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import ALL_REGIONS
+from ca3lab.model.places import Place
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 
 #: The site that every protocol has.
@@ -20,65 +20,6 @@ SEARCHED_FEATURES = (HOLDING_FEATURE, RHEOBASE_FEATURE)
 LONGEST_MS = 300_000.0
 #: Times are often sums of rounded numbers.
 _SLACK_MS = 1e-6
-
-
-@dataclass(frozen=True)
-class Place:
-    """A place on any cell: at a distance from the soma, or on a numbered section.
-
-    Args:
-        region: `soma`, `axon`, `basal`, `apical` or `myelin`.
-        distance_um: The distance from the soma's centre along the cell. Of the region's branches that
-            reach it, the last is taken, as by BluePyOpt's `NrnSomaDistanceCompLocation`.
-        section: In place of a distance, the branch's position among those of the region, from 0, as in
-            BluePyOpt's `NrnSeclistCompLocation`.
-        fraction: Where on that section, from 0 to 1.
-    """
-
-    region: str
-    distance_um: float | None = None
-    section: int | None = None
-    fraction: float = 0.5
-
-    def __post_init__(self) -> None:
-        if self.region not in ALL_REGIONS:
-            raise Ca3labError(f"there is no region `{self.region}`", suggestion(self.region, ALL_REGIONS))
-        if (self.distance_um is None) == (self.section is None):
-            raise Ca3labError("a site needs `distance_um` or `section`", "Give exactly one of them.")
-        if self.distance_um is not None and self.fraction != 0.5:
-            raise Ca3labError("`fraction` has no effect beside `distance_um`", "Remove one of them.")
-        _check_at_least_zero("distance_um", self.distance_um or 0)
-        _check_at_least_zero("section", self.section or 0)
-        if not 0 <= self.fraction <= 1:
-            raise Ca3labError(f"`fraction` is {self.fraction:g}", "Give a number from 0 to 1.")
-
-    def segment(self, cell: Cell) -> int:
-        """Return the number of the cell's segment that holds this place."""
-        branches = cell.morphology.branches
-        inside = [index for index, branch in enumerate(branches) if branch.region == self.region]
-        if not inside:
-            raise Ca3labError(f"the cell has no {self.region} region", "Choose a region that it has.")
-        if self.section is None:
-            return self._at_distance(cell, inside)
-        if self.section >= len(inside):
-            problem = f"the cell has no section {self.section} in its {self.region} region"
-            raise Ca3labError(problem, f"Give a number from 0 to {len(inside) - 1}.")
-        return cell.segments.holding(inside[self.section], self.fraction)
-
-    def _at_distance(self, cell: Cell, branches: list[int]) -> int:
-        distance_um = self.distance_um or 0.0
-        path_um = cell.morphology.path_um
-        for branch in reversed(branches):
-            # Distances start at the soma's centre, so its own nearest place is there.
-            near_um = path_um(branch, 0.5 if branch == 0 else 0)
-            far_um = path_um(branch, 1)
-            if near_um <= distance_um <= far_um and near_um < far_um:
-                return cell.segments.holding(branch, (distance_um - near_um) / (far_um - near_um))
-
-        nearest_um = min(path_um(branch, 0.5 if branch == 0 else 0) for branch in branches)
-        farthest_um = max(path_um(branch, 1) for branch in branches)
-        problem = f"the cell's {self.region} region has no place {distance_um:g} um from the soma"
-        raise Ca3labError(problem, f"It reaches from {nearest_um:.1f} to {farthest_um:.1f} um.")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain, cycle
 from pathlib import Path
 
 import matplotlib as mpl
@@ -10,15 +11,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from ca3lab.analysis.ephys.plain_efel import feature_unit
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Parameter
+from ca3lab.model.cell import Cell
 from ca3lab.model.fitted import Fit
 from ca3lab.model.protocols import SOMA_SITE, step_name
 from ca3lab.plots import style
 from ca3lab.plots.morphology import draw_cell
 
 _SWEEPS_PER_ROW = 4
-_SWEEP_ROW_IN = 1.7
+_SWEEP_ROW_IN = 2.0
 _LINE_IN = 0.115
 _MARGINS_IN = 0.65
 _LEAST_BAND_IN = 2.2
@@ -26,10 +29,11 @@ _LEAST_BAND_IN = 2.2
 _MOST_SWEEPS = 24
 _MOST_TARGETS = 200
 _LONGEST_LABEL = 44
+_SCALE_UM = 100
 #: Errors beyond so many times the limit of acceptance are drawn there, and their value is written.
 _FARTHEST_SHOWN = 2
 #: Told apart with any kind of colour blindness (Okabe and Ito).
-_SITE_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_SITE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _BEST_COLOUR = "#d55e00"
 _FITTED_COLOUR = "#0072b2"
 _VALIDATION_COLOUR = "#e69f00"
@@ -69,7 +73,7 @@ def save_sheet(fit: Fit, paths: Sequence[str | Path], title: str = "", notes: Se
         cell, search, parameters = lower.subfigures(1, 3, width_ratios=[0.5, 1, 1.7], squeeze=False)[0]
         _draw_sweeps(upper, sweeps, set(targets["protocol"][targets["validation"]]))
         _draw_errors(middle, targets, fit.accept_below)
-        draw_cell(cell.subplots(), fit.cell.morphology, "black")
+        _draw_sites(cell.subplots(), fit.cell, sweeps)
         _draw_search(search.subplots(), fit.history)
         _draw_parameters(parameters.subplots(), fit.individuals, free)
         style.lettered([upper, middle, cell, search, parameters])
@@ -125,23 +129,43 @@ def _draw_sweeps(band: SubFigure, sweeps: pd.DataFrame, for_validation: set[str]
     rows = math.ceil(protocols.ngroups / _SWEEPS_PER_ROW)
     columns = math.ceil(protocols.ngroups / rows)
     grid = band.add_gridspec(2 * rows, columns, height_ratios=[4, 1] * rows)
-    sites = list(sweeps["site"].unique())
-    first: list[Axes] = []
+    colours = _site_colours(sweeps)
+    first_voltage = None
+    first_current = None
     for number, (name, sweep) in enumerate(protocols):
         row, column = divmod(number, columns)
-        voltage = band.add_subplot(grid[2 * row, column], sharey=first[0] if first else None)
-        current = band.add_subplot(grid[2 * row + 1, column], sharex=voltage)
-        first = first or [voltage]
-        _draw_sweep(voltage, current, sweep, sites)
+        voltage = band.add_subplot(grid[2 * row, column], sharey=first_voltage)
+        current = band.add_subplot(grid[2 * row + 1, column], sharex=voltage, sharey=first_current)
+        first_voltage = first_voltage or voltage
+        first_current = first_current or current
+        _draw_sweep(voltage, current, sweep, colours)
         voltage.set_title(_short(name) + " (validation)" * (name in for_validation))
         if column == 0:
-            voltage.set_ylabel("Model's voltage (mV)")
+            voltage.set_ylabel("Model (mV)")
             current.set_ylabel("Input\n(pA)")
+    band.align_ylabels()
 
 
-def _draw_sweep(voltage: Axes, current: Axes, sweep: pd.DataFrame, sites: list[str]) -> None:
+def _site_colours(sweeps: pd.DataFrame) -> dict[str, str]:
+    """The soma, which comes first, is black."""
+    return dict(zip(sweeps["site"].unique(), chain(["black"], cycle(_SITE_COLOURS)), strict=False))
+
+
+def _draw_sites(axes: Axes, cell: Cell, sweeps: pd.DataFrame) -> None:
+    is_small = cell.segments.path_um.max() < _SCALE_UM
+    draw_cell(axes, cell.morphology, "0.25", _SCALE_UM / 10 if is_small else _SCALE_UM)
+    if "segment" not in sweeps:
+        return
+    colours = _site_colours(sweeps)
+    for site, segment in sweeps[["site", "segment"]].drop_duplicates().to_numpy():
+        if site != SOMA_SITE:
+            x_um, y_um, _ = cell.segments.xyz_um[segment]
+            axes.plot(x_um, y_um, "o", color=colours[site], markersize=4.5, markeredgecolor="white")
+
+
+def _draw_sweep(voltage: Axes, current: Axes, sweep: pd.DataFrame, colours: dict[str, str]) -> None:
     for site, trace in sweep.groupby("site", sort=False):
-        line: dict = {"color": _SITE_COLOURS[sites.index(site) % len(_SITE_COLOURS)], "linewidth": 0.6}
+        line: dict = {"color": colours[site], "linewidth": 0.6}
         voltage.plot(trace["time_ms"], trace["voltage_mV"], **line)
         if site == SOMA_SITE or trace["current_pA"].any():
             current.plot(trace["time_ms"], trace["current_pA"], **line)
@@ -161,7 +185,7 @@ def _columns(targets: pd.DataFrame) -> list[list[tuple[str, pd.Series | None]]]:
     starts = []
     for name, rows in targets.groupby("protocol", sort=False):
         starts.append(len(lines))
-        lines.append((_short(name), None))
+        lines.append((_short(name) + " (validation)" * bool(rows["validation"].any()), None))
         lines += [(_target_label(row), row) for _, row in rows.iterrows()]
     middle = min(starts, key=lambda start: abs(2 * start - len(lines)))
     return [column for column in (lines[:middle], lines[middle:]) if column]
@@ -197,8 +221,14 @@ def _draw_error(axes: Axes, height: int, target: pd.Series, farthest_sd: float) 
     if target["error_sd"] > farthest_sd:
         text = f"{target['error_sd']:.0f} "
         axes.text(farthest_sd, height, text, ha="right", va="center_baseline", color="white", fontsize=5)
-    value = "none" if is_missing else f"{target['value']:.3g}" if "value" in target else ""
-    _write_beside(axes, height, f"{value} ({target['mean']:.3g} ± {target['sd']:.2g})")
+    value = "none" if is_missing else _rounded(target["value"], 3) if "value" in target else ""
+    wanted = f"{_rounded(target['mean'], 3)} ± {_rounded(target['sd'], 2)}"
+    _write_beside(axes, height, f"{value} ({wanted}) {feature_unit(target['feature'])}")
+
+
+def _rounded(number: float, digits: int) -> str:
+    """Return so many significant digits, with 1200 in place of 1.2e+03."""
+    return f"{float(f'{number:.{digits}g}'):g}"
 
 
 def _write_beside(axes: Axes, height: float, text: str, fontweight: str = "normal") -> None:
@@ -227,7 +257,7 @@ def _draw_parameters(axes: Axes, individuals: pd.DataFrame, free: Sequence[Param
         heights = height + 0.6 * style.spread(len(others))
         axes.plot((others[parameter.name] - low) / (high - low), heights, ".", color="0.6", markersize=1.5)
         axes.plot((best - low) / (high - low), height, "D", color=_BEST_COLOUR, markersize=2.5)
-        _write_beside(axes, height, f"{best:.3g} ({low:g} to {high:g})")
+        _write_beside(axes, height, f"{_rounded(best, 3)} ({low:g} to {high:g}) {parameter.unit}")
     _write_beside(axes, -1, "Best (bounds)", fontweight="bold")
     axes.set_yticks(range(len(free)), [_short(parameter.name) for parameter in free])
     axes.set_xticks([0, 1], ["lower", "upper"])

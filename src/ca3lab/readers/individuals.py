@@ -6,12 +6,16 @@ import pandas as pd
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import CABLE, Biophysics, Parameter
-from ca3lab.readers.tables import read_table
+from ca3lab.readers.tables import column_key, headings, read_table
 
 
 def read_individuals(path: str | Path, biophysics: Biophysics) -> pd.DataFrame:
-    """Return a table of `individual` and the model's free parameters."""
-    table = read_table(path, text=["individual"], numbers=biophysics.names)
+    """Return a table of `individual` and the model's free parameters. Unnamed rows are numbered from 0."""
+    present = map(column_key, headings(path, ["individual", *biophysics.names]))
+    is_named = "individual" in present or not biophysics.names
+    table = read_table(path, text=["individual"] * is_named, numbers=biophysics.names)
+    if not is_named:
+        table.insert(0, "individual", [str(row) for row in range(len(table))])
     if table.empty:
         raise Ca3labError("lists no individuals", "Add a row for each.", path)
     _check_names(table["individual"], path)

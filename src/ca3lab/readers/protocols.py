@@ -14,7 +14,8 @@ import yaml
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.files import write_json, write_text
-from ca3lab.model.protocols import CurrentSearch, Place, Protocol, Stimulus, Target, TargetSet
+from ca3lab.model.places import Place
+from ca3lab.model.protocols import CurrentSearch, Protocol, Stimulus, Target, TargetSet
 from ca3lab.readers.yaml_nodes import Document
 
 FORMAT_VERSION = 1
@@ -24,7 +25,7 @@ _SUFFIXES = (".yaml", ".yml", ".json")
 _FORMAT = "format_version"
 #: Smaller currents look like nanoamperes.
 _WEAKEST_LARGEST_PA = 3
-_LINE_WIDTH = 160
+_WIDTH = 1000
 
 _Readers = Mapping[str, Callable[[yaml.Node], Any]]
 
@@ -56,8 +57,21 @@ def write_target_set(path: str | Path, target_set: TargetSet) -> None:
     if Path(path).suffix.lower() == ".json":
         write_json(path, content)
     else:
-        layout: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "width": _LINE_WIDTH}
-        write_text(path, yaml.safe_dump(content, allow_unicode=True, **layout))
+        write_text(
+            path, yaml.dump(content, Dumper=_Dumper, allow_unicode=True, sort_keys=False, width=_WIDTH)
+        )
+
+
+class _Line(dict):
+    """A site, stimulus or target, which is written on one line."""
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_line(self, line: _Line) -> yaml.Node:
+        return self.represent_mapping("tag:yaml.org,2002:map", line, flow_style=True)
+
+
+_Dumper.add_representer(_Line, _Dumper.represent_line)
 
 
 class _Reader:
@@ -109,7 +123,7 @@ class _Reader:
 
     def _sites(self, node: yaml.Node) -> dict[str, Place]:
         document = self._document
-        readers: _Readers = {"region": document.text, "section": document.whole}
+        readers: _Readers = {"region": document.text, "section": document.whole, "trunk": document.text}
         return {name: self._built(Place, entry, readers) for name, entry in document.mapping(node).items()}
 
     def _stimulus(self, node: yaml.Node, protocol: Protocol) -> Stimulus:
@@ -157,6 +171,8 @@ class _Reader:
             if key in by_key:
                 name = by_key[key].name
                 known[name] = readers.get(name, document.number)(entry)
+            elif key.isdigit():
+                raise document.fault(entry, f"`{key}` follows a comma", "Write numbers with a decimal point.")
             elif key != also:
                 cure = suggestion(key, by_key, "The keys here are")
                 raise document.fault(entry, f"there is no key `{key}` here", cure)
@@ -168,10 +184,13 @@ class _Reader:
 
     @contextmanager
     def _at(self, node: yaml.Node) -> Iterator[None]:
+        """Give an error the line of a mapping, or of the entry that it is about."""
         try:
             yield
         except Ca3labError as error:
-            raise self._document.fault(node, error.problem, error.cure) from error
+            entries = self._document.mapping(node)
+            named = [entry for key, entry in entries.items() if error.problem.startswith(f"`{key}` ")]
+            raise self._document.fault(named[0] if named else node, error.problem, error.cure) from error
 
 
 def _key(field: Field) -> str:
@@ -186,7 +205,8 @@ def _default(field: Field) -> Any:
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
         changed = [field for field in fields(value) if getattr(value, field.name) != _default(field)]
-        return {_key(field): _plain(getattr(value, field.name)) for field in changed}
+        entries = {_key(field): _plain(getattr(value, field.name)) for field in changed}
+        return _Line(entries) if isinstance(value, Place | Stimulus | Target) else entries
     if isinstance(value, Mapping):
         return {name: _plain(entry) for name, entry in value.items()}
     if isinstance(value, tuple):

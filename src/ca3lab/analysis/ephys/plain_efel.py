@@ -1,5 +1,6 @@
 """Features just as eFEL gives them, with its default settings. This is what BluePyOpt scores."""
 
+import logging
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -7,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import efel
+import efel.units
 import numpy as np
 
 from ca3lab.analysis.ephys.features import EFEL_STATE, is_feature
@@ -22,6 +24,7 @@ _OF_CURRENT = frozenset({"current", "current_base", "steady_state_current_stimen
 _WITHOUT_DEFAULT = {"stimulus_current": 0.0}
 _MODES = ("mean", "median")
 _LARGEST_COUNT = 10**6
+_EFEL_LOG = logging.getLogger("efel")
 
 
 def check_feature(name: str) -> None:
@@ -32,6 +35,15 @@ def check_feature(name: str) -> None:
         guess = suggestion(name, efel.get_feature_names())
         cure = guess if guess.endswith("?") else "eFEL's documentation lists them."
         raise Ca3labError(f"`{name}` is not an eFEL feature", cure)
+
+
+def feature_unit(name: str) -> str:
+    """Return the unit that eFEL gives a feature; nothing for a count, a ratio or a name that is not its."""
+    try:
+        unit = efel.units.get_unit(name)
+    except KeyError:
+        return ""
+    return "" if unit == "constant" else str(unit)
 
 
 def check_settings(settings: Mapping[str, Setting]) -> None:
@@ -78,7 +90,9 @@ def plain_features(
         warnings.simplefilter("ignore")
         state = vars(efel.get_settings())
         before = dict(state)
+        level = _EFEL_LOG.level
         try:
+            _EFEL_LOG.setLevel(logging.ERROR)  # it would remark on every trace that lacks a burst
             state.update(_defaults())
             for name, value in settings.items():
                 efel.set_setting(name, float(value) if name in _WITHOUT_DEFAULT else value)
@@ -86,6 +100,7 @@ def plain_features(
         finally:
             state.clear()
             state.update(before)
+            _EFEL_LOG.setLevel(level)
 
 
 def _measured(trace: dict[str, list[float]], names: list[str]) -> dict[str, np.ndarray]:
