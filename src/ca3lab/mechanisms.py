@@ -114,21 +114,38 @@ def _examples() -> Path:
     return neuron_folder() / "nmodl" / "ext" / "example"
 
 
+def declared_by(path: Path) -> tuple[str, str] | None:
+    """Return the kind (SUFFIX or POINT_PROCESS) and the name of a file's mechanism, if it has one."""
+    declared = _DECLARATION.search(code_of(path))
+    return (declared["kind"], declared["name"]) if declared else None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Return a folder's NMODL files, and refuse a folder that has none."""
+    if not folder.is_dir():
+        raise Ca3labError(f"`{folder}` is not a folder", "Correct the path.")
+    paths = sorted(filter(Path.is_file, folder.glob("[!.]*.mod")))
+    if not paths:
+        cure = "Name the folder that holds them; those inside it are not searched."
+        raise Ca3labError(f"`{folder}` has no .mod files", cure)
+    return paths
+
+
 def _declared_in(folder: Path) -> dict[str, list[tuple[str, Path]]]:
     mechanisms: dict[str, list[tuple[str, Path]]] = {}
-    for path in filter(Path.is_file, sorted(folder.glob("[!.]*.mod"))):
-        declared = _DECLARATION.search(code_of(path))
+    for path in files_in(folder):
+        declared = declared_by(path)
         if declared:
-            mechanisms.setdefault(declared["name"], []).append((declared["kind"], path.resolve()))
+            kind, name = declared
+            mechanisms.setdefault(name, []).append((kind, path.resolve()))
     return mechanisms
 
 
 def _folders(text: str) -> list[Path]:
     folders = [Path(name) for name in text.split(os.pathsep) if name]
     for folder in folders:
-        if not folder.is_dir():
-            raise Ca3labError(f"`{folder}` is not a folder", "Correct the path.", "config", _FOLDER_KEY)
-        if not any(folder.glob("*.mod")):
-            cure = "Name the folder that holds them; those inside it are not searched."
-            raise Ca3labError(f"`{folder}` has no .mod files", cure, "config", _FOLDER_KEY)
+        try:
+            files_in(folder)
+        except Ca3labError as error:
+            raise Ca3labError(error.problem, error.cure, "config", _FOLDER_KEY) from error
     return folders

@@ -63,10 +63,9 @@ def test_foreign_channels_agree_with_neuron(parameters, changes):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("x' = -x * x", "line 4: an equation for `x` that is nonlinear"),
         ("x' = -x / t", "line 7: reading `t`"),
-        ("x' = sin(v) - x", "line 7: the call of `sin`"),
-        ("VERBATIM ENDVERBATIM", "line 7: VERBATIM"),
+        ("x' = exprand(1) - x", "line 7: the call of `exprand`"),
+        ("VERBATIM x = 1; ENDVERBATIM\nx' = 0", "line 7: VERBATIM"),
     ],
 )
 def test_unsupported_constructs_are_named_with_their_line(tmp_path, line, message):
@@ -75,14 +74,14 @@ def test_unsupported_constructs_are_named_with_their_line(tmp_path, line, messag
 
 
 def test_an_unsupported_model_runs_on_neuron(tmp_path, capsys):
-    cell = forked_cell(odd_model(tmp_path, "x' = -x * x"))
+    cell = forked_cell(odd_model(tmp_path, "x' = -x * t"))
     (response,) = Simulator("batch").run(cell, [Trial({})], Timing(1, rest_ms=1))
     assert response.rest_mv == pytest.approx(-70)
     assert "runs on NEURON instead" in capsys.readouterr().err
 
 
 def test_a_syntax_error_names_its_line(tmp_path):
-    with pytest.raises(Ca3labError, match=r"odd.mod, line 7: .*syntax error"):
+    with pytest.raises(Ca3labError, match=r"odd.mod, line 7: .*Correct the NMODL"):
         load_kernel(odd_model(tmp_path, "x' = = 1"))
 
 
@@ -98,7 +97,7 @@ def test_a_synapse_whose_decay_depends_on_voltage_is_left_to_neuron(tmp_path):
     point = GATE.format("x' = -x * exp(v / 20)").replace("SUFFIX", "POINT_PROCESS")
     (tmp_path / "odd.mod").write_text(point)
     with pytest.raises(Unsupported, match="states depend on voltage"):
-        load_kernel(other_model({"leak.g": 1e-4}, mechanism_folder=str(tmp_path)))
+        load_kernel(other_model({"leak.g": 1e-4}, mechanism_folder=str(tmp_path)), points=("odd",))
 
 
 def test_all_of_the_backend_that_the_translator_imports_names_the_cached_kernel():

@@ -7,10 +7,11 @@ from numbers import Integral
 import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
-from ca3lab.model.biophysics import Biophysics, Parameter
+from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.stimuli import Epsc, Noise, Sine, Step, Waveform
 from ca3lab.model.trial import Head, Site, Spine, Synapse, Timing, Trial
+from ca3lab.simulate.library import global_variables
 from ca3lab.units import MS_PER_S
 
 #: What a row of a population's table holds besides the parameters.
@@ -32,6 +33,9 @@ _VALUES = "`Trial.values`"
 
 def check_trials(cell: Cell, trials: Iterable[Trial], timing: Timing) -> None:
     """Refuse what is wrong whatever the mechanisms are. Each backend checks the names of those."""
+    if cell.scalings:
+        _check_globals(cell)
+
     free = set(cell.biophysics.names)
     for trial in trials:
         if set(trial.values.keys()) != free:
@@ -75,10 +79,15 @@ def unknown_parameter(mechanism: str, name: str, known: Iterable[str]) -> Ca3lab
     return Ca3labError(f"`{mechanism}` has no parameter `{name}`", cure)
 
 
-def global_varies(parameter: Parameter) -> Ca3labError:
-    """Return the error for a scaling or a painting of a variable that has one value in the whole cell."""
-    problem = f"`{parameter.sets}` is GLOBAL, so it cannot differ along the cell"
-    return Ca3labError(problem, "Scale it by one factor everywhere, or declare it RANGE in its file.")
+def _check_globals(cell: Cell) -> None:
+    """Refuse to scale or paint, by other than one factor, a variable that has one value in the whole cell."""
+    biophysics = cell.biophysics
+    for variable in {change.variable for change in cell.scalings} & global_variables(biophysics):
+        regions = [region for region in biophysics.regions if variable in biophysics.in_region(region)]
+        factors = np.concatenate([cell.profile(variable, region)[0] for region in regions])
+        if np.ptp(factors):
+            problem = f"`{variable}` is GLOBAL, so it cannot differ along the cell"
+            raise Ca3labError(problem, "Scale it by one factor everywhere, or declare it RANGE in its file.")
 
 
 def _check_values(values: Mapping[str, float], biophysics: Biophysics) -> None:

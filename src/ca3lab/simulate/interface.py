@@ -15,7 +15,8 @@ from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate.batch import backend as batch
 from ca3lab.simulate.batch.kernel import load_kernel
-from ca3lab.simulate.library import Unsupported, mechanism_files
+from ca3lab.simulate.clamp.comparison import check_model
+from ca3lab.simulate.library import Unsupported, mechanism_files, own_points
 from ca3lab.simulate.neuron import backend as neuron
 
 _BACKENDS = ("batch", "neuron")
@@ -31,7 +32,8 @@ class Simulator:
 
     Args:
         backend: `batch`, which is fast and runs many trials side by side, or `neuron`, the reference.
-            A model whose NMODL is outside the batch backend's subset runs on NEURON, with a notice.
+            A model with a file that the batch backend cannot translate, or that then differs from NEURON
+            under a voltage clamp, runs on NEURON, with a notice.
         threads: How many cores to use.
         label: With one, long runs print their progress under it to standard error.
     """
@@ -69,16 +71,17 @@ class Simulator:
 
         every_s = _PROGRESS_EVERY_S if self.label else math.inf
         progress = Progress(self.label, len(trials) * timing.steps, every_s=every_s)
-        backend = batch if self.backend_for(cell.biophysics) == "batch" else neuron
+        points = own_points(cell.biophysics, trials)
+        backend = batch if self.backend_for(cell.biophysics, points) == "batch" else neuron
         responses = backend.run(cell, trials, timing, self.threads, progress)
 
         if not may_diverge:
             self._refuse_diverged(responses, timing)
         return responses
 
-    def backend_for(self, biophysics: Biophysics) -> str:
-        """Return the backend that runs a model: NEURON takes what the kernel cannot."""
-        if self.backend == "batch" and _fits_kernel(biophysics):
+    def backend_for(self, biophysics: Biophysics, points: tuple[str, ...] = ()) -> str:
+        """Return the backend for a model and its own `points`: NEURON takes what the kernel cannot."""
+        if self.backend == "batch" and _fits_kernel(biophysics, points):
             return "batch"
         return "neuron"
 
@@ -104,9 +107,10 @@ class Simulator:
 
 
 @cache
-def _fits_kernel(biophysics: Biophysics) -> bool:
+def _fits_kernel(biophysics: Biophysics, points: tuple[str, ...]) -> bool:
     try:
-        load_kernel(biophysics)
+        load_kernel(biophysics, points)
+        check_model(biophysics, points)
     except Unsupported as reason:
         print(reason, file=sys.stderr)
         return False

@@ -73,6 +73,16 @@ def own_points(biophysics: Biophysics, trials: Iterable[Trial]) -> tuple[str, ..
     return tuple(name for name, path in files.items() if name in used and not is_packaged(path))
 
 
+@cache
+def global_variables(biophysics: Biophysics) -> frozenset[str]:
+    """Return each `mechanism.variable` that the model sets and that is not RANGE."""
+    files = mechanism_files(biophysics)
+    owned = [parameter.sets.split(".") for parameter in biophysics.parameters if parameter.mechanism]
+    return frozenset(
+        f"{name}.{variable}" for name, variable in owned if variable not in range_variables(files[name])
+    )
+
+
 def spine_leak(cell: Cell, segment: int, values: Mapping[str, float]) -> tuple[float, float]:
     """Return the conductance (S/cm2) and reversal potential (mV) that a spine takes from its segment."""
     region = cell.segments.region[segment]

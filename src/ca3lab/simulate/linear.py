@@ -13,7 +13,6 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import REGIONS
 from ca3lab.model.trial import Head, Hold, SpineShape
 from ca3lab.simulate.batch.tree import AREA_UNITS, AXIAL_UNITS, build_tree
 from ca3lab.simulate.checks import check_segment
@@ -192,7 +191,7 @@ def _loads(
 
 def _axial_us(cell: Cell, values: Mapping[str, float]) -> np.ndarray:
     """Return the conductance from each node to its parent."""
-    parameters = [cell.biophysics.in_region(region)["Ra"] for region in REGIONS]
+    parameters = [cell.biophysics.in_region(region)["Ra"] for region in cell.biophysics.regions]
     resistivity = np.array([parameter.of(values) for parameter in parameters])
     edges = _tree(cell).edges
     return edges["conductance"] / resistivity[edges["region"]]
@@ -230,10 +229,8 @@ class _Cable:
 
 def _per_segment(cell: Cell, values: Mapping[str, float], variable: str) -> np.ndarray:
     column = np.empty(len(cell.segments))
-    for region in REGIONS:
-        scale, offset = cell.profile(variable, region)
-        parameter = cell.biophysics.in_region(region)[variable]
-        column[cell.segments.region == region] = parameter.of(values) * scale + offset
+    for region in cell.biophysics.regions:
+        column[cell.segments.region == region] = cell.values(variable, region, values)
     return column
 
 

@@ -15,6 +15,7 @@ from ca3lab.simulate.batch.kernel import Kernel, load_kernel
 from ca3lab.simulate.batch.playback import Playback
 from ca3lab.simulate.batch.tree import build_tree
 from ca3lab.simulate.checks import check_synapse_name, check_trials, unknown_parameter
+from ca3lab.simulate.library import own_points
 
 #: Nothing is fast at rest, and the steady state does not depend on the step.
 REST_STEP_MS = 1.0
@@ -40,7 +41,7 @@ def run(
         A response per trial, in their order.
     """
     check_trials(cell, trials, timing)
-    kernel = load_kernel(cell.biophysics)
+    kernel = load_kernel(cell.biophysics, own_points(cell.biophysics, trials))
     _check_synapses(kernel, trials)
 
     responses: list[Response] = []

@@ -6,7 +6,7 @@ struct Node { V u, diagonal, rhs; };
 struct Edge { int32_t parent, region; float conductance, gain; };  // conductance for unit resistivity
 
 struct Region {
-  int64_t count;
+  int64_t count, parameter_stride;  // the stride is 0 where all segments share their parameters
   const int32_t* node;
   const float *area, *charging_area, *profile;
   const V *parameter, *capacitance;

@@ -8,9 +8,9 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import REGIONS
 from ca3lab.model.trial import Head, Site, Spine, Synapse, Trial
 from ca3lab.simulate.batch import structs
+from ca3lab.simulate.batch.fields import RegionFields
 from ca3lab.simulate.batch.kernel import Kernel
 from ca3lab.simulate.batch.structs import aligned, aligned_copy
 from ca3lab.simulate.batch.tables import ORIGIN_MV
@@ -74,8 +74,8 @@ class Block:
 
     def _struct(self) -> ctypes.Structure:
         tree = self._tree
-        resistivity = np.array([self._parameter(region, "Ra") for region in REGIONS])
-        regions = [self._region(region) for region in REGIONS]
+        resistivity = np.array([self._parameter(region, "Ra") for region in self._cell.biophysics.regions])
+        regions = [self._region(region) for region in self._cell.biophysics.regions]
         points = [self._points(name) for name in self.kernel.layout["points"]]
         return structs.Block(
             nodes=len(tree.edges),
@@ -118,30 +118,22 @@ class Block:
         self._states += [fast, slow]
 
         area = self._cell.segments.area_um2[members] * AREA_UNITS
-        capacitance_scale = self._profiles(region, ["cm"])[:, 0, 0]
         capacitance = np.array(self._parameter(region, "cm")) * _CAPACITANCE_UNITS
-        parameters = np.array([self._parameter(region, name) for name in layout["fields"]])
+        fields = RegionFields(self._cell, region, members, self._lanes)
+        capacitance_scale = fields.profile("cm")[:, 0]
+        parameters, profiles = fields.arrays(layout["fields"])
         return structs.Region(
             count=count,
+            parameter_stride=len(layout["fields"]) if len(parameters) > 1 else 0,
             node=self._pin(self._tree.node_of_segment[members], np.int32),
             area=self._pin(area),
             charging_area=self._pin(area * capacitance_scale),
-            profile=self._pin(self._profiles(region, layout["fields"])),
+            profile=self._pin(profiles),
             parameter=self._pin(parameters),
             capacitance=self._pin(capacitance),
             fast=fast.ctypes.data,
             slow=slow.ctypes.data,
         )
-
-    def _profiles(self, region: str, variables: Sequence[str]) -> np.ndarray:
-        """Return a scale and an offset by member and variable."""
-        members = self._tree.members[region]
-        profiles = np.empty((len(members), len(variables), 2))
-        for index, variable in enumerate(variables):
-            profiles[:, index] = self._cell.profile(variable, region).T
-        # The cell's are in the order of the segments, and the members in that of the nodes.
-        ranks = np.argsort(np.argsort(members))
-        return profiles[ranks]
 
     def _node_count(self, spines: int) -> int:
         return len(self._tree.edges) + _NODES_PER_SPINE * spines
@@ -181,7 +173,7 @@ class Block:
             cure = f"It has: {', '.join(layout['recordable']) or 'none'}."
             raise Ca3labError(f"site {site} has no current `{mechanism}`", cure)
         (member,) = np.flatnonzero(self._tree.members[region] == site)
-        return REGIONS.index(region), int(member), layout["currents"].index(mechanism)
+        return self._cell.biophysics.regions.index(region), int(member), layout["currents"].index(mechanism)
 
     def _spine_array(self) -> np.ndarray:
         spines = np.ones((self._spines, _SPINE_VECTORS, self.kernel.lanes), np.float32)

@@ -20,6 +20,7 @@ struct Pace {
     if (monotone) return dt * lanes::relaxed(rate * dt);
     return quotient(dt, lanes::fmax(1.0f - rate * (0.5f * dt), rate * (dt * (-1 / MOST_SHARE))));
   }
+  INLINE float implicitness() const { return monotone ? 1.0f : 0.29289322f; }  // of coupled states
   static constexpr float MOST_SHARE = 1.7f;
 };
 

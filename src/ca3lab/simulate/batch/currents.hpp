@@ -2,12 +2,22 @@
 #pragma once
 #include "block.hpp"
 #include "clock.hpp"
+#include "roots.hpp"
 
-template <class M> INLINE Fields fields(const Region& r, int64_t k) { return {r.parameter, r.profile + 2 * M::fields * k}; }
+template <class M> INLINE Fields fields(const Region& r, int64_t k) {
+  return {r.parameter + r.parameter_stride * k, r.profile + 2 * M::fields * k};
+}
 template <class M> INLINE V* fast_states(const Region& r, int64_t k) { return r.fast + (M::fast_states + 2) * k; }
 
 template <class M> void start_membrane(const Region r) {
-  for (int64_t k = 0; k < r.count; ++k) M::start(fast_states<M>(r, k), r.slow + M::slow_states * k, fields<M>(r, k));
+  for (int64_t k = 0; k < r.count; ++k)
+    for (int l = 0; l < W; ++l) {
+      double x[M::fast_states + 1] = {}, y[M::slow_states + 1] = {}, field[M::fields + 1];
+      for (int f = 0; f < M::fields; ++f) field[f] = fields<M>(r, k)[f][l];
+      M::start(x, y, field);
+      for (int s = 0; s < M::fast_states; ++s) fast_states<M>(r, k)[s][l] = x[s];
+      for (int s = 0; s < M::slow_states; ++s) r.slow[M::slow_states * k + s][l] = y[s];
+    }
 }
 
 // Places are found for several segments ahead of their use, which keeps the look-ups from waiting.
@@ -52,7 +62,13 @@ template <class M> float membrane_current(const Region& r, Table table, V u, int
 }
 
 template <class P> void start_points(const Points& p) {
-  for (int64_t k = 0; k < p.count; ++k) P::start(p.state + P::states * k, p.parameter + P::fields * k);
+  for (int64_t k = 0; k < p.count; ++k)
+    for (int l = 0; l < W; ++l) {
+      double x[P::states + 1] = {}, field[P::fields + 1];
+      for (int f = 0; f < P::fields; ++f) field[f] = p.parameter[P::fields * k + f][l];
+      P::start(x, field);
+      for (int s = 0; s < P::states; ++s) p.state[P::states * k + s][l] = x[s];
+    }
 }
 
 template <class P> void receive(const Points& p, const Event& e) {

@@ -60,11 +60,48 @@ INLINE V relaxed(V z) {
   return quotient(top, 1.0f - z * top);
 }
 
-// Functions of more than the voltage cannot be tabulated, and go lane by lane.
+// Functions of more than the voltage cannot be tabulated. These are good to a few units in the last place.
+constexpr float LN2_HIGH = 0.693359375f, LN2_LOW = -2.12194440e-4f;  // the first is exact in few bits
+constexpr int32_t MANTISSA_BITS = 23;
+
+INLINE V floor(V x) {
+  const V truncated = __builtin_convertvector(__builtin_convertvector(x, Index), V);
+  return fabs(x) < float(1 << MANTISSA_BITS) ? (truncated > x ? truncated - 1.0f : truncated) : x;
+}
+
+INLINE V exp(V given) {  // saturates where it is still safe to multiply and to invert
+  const V x = fmax(splat(-75.0f), fmin(splat(75.0f), given));
+  const Index twos = __builtin_convertvector(x * 1.44269504f + 128.5f, Index) - 128;
+  const V whole = __builtin_convertvector(twos, V), r = (x - whole * LN2_HIGH) - whole * LN2_LOW;
+  const V series = 0.5f + r * (1.0f / 6 + r * (1.0f / 24 + r * (1.0f / 120 + r * (1.0f / 720))));
+  return (1.0f + r * (1.0f + r * series)) * (V)((twos + 127) << MANTISSA_BITS);
+}
+
+INLINE V log(V x) {  // x = 2^twos m, with m within a factor of sqrt(2) of 1
+  const Index twos = ((Index)x - (Index)splat(0.70710678f)) >> MANTISSA_BITS;
+  const V m = (V)((Index)x - (twos << MANTISSA_BITS)), s = quotient(m - 1.0f, m + 1.0f), s2 = s * s;
+  const V series = s * (2.0f + s2 * (2.0f / 3 + s2 * (2.0f / 5 + s2 * (2.0f / 7))));
+  return x >= 0 ? __builtin_convertvector(twos, V) * 0.69314718f + series : splat(NAN);
+}
+
+INLINE V pow(V x, V y) {
+  const V size = exp(y * log(fabs(x))), half = 0.5f * y;
+  const V of_negative = floor(y) != y ? splat(NAN) : floor(half) == half ? size : -size;
+  return x < 0 ? of_negative : (x == 0) & (y > 0) ? V{} : size;
+}
+
+INLINE V exprelr(V x) {  // x / (exp(x) - 1)
+  const V x2 = x * x, series = 1.0f - 0.5f * x + x2 * (1.0f / 12 + x2 * (-1.0f / 720 + x2 * (1.0f / 30240)));
+  return x2 < 0.25f ? series : quotient(x, exp(x) - 1.0f);
+}
+
+INLINE V cosh(V x) { const V e = exp(x); return 0.5f * (e + inverse(e)); }
+INLINE V sinh(V x) { return 0.5f * x * (inverse(exprelr(x)) + inverse(exprelr(-x))); }
+INLINE V tanh(V x) { return quotient(x, x + exprelr(2.0f * x)); }
+
 #define BY_LANE(name) \
   inline V name(V x) { for (int l = 0; l < W; ++l) x[l] = std::name(x[l]); return x; }
-BY_LANE(exp) BY_LANE(log) BY_LANE(tanh) BY_LANE(cosh) BY_LANE(sinh)
-inline V pow(V x, V y) { for (int l = 0; l < W; ++l) x[l] = std::pow(x[l], y[l]); return x; }
+BY_LANE(sqrt) BY_LANE(sin) BY_LANE(cos) BY_LANE(atan)
 }  // namespace lanes
 
 // A mechanism's variable in one segment: each lane's parameter, scaled and shifted by distance.

@@ -67,7 +67,8 @@ class Playback:
 
     def _take_first_sample(self) -> None:
         block = ctypes.byref(self._block.struct)
-        self._kernel.library.observe(block, self._kernel.table.ctypes.data, self._samples.ctypes.data)
+        table, samples = (ctypes.c_void_p(array.ctypes.data) for array in (self._kernel.table, self._samples))
+        self._kernel.library.observe(block, table, samples)
 
     def _traces(self, lane: int) -> np.ndarray:
         probes = self._block.trials[lane].probes

@@ -25,6 +25,7 @@ class Region(ctypes.Structure):
 
     _fields_ = (
         ("count", c_int64),
+        ("parameter_stride", c_int64),
         ("node", c_void_p),
         ("area", c_void_p),
         ("charging_area", c_void_p),

@@ -14,6 +14,8 @@ Functions = Callable[[float], np.ndarray]
 
 #: With this many lanes, one register holds a coefficient for as many intervals.
 _WINDOW = 16
+#: A steep exponential would overflow single precision at the table's ends.
+_LARGEST = 1e30
 
 
 def table_for(lanes: int, intervals: int, functions: Functions, degrees: Sequence[int]) -> np.ndarray:
@@ -38,7 +40,7 @@ def _coefficients(
     interval_mv = RANGE_MV / intervals
     voltages = LOWEST_MV + interval_mv * (np.arange(intervals)[:, None] + fractions)
     values = np.array([functions(voltage) for voltage in voltages.flat])
-    values = values.reshape(intervals, nodes, -1)
+    values = np.clip(values, -_LARGEST, _LARGEST).reshape(intervals, nodes, -1)
 
     root_weights = np.sqrt(weights)
     basis = np.vander(fractions, powers, increasing=True) * root_weights[:, None]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import REGIONS
+from ca3lab.model.morphology import ALL_REGIONS
 from ca3lab.simulate.batch.structs import EDGE
 
 #: From 1 / (Ohm cm / um) to uS.
@@ -41,7 +41,7 @@ def build_tree(cell: Cell) -> Tree:
         edges=edges[order],
         node_of_segment=node_of_segment,
         junctions=position[~has_membrane],
-        members={region: by_node[regions == region] for region in REGIONS},
+        members={region: by_node[regions == region] for region in ALL_REGIONS},
     )
 
 
@@ -103,6 +103,6 @@ class _Wiring:
         return self._junctions[branch, fraction]
 
     def _add_node(self, parent: int, branch: int, resistance_per_um: float, gain: float) -> int:
-        region = REGIONS.index(self._branches[branch].region)
+        region = ALL_REGIONS.index(self._branches[branch].region)
         self.edges.append(_Edge(parent, region, AXIAL_UNITS / resistance_per_um, gain))
         return len(self.edges) - 1

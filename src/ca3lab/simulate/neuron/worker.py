@@ -22,7 +22,7 @@ from ca3lab.model.trial import (
     Timing,
     Trial,
 )
-from ca3lab.simulate.checks import check_synapse_name, global_varies, unknown_parameter
+from ca3lab.simulate.checks import check_synapse_name, unknown_parameter
 from ca3lab.simulate.library import spine_leak
 
 CVODE_TOLERANCE = 1e-4
@@ -284,8 +284,6 @@ def _set_variable(segments: list[Any], parameter: Parameter, values: np.ndarray)
     elif parameter.is_ion:
         return  # no mechanism of the region has that ion
     elif hasattr(h, name):
-        if np.ptp(values):
-            raise global_varies(parameter)
         set_global(name, values[0])
     else:
         problem = f"`{parameter.sets}` is not a RANGE or GLOBAL parameter of its mechanism"

@@ -1,13 +1,14 @@
 """Symbolic expressions as C++, with the functions of voltage alone moved into tables."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ca3lab.simulate.batch.tables import ORIGIN_MV
-from ca3lab.simulate.batch.translate.equations import CHOOSE, VOLTAGE
+from ca3lab.simulate.batch.translate.equations import VOLTAGE
+from ca3lab.simulate.batch.translate.functions import CHOOSE, LARGEST_WHOLE_POWER, as_float, derivative
+from ca3lab.simulate.batch.translate.poles import without_poles
 
 #: Methods of the kernel's `Pace`.
 SHARE = sp.Function("share", real=True)
@@ -19,7 +20,8 @@ Assignment = tuple[str, sp.Expr]
 
 _SLOPE_STEP_MV = 0.01
 _DOUBLE_DIGITS = 17
-_NOT_IN_MATH: dict[str, Callable[..., float]] = {"fmin": min, "fmax": max}
+#: Leaves room for a few more factors in single precision.
+_LARGEST_FLOAT = 1e30
 
 
 class Tables:
@@ -31,17 +33,20 @@ class Tables:
 
     def tabulated(self, expression: sp.Expr) -> sp.Expr:
         """Replace the largest parts that depend on voltage alone, polynomials aside, by table symbols."""
+        return without_poles(self._tabulated(expression))
+
+    def _tabulated(self, expression: sp.Expr) -> sp.Expr:
         if VOLTAGE not in expression.free_symbols or expression.is_Atom:
             return folded(expression)
         if expression.free_symbols <= {VOLTAGE}:
             return self._entry(folded(expression))
         if not (expression.is_Add or expression.is_Mul):
-            return expression.func(*map(self.tabulated, expression.args))
+            return expression.func(*map(self._tabulated, expression.args))
 
         of_voltage = [part for part in expression.args if part.free_symbols <= {VOLTAGE}]
         others = [part for part in expression.args if part not in of_voltage]
-        looked_up = self.tabulated(expression.func(*of_voltage))
-        return expression.func(looked_up, *map(self.tabulated, others))
+        looked_up = self._tabulated(expression.func(*of_voltage))
+        return expression.func(looked_up, *map(self._tabulated, others))
 
     def whole(self, function: sp.Expr) -> sp.Expr:
         """Return the table symbol of a function of voltage that nothing else will use."""
@@ -54,10 +59,10 @@ class Tables:
 
     def slope(self, expression: sp.Expr) -> sp.Expr:
         """Return the derivative by voltage of an expression that `tabulated` returned."""
-        total = sp.diff(expression, VOLTAGE)
+        total = derivative(expression, VOLTAGE)
         for function, symbol in list(self.symbols.items()):
             if symbol in expression.free_symbols:
-                total += sp.diff(expression, symbol) * self._entry(_central_difference(function))
+                total += derivative(expression, symbol) * self._entry(_central_difference(function))
         return total
 
     def _entry(self, function: sp.Expr, share: bool = True) -> sp.Expr:
@@ -84,28 +89,13 @@ def _central_difference(function: sp.Expr) -> sp.Expr:
 
 
 def folded(expression: sp.Expr) -> sp.Expr:
-    """Work out the functions of constants."""
+    """Work out the powers and quotients of constants. The functions fold themselves."""
     if expression.is_Atom:
         return expression
-    arguments = [folded(argument) for argument in expression.args]
-
-    if expression.func == CHOOSE:
-        left, right, if_less, otherwise = arguments
-        if left.is_number and right.is_number:
-            return if_less if left < right else otherwise
-    elif isinstance(expression, AppliedUndef) and all(map(_is_finite_number, arguments)):
-        name = expression.func.__name__
-        function = _NOT_IN_MATH.get(name) or getattr(math, name)
-        return sp.Float(function(*map(float, arguments)), _DOUBLE_DIGITS)
-
-    result = expression.func(*arguments)
+    result = expression.func(*map(folded, expression.args))
     if result.is_number and not result.is_Atom:
         return result.evalf(_DOUBLE_DIGITS)
     return result
-
-
-def _is_finite_number(expression: sp.Expr) -> bool:
-    return bool(expression.is_number and expression.is_finite)
 
 
 def statements(assignments: Sequence[Assignment], vector: bool = True) -> list[str]:
@@ -133,11 +123,10 @@ def _definition(name: str, value: sp.Expr, vector: bool) -> str:
 
 def _code(expression: sp.Expr, vector: bool) -> str:
     if expression.is_number and not expression.has(SHARE, SPAN):
-        literal = repr(float(expression))
-        return f"{literal}f" if vector else literal
+        return _literal(as_float(expression), vector)
     if expression.is_Symbol:
         return str(expression.name)
-    if expression.is_Pow and expression.exp.is_Integer:
+    if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= LARGEST_WHOLE_POWER:
         return _whole_power(_code(expression.base, vector), int(expression.exp))
 
     arguments = [_code(argument, vector) for argument in expression.args]
@@ -147,6 +136,14 @@ def _code(expression: sp.Expr, vector: bool) -> str:
         return f"({' * '.join(arguments)})"
     name = "pow" if expression.is_Pow else expression.func.__name__
     return _vector_call(name, arguments) if vector else _scalar_call(name, arguments)
+
+
+def _literal(value: float, vector: bool) -> str:
+    if math.isnan(value):
+        return "NAN"
+    if vector:
+        return f"{min(max(value, -_LARGEST_FLOAT), _LARGEST_FLOAT)!r}f"
+    return repr(value).replace("inf", "HUGE_VAL")
 
 
 def _whole_power(base: str, exponent: int) -> str:
@@ -161,6 +158,6 @@ def _vector_call(name: str, arguments: list[str]) -> str:
 
 
 def _scalar_call(name: str, arguments: list[str]) -> str:
-    if name == CHOOSE.name:
+    if name == CHOOSE.__name__:
         return "({} < {} ? {} : {})".format(*arguments)
     return f"std::{name}({', '.join(arguments)})"

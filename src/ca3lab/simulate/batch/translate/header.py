@@ -42,7 +42,7 @@ class Header:
         """Return the file, given the type of each region's membrane and of each point process."""
         lines = [
             *self._structs,
-            _function("void tabulate(double v, double* out)", self._tabulation),
+            function("void tabulate(double v, double* out)", self._tabulation),
             _list_macro("MEMBRANES", membranes),
             _list_macro("POINTS", points),
         ]
@@ -51,10 +51,11 @@ class Header:
 
 def method(signature: str, body: Iterable[str]) -> str:
     """Return a method of a generated type."""
-    return _function(f"static INLINE {signature}", body)
+    return function(f"static INLINE {signature}", body)
 
 
-def _function(signature: str, body: Iterable[str]) -> str:
+def function(signature: str, body: Iterable[str]) -> str:
+    """Return the definition of a function."""
     indented = [f"  {line}" for line in body]
     return "\n".join([f"{signature} {{", *indented, "}"])
 

@@ -4,18 +4,19 @@ from typing import Any
 
 import sympy as sp
 
-from ca3lab.model.biophysics import Biophysics
 from ca3lab.simulate.batch.translate import schemes
-from ca3lab.simulate.batch.translate.equations import VOLTAGE, WEIGHT, Mechanism
+from ca3lab.simulate.batch.translate.equations import GEOMETRY, VOLTAGE, WEIGHT, Mechanism
 from ca3lab.simulate.batch.translate.expressions import Tables, folded, shifted_statements, statements
+from ca3lab.simulate.batch.translate.functions import EXP, symbols_in
 from ca3lab.simulate.batch.translate.groups import Group
-from ca3lab.simulate.batch.translate.header import LOOKUP_ARGUMENTS, Header, method
+from ca3lab.simulate.batch.translate.header import LOOKUP_ARGUMENTS, Header, function, method
+from ca3lab.simulate.batch.translate.ions import Conditions, Ions
+from ca3lab.simulate.batch.translate.starts import start
 from ca3lab.simulate.library import Unsupported
 
 _DT = sp.Symbol("dt", real=True)
 #: How long before the states' own time an event arrived.
 _LATE = sp.Symbol("late")
-_EXP = sp.Function("exp", real=True)
 
 
 def point_type(name: str) -> str:
@@ -23,16 +24,13 @@ def point_type(name: str) -> str:
     return f"Point_{name}"
 
 
-def write_point(header: Header, biophysics: Biophysics, mechanism: Mechanism) -> dict[str, Any]:
+def write_point(header: Header, conditions: Conditions, mechanism: Mechanism) -> dict[str, Any]:
     """Add a point process's type to the header, and return the layout of its arrays."""
-    for state in mechanism.states:
-        if any(VOLTAGE in part.free_symbols for part in (state.source, state.rate, state.jump)):
-            raise Unsupported("a point process whose states depend on voltage", mechanism.path)
-
+    _check(mechanism)
     group = Group([mechanism], constants={}, fields=list(mechanism.parameters.values()))
     members = [
         f"static constexpr int states = {group.size}, fields = {len(group.fields)};",
-        _start(group, biophysics),
+        _start(group, conditions),
         _advance(group),
         _conduct(header, group),
         _receive(group),
@@ -41,9 +39,19 @@ def write_point(header: Header, biophysics: Biophysics, mechanism: Mechanism) ->
     return {"states": group.size, "defaults": mechanism.defaults, "receives": mechanism.receives}
 
 
-def _start(group: Group, biophysics: Biophysics) -> str:
-    body = group.load_fields() + schemes.start(group, "x", biophysics)
-    return method("void start(V* x, const V* field)", body)
+def _check(mechanism: Mechanism) -> None:
+    for state in mechanism.states:
+        if any(VOLTAGE in symbols_in(part) for part in (state.source, state.rate, state.jump)):
+            raise Unsupported("a point process whose states depend on voltage", mechanism.path)
+    if mechanism.systems or any(state.limit is not None for state in mechanism.states):
+        raise Unsupported("a point process with coupled, nonlinear or clipped states", mechanism.path)
+    if any(symbols_in(one) & {*GEOMETRY.values()} for one in mechanism.starting() + mechanism.running()):
+        raise Unsupported("`diam` or `area` in a point process", mechanism.path)
+
+
+def _start(group: Group, conditions: Conditions) -> str:
+    body = start({"x": group}, Ions([], conditions, own={}), conditions.initial_mv)
+    return function("static void start(double* x, const double* field)", body)
 
 
 def _advance(group: Group) -> str:
@@ -65,7 +73,7 @@ def _receive(group: Group) -> str:
     """Write the method that takes one lane's event in, with the decay since its exact time."""
     jumps = []
     for index, state in enumerate(group.states):
-        remaining = folded(state.jump * _EXP(state.rate * _LATE))
+        remaining = folded(state.jump * EXP(state.rate * _LATE))
         jumps.append((f"x[{index}]", state.symbol + remaining))
 
     body = [

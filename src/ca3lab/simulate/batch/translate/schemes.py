@@ -1,57 +1,37 @@
-"""The numerical scheme: how a group's states start and advance, and how its current is linearised.
+"""The numerical scheme: how a group's states advance, and how its current is linearised.
 
 Gates are staggered half a step against the voltage, and concentrations stay level with it, so
 the scheme is of second order. The slow mechanisms follow the same scheme with a longer step.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import sympy as sp
 
-from ca3lab.model.biophysics import Biophysics
-from ca3lab.simulate.batch.translate.equations import VOLTAGE, State, ion_symbol
+from ca3lab.simulate.batch.translate.equations import VOLTAGE, State
 from ca3lab.simulate.batch.translate.expressions import (
     SHARE,
     SHIFTED_VOLTAGE,
     SPAN,
     Tables,
     shifted_statements,
-    statements,
 )
 from ca3lab.simulate.batch.translate.groups import Group
+from ca3lab.simulate.batch.translate.systems import system_step
 
-#: The time since the pools were last advanced.
+#: The time since the pools were last advanced, and the gates' step.
 _SINCE = sp.Symbol("pace.since", real=True)
+_GATE_STEP = sp.Symbol("pace.dt", real=True)
 #: (exp(x) - 1) / x.
 _RELAXED = sp.Function("relaxed", real=True)
 
 
-def start(group: Group, array: str, biophysics: Biophysics, pools: Iterable[State] = ()) -> list[str]:
-    """Return C++ that gives the states their initial values, which may depend on those of `pools`."""
-    at_start = {VOLTAGE: sp.Float(biophysics.initial_mv)}
-    at_start |= {pool.symbol: pool.initial for pool in pools}
-    at_start |= {ion_symbol(name): sp.S.Zero for name in group.fluxes}
-    ions = {ion_symbol(name): sp.Float(value) for name, value in biophysics.ions}
-
-    assignments = []
-    for index, state in enumerate(group.states):
-        initial = state.initial.xreplace(at_start).xreplace(ions)
-        assignments.append((f"{array}[{index}]", group.fixed(initial)))
-    return statements(assignments)
-
-
 def advance(group: Group, tables: Tables) -> list[str]:
     """Return C++ that advances pools to now and gates to half a step ahead, then guesses the pools there."""
-    lines = []
-    for name in group.fluxes:
-        intercept, slope = group.flux_places(name)
-        lines.append(f"const V {name} = {intercept} + {slope} * u;")
-
-    gates = [state for state in group.states if state not in group.pools]
-    pool_steps = [(pool.symbol.name, relaxed(pool, group, tables, _SINCE)) for pool in group.pools]
-    gate_steps = [(gate.symbol.name, _gated(gate, group, tables)) for gate in gates]
-    lines += shifted_statements(pool_steps)
-    lines += shifted_statements(gate_steps)
+    gates = [state for state in group.states if group.is_moving(state) and state not in group.pools]
+    lines = group.load_fluxes()
+    lines += _steps(group.pools, group, tables, _SINCE)
+    lines += _steps(gates, group, tables, _GATE_STEP)
 
     for index, state in enumerate(group.states):
         name = state.symbol.name
@@ -59,8 +39,32 @@ def advance(group: Group, tables: Tables) -> list[str]:
         if state in group.pools:
             extrapolate = f"{name} += pace.ahead * ({name} - was);"
             lines.append(f"{{ const V was = x[{index}]; {store} {extrapolate} }}")
-        else:
+        elif state in gates:
             lines.append(store)
+    return lines + _limits(group.pools, group, tables)
+
+
+def _steps(states: Sequence[State], group: Group, tables: Tables, step: sp.Symbol) -> list[str]:
+    """Return C++ that advances all of a group's pools, or all of its gates."""
+    single = []
+    for state in states:
+        if state.source != 0 or state.rate != 0:
+            advanced = relaxed(state, group, tables, step) if step == _SINCE else _gated(state, group, tables)
+            single.append((state.symbol.name, advanced))
+    lines = shifted_statements(single)
+
+    symbols = {state.symbol for state in states}
+    for system in group.systems:
+        if symbols.issuperset(system.symbols):
+            lines += system_step(system, lambda part: tables.tabulated(group.fixed(part)), step)
+    return lines + _limits(states, group, tables)
+
+
+def _limits(states: Sequence[State], group: Group, tables: Tables) -> list[str]:
+    lines = []
+    for state in states:
+        if state.limit is not None:
+            lines += shifted_statements([(state.symbol.name, tables.tabulated(group.fixed(state.limit)))])
     return lines
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ca3lab.errors import Ca3labError
-from ca3lab.mechanisms import source_of, without_comments
+from ca3lab.nmodl_text import code_of, origin_of, source_of
 from ca3lab.simulate.library import Unsupported
+from ca3lab.simulate.nocmodl import vet
 
 os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
 from neuron import nmodl
@@ -16,26 +16,25 @@ from neuron import nmodl
 #: A node of the parser's tree. Its classes are compiled, and have no type stubs.
 Node = Any
 
+#: These act wherever they stand. Any other construct is refused only if it is reached.
 _REFUSED_WORDS = (
     "AFTER",
     "BBCOREPOINTER",
     "BEFORE",
+    "CONSTRUCTOR",
     "DISCRETE",
     "ELECTRODE_CURRENT",
+    "EXTERNAL",
     "FUNCTION_TABLE",
-    "INCLUDE",
-    "KINETIC",
-    "LINEAR",
-    "NONLINEAR",
     "POINTER",
     "RANDOM",
-    "VERBATIM",
     "WATCH",
-    "WHILE",
-    "while",
 )
 _REFUSED = rf"\b({'|'.join(_REFUSED_WORDS)})\b"
 _WRAPPERS = ("ExpressionStatement", "WrappedExpression", "ParenExpression", "DiffEqExpression")
+#: Enough of a VERBATIM block to tell it from the others.
+_VERBATIM_WORDS = 3
+_IDLE_C = re.compile(r"(?s:/\*.*?\*/)|//.*|#\s*include\s*<.*>|[\s;]")
 
 
 class ModFile:
@@ -43,31 +42,52 @@ class ModFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        source = source_of(path)
-        self._code = without_comments(source)
+        vet(path)
+        self._code = code_of(path)
         refused = re.search(_REFUSED, self._code)
         if refused:
-            raise Unsupported(refused[0], path, self._line_of(refused))
-        self._tree = _parse(source, path)
+            raise self._refusal(refused[0], refused)
+
+        self._tree = self._parse()
+        for block in self.blocks("Verbatim"):
+            if c_of(block):
+                raise self.unsupported("VERBATIM with C in it", block)
 
     def blocks(self, *kinds: str) -> list[Node]:
         """Return the blocks of these kinds, such as `InitialBlock`, in the file's order."""
         return [block for block in self._tree.blocks if block.get_node_type_name() in kinds]
 
     def unsupported(self, construct: str, node: Node) -> Unsupported:
-        """Return the error for a construct at a node.
+        """Return the error for a construct at a node, or at a name.
 
         NEURON's parser does not give Python its line numbers, so the node's text is looked for.
         """
-        first_line = text_of(node).splitlines()[0]
-        tokens = re.findall(r"\w+|\S", first_line)
+        text = node if isinstance(node, str) else text_of(node)
+        first_lines = text.split()[:_VERBATIM_WORDS] if text.startswith("VERBATIM") else text.splitlines()[:1]
+        tokens = re.findall(r"[A-Za-z_]\w*|\S", " ".join(first_lines))
         pattern = r"\s*".join(map(_token_pattern, tokens))
-        match = re.search(pattern, self._code)
-        line = self._line_of(match) if match else None
-        return Unsupported(construct, self.path, line)
+        match = re.search(pattern, self._code) or re.search(_token_pattern(tokens[0]), self._code)
+        return self._refusal(construct, match)
 
-    def _line_of(self, match: re.Match[str]) -> int:
-        return self._code.count("\n", 0, match.start()) + 1
+    def _refusal(self, construct: str, match: re.Match[str] | None) -> Unsupported:
+        if match is None:
+            return Unsupported(construct, self.path)
+        line = origin_of(self.path, self._code.count("\n", 0, match.start()) + 1)
+        return Unsupported(construct, line.path, line.number)
+
+    def _parse(self) -> Node:
+        """NEURON has two parsers, and the one that compiles files has accepted this."""
+        try:
+            return nmodl.NmodlDriver().parse_string(source_of(self.path) + "\n")
+        except RuntimeError as error:
+            location = re.search(r"Location : (\d+)", str(error))
+            line = origin_of(self.path, int(location[1]) if location else 1)
+            raise Unsupported("this way of writing", line.path, line.number) from error
+
+
+def c_of(verbatim: Node) -> str:
+    """Return what a VERBATIM block does, without comments, standard headers, semicolons and spaces."""
+    return _IDLE_C.sub("", verbatim.statement.eval())
 
 
 def text_of(node: Node) -> str:
@@ -85,17 +105,6 @@ def unwrapped(node: Node) -> Node:
     while node.get_node_type_name() in _WRAPPERS:
         node = node.expression
     return node
-
-
-def _parse(source: str, path: Path) -> Node:
-    try:
-        return nmodl.NmodlDriver().parse_string(source)
-    except RuntimeError as error:
-        message = str(error)
-        problem = message.split(" [Location")[0].splitlines()[0]
-        location = re.search(r"Location : (\d+)", message)
-        place = f"line {location[1]}" if location else None
-        raise Ca3labError(problem, "Correct the NMODL.", path, place) from error
 
 
 def _token_pattern(token: str) -> str:
