@@ -1,6 +1,7 @@
 """How far each file's translation is from NEURON. A file is compared once, and the result is cached."""
 
 import math
+import sys
 import tempfile
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
@@ -95,14 +96,13 @@ def compare(subjects: Sequence[Subject], bath: Bath) -> list[Difference | Ca3lab
     ]
     outcomes = _compare_afresh(new, bath) if new else {}
 
-    results: list[Difference | Ca3labError] = []
     for subject, name in zip(subjects, names, strict=True):
         outcome = outcomes.get(subject.name)
-        if not isinstance(outcome, Ca3labError):
-            folder = toolchain.built(name, partial(_keep, outcome))
-            outcome = Difference(**read_json(folder / _RESULT))
-        results.append(outcome)
-    return results
+        if outcome is None:
+            outcomes[subject.name] = Difference(**read_json(build_cache() / name / _RESULT))
+        elif isinstance(outcome, Difference):
+            toolchain.built(name, partial(_keep, outcome))
+    return [outcomes[subject.name] for subject in subjects]
 
 
 def _typical_values(parameters: Sequence[Parameter]) -> dict[str, float]:
@@ -143,21 +143,28 @@ def _compare_afresh(subjects: Sequence[Subject], bath: Bath) -> dict[str, Differ
                 outcomes[subject.name] = error
         if len(outcomes) == len(subjects):
             return outcomes
+        print("Comparing NMODL files with NEURON. This is done once for each.", file=sys.stderr)
         recorded = bench.record()
         library = str(build_files(bench.files))
 
-    for setup, ours in recorded:
-        outcomes[setup.subject.name] = _difference(setup, ours, _on_neuron(library, setup, bath))
+    references = _on_neuron(library, [setup for setup, _ in recorded], bath)
+    for (setup, ours), theirs in zip(recorded, references, strict=True):
+        outcomes[setup.subject.name] = _difference(setup, ours, theirs)
     return outcomes
 
 
-def _on_neuron(library: str, setup: Setup, bath: Bath) -> np.ndarray | float:
-    """Each file has a process of its own, since it may stop NEURON or leave something behind."""
-    with ProcessPoolExecutor(1, initializer=load_mechanisms, initargs=(library,)) as process:
-        try:
-            return process.submit(on_neuron.record, setup, bath.celsius, bath.initial_mv, bath.ions).result()
-        except RuntimeError:
-            return math.nan
+def _on_neuron(library: str, setups: Sequence[Setup], bath: Bath) -> list[np.ndarray | float]:
+    """A file may stop NEURON. It then has no numbers, and the rest go on in a new process."""
+    record = partial(on_neuron.record, celsius=bath.celsius, initial_mv=bath.initial_mv, ions=bath.ions)
+    results: list[np.ndarray | float] = []
+    while len(results) < len(setups):
+        with ProcessPoolExecutor(1, initializer=load_mechanisms, initargs=(library,)) as process:
+            try:
+                for setup in setups[len(results) :]:
+                    results.append(process.submit(record, setup).result())
+            except RuntimeError:
+                results.append(math.nan)
+    return results
 
 
 def _difference(setup: Setup, ours: np.ndarray, theirs: np.ndarray | float) -> Difference:
