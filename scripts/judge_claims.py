@@ -7,7 +7,7 @@ from ca3lab.files import read_result, write_json, write_table
 from ca3lab.pipeline.job import job
 
 with job() as snakemake:
-    study = study_of(snakemake.params.study)
+    study = study_of(snakemake.params.study).as_read()
     settings = snakemake.params.settings
     all_accepted = all(read_result(path)["accepted"].all() for path in snakemake.input.individuals)
     evidence = study.evidence(settings["scale"], all_accepted)

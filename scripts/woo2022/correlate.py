@@ -15,6 +15,7 @@ with job() as snakemake:
         cells = allen.stand_in(snakemake.params.seed)
     table = allen.correlations(cells)
     measures = measure_rows(allen.measures(table))
+    cells = cells.assign(data="published" if files else "stand-in")
     write_tables(
         snakemake, cells=cells, correlations=table, partners=allen.partners(table), measures=measures
     )

@@ -10,4 +10,6 @@ with job() as snakemake:
         origin = snakemake.params.cells[role]
         path = fetch(Source(**origin["source"])) if "source" in origin else origin.get("file")
         shapes[role] = read_shape(path) if path else stand_in(role, snakemake.params.seed)
-    write_shapes(snakemake.output.shapes, with_alterations(shapes, snakemake.params.seed))
+    write_shapes(
+        snakemake.output.shapes, with_alterations(shapes, snakemake.params.seed), snakemake.params.generated
+    )

@@ -39,9 +39,8 @@ def assert_one_message(result, folder, pattern):
     messages = re.findall("ca3lab error: .*", output)
     assert status != 0 and "Traceback" not in output, output
     assert len(messages) == 1 and re.search(pattern, messages[0]), output
-    assert not [
-        path for name in ("results", "cache") for path in (folder / name).rglob("*") if path.is_file()
-    ]
+    left = [path for name in ("results", "cache") for path in (folder / name).rglob("*") if path.is_file()]
+    assert left in ([], [folder / "results" / "inputs.json"])
 
 
 def planned(result):

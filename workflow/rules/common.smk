@@ -7,11 +7,16 @@ import time
 
 from ca3lab.paths import ROOT
 from ca3lab.pipeline import fingerprint, summary, upgrades
-from ca3lab.pipeline.start import announce, preflight
+from ca3lab.pipeline import inputs as input_checks
+from ca3lab.pipeline.start import announce, one_message, preflight
 from ca3lab.readers.protocols import holds_protocols
+from ca3lab.readers.recordings.plan import fetched_name
+from ca3lab.sources import input_plan
+from ca3lab.sources.names import named_source
+from ca3lab.sources.origins import MORPHOLOGY
 
 STARTED = time.time()
-SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config)
+SETTINGS, PLAN, RECORDINGS, EXPRESSION = preflight(config, is_job=not workflow.is_main_process)
 if workflow.is_main_process:
     announce(PLAN)
 ENV = str(ROOT / "envs" / "ca3lab.yaml")
@@ -23,7 +28,6 @@ QUICK_NOTES = (
 # Figures 4-7 show the first population; the fitted one is drawn again in folders named "fitted".
 VIEWS = {"": PLAN.populations[0]} | {f"{name}/": name for name in PLAN.populations[1:]}
 POPULATION = "results/populations/{population}/{cell}.csv"
-MORPHOLOGY = "results/cells/{cell}/morphology.swc"
 SECTIONS_AS_LISTED = SETTINGS["model"].get("sections_as_listed", False)
 SIMULATED = {"morphology": MORPHOLOGY, "mechanisms": "results/mechanisms.json"}
 
@@ -81,6 +85,10 @@ def of_cell(attribute):
 
 def own_morphology(wildcards):
     return PLAN.cells[wildcards.cell].file or []
+
+
+def is_generated(wildcards):
+    return wildcards.cell in PLAN.stand_in_cells
 
 
 def stand_in_statistics(wildcards):
@@ -147,4 +155,18 @@ def by_file_name(entries):
     return named
 
 
+def specimen_recording(wildcards):
+    return vars(named_source(f"allen:{wildcards.specimen}", "nwb"))
+
+
+def fetched_recording(wildcards):
+    return vars(FETCHED_RECORDINGS[wildcards.fetched])
+
+
 RECORDING_ROWS = by_file_name(RECORDINGS.entries)
+with one_message():
+    FETCHED_RECORDINGS = {
+        fetched_name(entry): named_source(entry.file, "nwb")
+        for entry in RECORDINGS.entries
+        if not entry.paths
+    }

@@ -38,6 +38,7 @@ rule get_morphology:
         **measured(150, 1),
     params:
         code=code("get_morphology"),
+        generated=is_generated,
         as_listed=SECTIONS_AS_LISTED,
         origin=of_cell("origin"),
         seed=SETTINGS["seed"],

@@ -21,9 +21,30 @@ rule fetch_allen_recording:
     resources:
         **measured(300, 1),
     params:
-        code=code("fetch_allen_recording"),
+        code=code("fetch_recording"),
+        source=specimen_recording,
     script:
-        "../../scripts/fetch_allen_recording.py"
+        "../../scripts/fetch_recording.py"
+
+
+rule fetch_recording:
+    output:
+        recording="results/recordings/fetched/{fetched}",
+    log:
+        "logs/fetch_recording/{fetched}.log",
+    wildcard_constraints:
+        fetched="|".join(map(re.escape, FETCHED_RECORDINGS)) or "(?!)",
+    priority: 100
+    localrule: True
+    conda:
+        ENV
+    resources:
+        **measured(300, 1),
+    params:
+        code=code("fetch_recording"),
+        source=fetched_recording,
+    script:
+        "../../scripts/fetch_recording.py"
 
 
 rule plot_recording:

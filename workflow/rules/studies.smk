@@ -58,6 +58,10 @@ def asked_companions():
     return [name for name in companions() if {name, "companions"} & set(workflow.dag_settings.targets)]
 
 
+def companion_inputs():
+    return [basis.name for name in asked_companions() for basis in STUDIES[name].bases.values()]
+
+
 def asked_inputs():
     """The inputs that this call's targets rest on."""
     needed = {job.name for job in workflow.dag.jobs}

@@ -1,13 +1,14 @@
 """What the shared rules need to know about a study."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any
 
 from ca3lab.claims.verdicts import Evidence
-from ca3lab.sources import catalogue
-from ca3lab.sources.fetch import Source, wanted
+from ca3lab.sources import catalogue, input_plan
+from ca3lab.sources.cache import Source
+from ca3lab.sources.origins import STAND_IN, stated_origin
 
 _QUICK = "The quick scale's samples are too small for a verdict."
 _UNACCEPTED = "Too few individuals were accepted; the best others stood in."
@@ -51,6 +52,20 @@ class Study:
         """Each input's `name`, its origin as `data`, and its files' `sha256`."""
         return list(self.listed or map(asdict, self.bases.values()))
 
+    def as_read(self) -> "Study":
+        """Return the study with each input marked a stand-in whose `result` file says that it is one."""
+        listed = list(self.listed)
+        bases = dict(self.bases)
+        for index, entry in enumerate(listed):
+            if entry["data"] == STAND_IN or stated_origin(entry.get("result", "")) != STAND_IN:
+                continue
+            listed[index] = entry | {"data": STAND_IN, "sha256": {}}
+            obstacle = f"{entry['result']} is a generated stand-in."
+            for needs, basis in self.bases.items():
+                if basis.name == entry["kind"]:
+                    bases[needs] = replace(basis, data=STAND_IN, obstacle=obstacle)
+        return replace(self, listed=listed, bases=bases)
+
     def evidence(self, scale: str, all_accepted: bool) -> Evidence:
         """Say where each basis came from, and why any cannot test a claim."""
         data = {}
@@ -88,7 +103,7 @@ def public_sources(prefix: str) -> list[Source]:
 
 
 def public_basis(name: str, sources: Sequence[Source], data: str) -> Basis:
-    """Return these files as a basis, or stand-ins if the setting `data` and the network say so."""
-    if wanted(data, *sources):
+    """Return these files as a basis, or stand-ins if the plan of inputs says so."""
+    if input_plan.current().is_real(name, data, sources):
         return Basis(name, "published", sha256={source.url: source.sha256 for source in sources})
     return Basis(name, "stand-in", f"Generated stand-ins took the place of the {name}.")

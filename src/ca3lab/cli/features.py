@@ -19,7 +19,7 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "recording",
         nargs="+",
-        help="an ABF, NWB, text, xlsx or other rig's file; Igor waves or their folder; or allen:SPECIMEN_ID",
+        help="an ABF, NWB, text, xlsx or other rig's file; Igor waves or their folder; or an archive's file",
     )
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument(
@@ -70,12 +70,13 @@ def _settings() -> Any:
 
 def _paths(names: list[str]) -> list[Path]:
     from ca3lab.readers.recordings.igor import with_other_channels
-    from ca3lab.readers.recordings.locate import allen_specimen, locate
-    from ca3lab.sources.allen_recordings import fetch_allen_recording
+    from ca3lab.readers.recordings.locate import is_remote, locate
+    from ca3lab.sources.fetch import fetch
+    from ca3lab.sources.names import named_source
 
     if len(names) == 1:
-        specimen = allen_specimen(names[0])
-        return [fetch_allen_recording(specimen)] if specimen else locate(names[0])
+        source = named_source(names[0], "nwb") if is_remote(names[0]) else None
+        return [fetch(source)] if source else locate(names[0])
     paths = [path for name in names for path in locate(name)]
     if any(path.suffix.lower() != ".ibw" for path in paths):
         raise Ca3labError("only Igor waves combine into one recording", "Give one file at a time.")

@@ -8,7 +8,19 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ca3lab.cli import check, export, features, importing, information, init, morphology, run, score, simulate
+from ca3lab.cli import (
+    check,
+    export,
+    features,
+    fetch,
+    importing,
+    information,
+    init,
+    morphology,
+    run,
+    score,
+    simulate,
+)
 from ca3lab.errors import Ca3labError
 
 
@@ -40,6 +52,17 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ca3lab {version('ca3lab')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's arguments")
-    for command in (init, importing, morphology, check, simulate, score, features, information, export):
+    for command in (
+        init,
+        fetch,
+        importing,
+        morphology,
+        check,
+        simulate,
+        score,
+        features,
+        information,
+        export,
+    ):
         command.register(commands)
     return parser

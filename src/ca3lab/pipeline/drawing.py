@@ -11,6 +11,7 @@ from ca3lab.files import read_result
 from ca3lab.plots import style
 from ca3lab.plots.context import Context, ShownCell
 from ca3lab.readers.loading import shape_from
+from ca3lab.sources.origins import MORPHOLOGY, STAND_IN, stated_origin
 
 _SHOWN = {
     ("published",): "Published individuals, with the authors' settings.",
@@ -23,7 +24,7 @@ def context(snakemake: Any) -> Context:
     given = snakemake.params.context
     paths = snakemake.input.get("morphologies", [])
     cells = []
-    for (name, cell_type, stand_in), path in zip_longest(given["cells"], paths):
+    for (name, cell_type, stand_in), path in zip_longest(_as_read(given["cells"]), paths):
         shape = path and shape_from(path, given["axons"].get(name, "keep"), given["as_listed"])
         cells.append(ShownCell(name, cell_type, stand_in, shape))
     return Context(cells, style.type_colours(given["cell_types"]))
@@ -38,7 +39,7 @@ def save(snakemake: Any, figure: Figure, notes: Sequence[str] = ()) -> None:
     """Write a figure, with what a reader must know about its data."""
     given = snakemake.params.context
     used = read_result(*snakemake.input.populations)
-    notes = [*_stand_in_notes(given["cells"]), *notes, *given["notes"], *_acceptance_notes(used)]
+    notes = [*_stand_in_notes(_as_read(given["cells"])), *notes, *given["notes"], *_acceptance_notes(used)]
     if given["subjects"]:
         title = _SHOWN[tuple(given["populations"])]
         figure.suptitle(title, x=0.995, ha="right", fontsize=6, color="0.35")
@@ -48,6 +49,14 @@ def save(snakemake: Any, figure: Figure, notes: Sequence[str] = ()) -> None:
 def save_named(snakemake: Any, name: str, figure: Figure, notes: Sequence[str]) -> None:
     """Write one of the figures that `study_figures` named among a rule's outputs."""
     style.save(figure, [snakemake.output[f"{name}_{suffix}"] for suffix in ("pdf", "png")], notes)
+
+
+def _as_read(cells: Sequence[Sequence[Any]]) -> list[tuple[str, str, bool]]:
+    """Mark a cell as a stand-in if its file says that it is one, whatever was planned."""
+    return [
+        (name, cell_type, planned or stated_origin(MORPHOLOGY.format(cell=name)) == STAND_IN)
+        for name, cell_type, planned in cells
+    ]
 
 
 def _stand_in_notes(cells: Sequence[Sequence[Any]]) -> list[str]:

@@ -27,6 +27,7 @@ _PLUMBING = {
     "ca3lab.pipeline.job",
     "ca3lab.sources.cache",
     "ca3lab.sources.fetch",
+    "ca3lab.sources.input_plan",
     "ca3lab.sources.transfer",
     "ca3lab.sources.web",
 }

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from ca3lab.errors import Ca3labError
 from ca3lab.files import atomic
 from ca3lab.sources.cache import Source, cached_path, local_copy
 from ca3lab.sources.names import located, server_of
@@ -21,11 +22,21 @@ def fetch(source: Source) -> Path:
         Ca3labError: If the file cannot be had, or is not what it should be.
     """
     target = cached_path(source)
-    copy = local_copy(source) or download(located(source))
+    copy = local_copy(source) or _look_up_and_download(source)
     if copy != target:
         with atomic(target) as scratch:
             shutil.copyfile(copy, scratch)
     return target
+
+
+def _look_up_and_download(source: Source) -> Path:
+    found = located(source)
+    try:
+        return download(found)
+    except Ca3labError as error:
+        if error.file == found.url:  # users know the name that they wrote, not the archive's address
+            error.file = source.url
+        raise
 
 
 def reachable(source: Source) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ca3lab.errors import Ca3labError
 from ca3lab.sources import web
+from ca3lab.sources.transfer import check_limit
 
 BLOCK_BYTES = 1 << 16
 CACHED_BLOCKS = 512
@@ -22,6 +23,7 @@ class RemoteFile(io.RawIOBase):
         self.size = 0
         self._url = url
         self._position = 0
+        self._fetched = 0
         self._version = ""
         self._session = web.Session()
         self._cached_block = lru_cache(CACHED_BLOCKS)(self._block)
@@ -62,6 +64,8 @@ class RemoteFile(io.RawIOBase):
 
     def _fetch(self, start: int, stop: int) -> bytes:
         length = stop - start
+        self._fetched += max(length, 0)
+        check_limit(self._fetched, self._url)
         content = bytearray()
 
         def attempt() -> None:

@@ -26,7 +26,7 @@ def download(source: Source) -> Path:
         return kept
     if not web.may_contact(source.url):
         raise web.forbidden(source.url, f"Unset it, {by_hand(source)}")
-    _check_limit(source.size, source.url)
+    check_limit(source.size, source.url)
 
     target = cached_path(source)
     with locked(target) as is_alone, writing(target):
@@ -36,8 +36,14 @@ def download(source: Source) -> Path:
     return target
 
 
-def _check_limit(size: int, url: str) -> None:
-    limit = web.positive_variable(LIMIT_VARIABLE, _DEFAULT_LIMIT_GB) * GB
+def size_limit() -> float:
+    """Return the most bytes that a download may have."""
+    return web.positive_variable(LIMIT_VARIABLE, _DEFAULT_LIMIT_GB) * GB
+
+
+def check_limit(size: int, url: str) -> None:
+    """Refuse a download of this many bytes if that is too many."""
+    limit = size_limit()
     if size > limit:
         problem = f"has {size_text(size)} or more, and downloads are limited to {size_text(limit)}"
         cure = f"Raise {LIMIT_VARIABLE}. For a quick run, whose limit is lower, `ca3lab fetch` gets it ahead."
@@ -103,7 +109,7 @@ class _Transfer:
         url = self._source.url
         start = answer.start or 0
         size = answer.size or self._source.size
-        _check_limit(size, url)
+        check_limit(size, url)
         self._make_room(size)
         self._announce(size)
 
@@ -117,7 +123,7 @@ class _Transfer:
                 file.write(chunk)
                 progress.advance(len(chunk))
                 if file.tell() > size:
-                    _check_limit(file.tell(), url)
+                    check_limit(file.tell(), url)
             file.flush()
             os.fsync(file.fileno())
 

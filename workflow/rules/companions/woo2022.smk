@@ -36,6 +36,7 @@ rule woo2022_correlate:
     params:
         code=code("woo2022/correlate"),
         sources=WOO.allen,
+        generated=not WOO.allen,
         seed=SETTINGS["seed"],
     script:
         "../../../scripts/woo2022/correlate.py"
@@ -55,6 +56,7 @@ rule woo2022_get_cells:
         **measured(150, 1),
     params:
         code=code("woo2022/get_cells"),
+        generated=WOO.has_stand_in_cells,
         cells=WOO.cells,
         seed=SETTINGS["seed"],
     script:

@@ -12,6 +12,7 @@ rule get_counts:
         "logs/get_counts.log",
     # A fault in a lab's counts should show before any long job starts.
     priority: 100
+    localrule: EXPRESSION.kind == "published"  # compute nodes may have no network
     conda:
         ENV
     resources:
@@ -20,6 +21,8 @@ rule get_counts:
         code=code("linaro2022/get_counts"),
         kind=EXPRESSION.kind,
         source=EXPRESSION.source,
+        downloads=EXPRESSION.downloads,
+        generated=EXPRESSION.stand_in,
     script:
         "../../../scripts/linaro2022/get_counts.py"
 
@@ -101,6 +104,7 @@ rule plot_figureS2:
     input:
         genes=rules.compare_all_genes.output.genes,
         notes=rules.compare_all_genes.output.notes,
+        clusters=rules.cluster_cells.output.clusters,
     output:
         pdf="figures/figureS2.pdf",
         png=report(
@@ -116,7 +120,6 @@ rule plot_figureS2:
         code=code("linaro2022/plot_figureS2"),
         p_value=DIFFERENTIAL["p_value"],
         log2_fold_change=DIFFERENTIAL["log2_fold_change"],
-        stand_in=EXPRESSION.stand_in,
-        notes=EXPRESSION.notes + QUICK_NOTES,
+        notes=QUICK_NOTES,
     script:
         "../../../scripts/linaro2022/plot_figureS2.py"

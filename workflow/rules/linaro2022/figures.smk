@@ -91,8 +91,6 @@ rule plot_figure3:
     params:
         code=code("linaro2022/plot_figure3"),
         context=EVERYONE,
-        stand_in_counts=EXPRESSION.stand_in,
-        notes=EXPRESSION.notes,
     script:
         "../../../scripts/linaro2022/plot_figure3.py"
 

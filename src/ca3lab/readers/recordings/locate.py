@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from ca3lab.errors import Ca3labError
+from ca3lab.model.archive_names import archive_name, require_file
 from ca3lab.readers.recordings.igor import with_other_channels
 
 
@@ -13,6 +14,17 @@ def allen_specimen(text: str) -> int | None:
     """Return the id in `allen:485574832`."""
     match = re.fullmatch(r"allen:\s*(\d+)", text, re.IGNORECASE)
     return int(match[1]) if match else None
+
+
+def is_remote(text: str) -> bool:
+    """Return whether a recording is given by a web address or by its name in an archive."""
+    name = archive_name(text)
+    if name is None:
+        return text.lower().startswith(("http://", "https://"))
+    if name.service == "neuromorpho":
+        raise Ca3labError("is a reconstruction", "Name it in the sheet of cells.", text)
+    require_file(name)
+    return True
 
 
 def locate(text: str, folders: tuple[Path, ...] = (Path(),)) -> list[Path]:

@@ -1,7 +1,9 @@
 """Which recordings a run uses. This runs while the workflow is parsed, so it opens none of them."""
 
 import difflib
+import re
 from dataclasses import dataclass
+from urllib.parse import unquote, urlsplit
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import digest
@@ -11,6 +13,9 @@ from ca3lab.settings import Settings
 
 #: Where the workflow puts a recording from the Allen Cell Types Database.
 ALLEN_FILE = "results/recordings/allen/{specimen}.nwb"
+#: And one from anywhere else.
+FETCHED_FILE = "results/recordings/fetched/{fetched}"
+_LONGEST_NAME = 100
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,16 @@ def entry_files(entry: Entry) -> list[str]:
     """Return the files of a row."""
     if entry.specimen:
         return [ALLEN_FILE.format(specimen=entry.specimen)]
+    if not entry.paths:
+        return [FETCHED_FILE.format(fetched=fetched_name(entry))]
     return [str(path) for path in entry.paths]
+
+
+def fetched_name(entry: Entry) -> str:
+    """Return a safe path for a row's download. It keeps the file's name, by which some formats are known."""
+    path = urlsplit(entry.file).path if "://" in entry.file else entry.file
+    name = re.sub(r"[^A-Za-z0-9_.-]", "_", unquote(path).rpartition("/")[2])
+    return f"{digest(entry.file)}/{name[-_LONGEST_NAME:].lstrip('.') or 'recording'}"
 
 
 def entry_inputs(entry: Entry) -> list[str]:

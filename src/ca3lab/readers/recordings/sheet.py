@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ca3lab.errors import Ca3labError
-from ca3lab.readers.recordings.locate import allen_specimen, locate
+from ca3lab.readers.recordings.locate import allen_specimen, is_remote, locate
 from ca3lab.readers.recordings.overrides import NUMBERS, TEXTS, Overrides, parse_overrides
 from ca3lab.readers.tables import read_table
 
@@ -17,7 +17,7 @@ SPONTANEOUS = "spontaneous"
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the sheet. `file` is as typed; it gives either `paths` or an Allen `specimen`."""
+    """A row of the sheet. `file` is as typed; it gives `paths`, or else is to be fetched."""
 
     line: int
     name: str
@@ -61,7 +61,7 @@ def _entry(line: int, row: pd.Series, sheet: Path) -> Entry:
     file = row["file"]
     specimen = allen_specimen(file)
     try:
-        paths = [] if specimen else locate(file, folders=(sheet.parent, Path()))
+        paths = [] if is_remote(file) else locate(file, folders=(sheet.parent, Path()))
         overrides = parse_overrides(row.to_dict())
     except Ca3labError as error:
         raise Ca3labError(f"`{error.file}`: {error.problem}", error.cure, sheet, place) from error
@@ -101,7 +101,7 @@ def _check_conflicts(entries: list[Entry], unnamed_lines: set[int], sheet: str |
 def _source(entry: Entry) -> tuple[object, ...]:
     """Return what two rows have in common if they read the same channel of the same files."""
     files = [path.resolve() for path in entry.paths]
-    return entry.specimen, *files, entry.overrides.channel
+    return entry.specimen or (not files and entry.file), *files, entry.overrides.channel
 
 
 def _refuse_shared_sweeps(entry: Entry, same_source: list[Entry], sheet: str | Path) -> None:

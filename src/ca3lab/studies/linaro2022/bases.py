@@ -7,6 +7,7 @@ from ca3lab.claims.provenance import Inputs
 from ca3lab.claims.study import Basis
 from ca3lab.files import sha256
 from ca3lab.readers.recordings.plan import RecordingPlan
+from ca3lab.sources.origins import COUNTS, MORPHOLOGY
 from ca3lab.studies.linaro2022.counts_plan import ExpressionPlan
 from ca3lab.studies.linaro2022.plan import Plan
 
@@ -18,11 +19,15 @@ _WHY_STAND_IN = {
 
 
 def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: ExpressionPlan) -> Inputs:
-    """Return each input's kind, its name, its origin (`published`, `own` or `stand-in`) and its files."""
+    """Return each input's kind, its name, its origin (`published`, `own` or `stand-in`) and its files.
+
+    `result` is the file through which it enters the results, if that states its own origin.
+    """
     inputs = []
     for cell in plan.cells.values():
         files = {cell.source.url: cell.source.sha256} if cell.source else _checksums(cell.file)
-        inputs.append(_input("models", f"morphology of {cell.name}", cell.data, files))
+        morphology = _input("models", f"morphology of {cell.name}", cell.data, files)
+        inputs.append(morphology | {"result": MORPHOLOGY.format(cell=cell.name)})
         if cell.individuals:
             files = {source.url: source.sha256 for source in cell.individuals.values()}
             inputs.append(
@@ -35,7 +40,8 @@ def describe_inputs(plan: Plan, recordings: RecordingPlan, expression: Expressio
         *inputs,
         _input("models", "fitting targets", targets_origin, _checksums(plan.targets, "targets")),
         _input("recordings", "recordings", recordings_origin, _checksums(recordings.sheet)),
-        _input("counts", "read counts", expression.kind, dict.fromkeys(expression.files, "")),
+        _input("counts", "read counts", expression.kind, dict.fromkeys(expression.files, ""))
+        | {"result": COUNTS},
     ]
 
 

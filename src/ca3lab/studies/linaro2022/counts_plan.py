@@ -1,14 +1,17 @@
 """Which read counts a run uses. This is decided while the workflow is planned, so it imports little."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import Ca3labError
 from ca3lab.settings import Settings
-from ca3lab.sources.allen_locations import available
+from ca3lab.sources import input_plan
+from ca3lab.sources.allen_locations import available, extract_source
+from ca3lab.sources.origins import COUNTS, stated_origin
 
 TEN_X_PATTERNS = ("*.mtx", "*.mtx.gz", "*.tsv", "*.tsv.gz")
+_CLUSTERS = "results/tables/figure3_clusters.csv"
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,17 @@ class ExpressionPlan:
     @property
     def notes(self) -> list[str]:
         """What a figure that shows these counts must say."""
-        return ["Read counts are a generated stand-in with two planted clusters."] if self.stand_in else []
+        return counts_notes(self.stand_in)
+
+    @property
+    def downloads(self) -> list[dict[str, Any]]:
+        """What is fetched for these counts, as a rule's parameter."""
+        return [asdict(extract_source(self.source))] if self.kind == "published" else []
+
+
+def counts_notes(stand_in: bool) -> list[str]:
+    """Return what a figure must say about the counts that it shows."""
+    return ["Read counts are a generated stand-in with two planted clusters."] if stand_in else []
 
 
 def plan_expression(settings: Settings) -> ExpressionPlan:
@@ -39,10 +52,15 @@ def plan_expression(settings: Settings) -> ExpressionPlan:
         cure = "Name the counts too, or remove `labels` and `layer`."
         raise Ca3labError("is empty", cure, "config", "key `expression.own.counts`")
 
-    # Under `published` nothing is probed: only a target that needs the counts may fail for want of them.
-    data = expression["data"] or settings["data"]
-    if data == "published" or (data == "auto" and available(expression["allen"])):
-        return ExpressionPlan("published", expression["allen"])
+    allen = expression["allen"]
+    if input_plan.current().is_real(
+        "read counts",
+        expression["data"] or settings["data"],
+        [extract_source(allen)],
+        has_real_result=lambda: "published" in map(stated_origin, (COUNTS, _CLUSTERS)),
+        is_within_reach=lambda: available(allen),
+    ):
+        return ExpressionPlan("published", allen)
 
     panel_genes = set().union(*expression["panel_genes"].values())
     source = {**expression["stand_in"], "named": sorted(panel_genes), "seed": settings["seed"]}

@@ -16,9 +16,10 @@ from ca3lab.readers.cells import CellEntry, read_cells
 from ca3lab.readers.protocols import holds_protocols, read_target_set
 from ca3lab.readers.targets import read_targets
 from ca3lab.settings import Settings, load_settings
-from ca3lab.sources import catalogue
-from ca3lab.sources.fetch import Source, wanted
+from ca3lab.sources import catalogue, input_plan
+from ca3lab.sources.cache import Source
 from ca3lab.sources.names import named_source
+from ca3lab.sources.origins import MORPHOLOGY, stated_origin
 from ca3lab.studies.linaro2022.deposit import DEPOSIT_NAMES, deposited_model, deposits, individual_sources
 
 #: Names that are this much alike are taken for one.
@@ -87,9 +88,14 @@ class Plan:
         return "results/recordings/targets.csv" if is_recorded else self.targets
 
 
+def cells_sheet(settings: Settings) -> Path:
+    """Return the user's sheet of cells, or else the paper's."""
+    return Path(settings["cells"] or ROOT / "config" / "cells.csv").expanduser()
+
+
 def make_plan(settings: Settings, recorded_types: tuple[str, ...]) -> Plan:
     """Check the sheet of cells, the targets and the model, and find out what can be fetched."""
-    sheet = Path(settings["cells"] or ROOT / "config" / "cells.csv").expanduser()
+    sheet = cells_sheet(settings)
     targets = Path(settings["targets"] or ROOT / "data" / "targets.csv").expanduser()
     biophysics = Biophysics.from_settings(settings["model"])
     entries = read_cells(sheet)
@@ -157,11 +163,17 @@ def _plan_cell(entry: CellEntry, sheet: Path, data: str, biophysics: Biophysics)
 
 def _deposited(cell: PlannedCell, entry: CellEntry, data: str, biophysics: Biophysics) -> PlannedCell:
     source = catalogue.sources()[entry.morphology]
-    if not wanted(data, source):
+    inputs = input_plan.current()
+    shape = MORPHOLOGY.format(cell=cell.name)
+    if not inputs.is_real(
+        f"morphology of {cell.name}", data, [source], lambda: stated_origin(shape) == "real"
+    ):
         return replace(cell, data="stand-in", like=deposits()[entry.morphology]["cell_type"])
     individuals = individual_sources(entry.morphology)
     they_apply = set(biophysics.names) == set(DEPOSIT_NAMES) and not _has_other_axon(entry)
-    if not (they_apply and wanted(data, *individuals.values())):
+    name = f"{len(individuals)} individuals of {cell.name}"
+    population = Path(f"results/populations/published/{cell.name}.csv")
+    if not (they_apply and inputs.is_real(name, data, list(individuals.values()), population.exists)):
         individuals = {}
     return replace(cell, data="published", source=source, individuals=individuals)
 

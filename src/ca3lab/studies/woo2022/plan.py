@@ -36,6 +36,11 @@ class WooPlan:
         """The user's own inputs."""
         return [cell["file"] for cell in self.cells.values() if "file" in cell]
 
+    @property
+    def has_stand_in_cells(self) -> bool:
+        """Whether any cell is generated."""
+        return any(self.bases[name].data == "stand-in" for name in ("cells", "CA3"))
+
     def notes(self, *needs: str) -> list[str]:
         """Return what a figure that rests on these bases must say."""
         return [self.bases[name].obstacle for name in needs if self.bases[name].obstacle]

@@ -12,6 +12,7 @@ from ca3lab.files import read_json, write_json
 from ca3lab.model import reshaping
 from ca3lab.model.morphology import Branch, Morphology
 from ca3lab.readers.morphology import hoc, read_morphology
+from ca3lab.sources.origins import STAND_IN
 from ca3lab.sources.standin_cells import generate_cell
 from ca3lab.studies.woo2022.membrane import segment_count
 
@@ -108,9 +109,12 @@ def place_at(shape: Morphology, distance_um: float, role: str) -> tuple[int, flo
     raise Ca3labError(problem, "Move it closer.", "config", "key `woo2022.information`")
 
 
-def write_shapes(path: str | Path, shapes: Mapping[str, Morphology]) -> None:
-    """Write branches as JSON, since SWC cannot hold where each hangs on a soma of several."""
-    content = {}
+def write_shapes(path: str | Path, shapes: Mapping[str, Morphology], generated: bool = False) -> None:
+    """Write branches as JSON, since SWC cannot hold where each hangs on a soma of several.
+
+    The file says so if any cell is `generated`.
+    """
+    content: dict[str, object] = {STAND_IN: True} if generated else {}
     for name, shape in shapes.items():
         content[name] = [_record(branch) for branch in shape.branches]
     write_json(path, content)
@@ -120,7 +124,8 @@ def read_shapes(path: str | Path) -> dict[str, Morphology]:
     """Read what `write_shapes` wrote."""
     shapes = {}
     for name, records in read_json(path).items():
-        shapes[name] = Morphology(tuple(map(_branch, records)))
+        if name != STAND_IN:
+            shapes[name] = Morphology(tuple(map(_branch, records)))
     return shapes
 
 
