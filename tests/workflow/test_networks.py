@@ -184,7 +184,7 @@ def test_slurm_jobs_without_a_network_keep_to_the_plan(folder, server):
     snakemake = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "figures/figureS2.pdf"]
     profile = ["--profile", ROOT / "profiles/slurm", "--max-threads", "1", "--retries", "0"]
     done = subprocess.run(
-        [*cluster, *snakemake, "results/subjects/published/DH070213C3.json", *profile],
+        [*cluster, *snakemake, "results/published/DH070213C3/subjects.csv", *profile],
         cwd=folder,
         env=os.environ | {"TASK_PROLOG": str(prologue)},
         capture_output=True,

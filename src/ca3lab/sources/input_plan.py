@@ -24,7 +24,7 @@ _HANDOVER_VARIABLE = "CA3LAB_PLAN"
 #: Each study's record of the inputs behind its verdicts. 67f8e02 wrote these too, but no plan.
 _VERDICT_RECORDS = Path("results/claims")
 
-ASKED = "the setting `data`"
+_ASKED = "the setting `data`"
 OFFLINE = "offline"
 _WITHIN_REACH = "at hand or online"
 _KEPT = "this folder has had it"
@@ -75,16 +75,20 @@ class InputPlan:
 
         if name not in self.had_real and has_real_result():
             self.had_real.add(name)
+        files = {source.path: source.url for source in sources}
+        is_within_reach = is_within_reach or (lambda: not out_of_reach(sources, self._online))
         if data == "builtin":
-            origin, reason = ("stand-in", ASKED)
-        elif is_within_reach() if is_within_reach else not out_of_reach(sources, self._online):
-            origin, reason = ("published", _WITHIN_REACH)
-        elif data == "published" or name in self.had_real:
-            origin, reason = ("published", ASKED if data == "published" else _KEPT)
+            decision = Decision("stand-in", _ASKED, files)
+        elif is_within_reach():
+            decision = Decision("published", _WITHIN_REACH, files)
+        elif data == "published":
+            decision = Decision("published", _ASKED, files)
+        elif name in self.had_real:
+            decision = Decision("published", _KEPT, files)
         else:
-            origin, reason = ("stand-in", OFFLINE)
-        self.decisions[name] = Decision(origin, reason, {source.path: source.url for source in sources})
-        return origin == "published"
+            decision = Decision("stand-in", OFFLINE, files)
+        self.decisions[name] = decision
+        return decision.data == "published"
 
     def hand_over(self) -> None:
         """Write the plan for this run's jobs, which inherit the variable that names it."""
