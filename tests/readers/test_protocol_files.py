@@ -85,6 +85,10 @@ def test_format_1_keeps_its_meaning(tmp_path, encoding):
     assert read(tmp_path, TEXT.replace("\n", "\r\n"), encoding=encoding) == MEANING
 
 
+def test_pasted_spaces_are_spaces(tmp_path):
+    assert read(tmp_path, TEXT.replace(" ", "\N{NO-BREAK SPACE}")) == MEANING
+
+
 def test_json_may_be_indented_by_tabs(tmp_path):
     content = yaml.load(TEXT, yaml.BaseLoader)
     assert read(tmp_path, json.dumps(content, indent="\t"), "protocols.JSON") == MEANING
@@ -140,6 +144,10 @@ def test_what_is_written_is_read(tmp_path_factory, name, number, suffix):
         ("mean: 5, ", "", 17, "`mean` is missing"),
         ("site: dend, thr", "site: dnd, thr", 18, "Did you mean `dend`"),
         ("[100, 600]", "[100, 601]", 18, "ends at 600"),
+        ("[100, 600]", "[0.1, 0.15]", 18, "Times are in ms"),
+        ("Spikecount,", "time_constant, window_ms: [100, 102],", 17, "only 2 ms"),
+        ("duration_ms: 400", "duration_ms: 0.04", 17, "longer `window_ms`"),
+        ("amplitude_pA: 250", "amplitude_pA: 1e300", 14, "smaller than"),
         ("[100, 600]", "[600, 100]", 18, "later end"),
         ("ignore_first_ISI", "ignore_first_isi", 19, "Did you mean `ignore_first_ISI`"),
         ("interp_step: 0.025", "interp_step: 0", 19, "from 0.001 to 1"),

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ca3lab.analysis.ephys.plain_efel import INTERPOLATION_MS
 from ca3lab.experiments.currents import CurrentFinder, held_by
 from ca3lab.experiments.steps import StepProtocol, Values
 from ca3lab.model.cell import Cell
-from ca3lab.model.protocols import Protocol, Stimulus, TargetSet
+from ca3lab.model.protocols import INTERPOLATION_MS, Protocol, Stimulus, TargetSet
 from ca3lab.model.stimuli import Ramp, Step
-from ca3lab.model.trial import Injection, Probe, Timing, Trial
+from ca3lab.model.trial import Injection, Probe, Response, Timing, Trial
 from ca3lab.simulate.interface import Simulator
 
 #: Bounds the traces that are in memory at once.
@@ -66,11 +65,7 @@ def run_protocols(
             sweeps = []
             for trial, holding_pa, rheobase_pa in zip(plan, *currents.of(protocol), strict=True):
                 response = next(responses) if trial else None
-                is_whole = response and not response.diverged and np.isfinite(response.traces).all()
-                traces = (
-                    zip(protocol.site_names, response.traces, strict=True) if response and is_whole else ()
-                )
-                sweeps.append(Sweep(time_ms, dict(traces), holding_pa, rheobase_pa))
+                sweeps.append(Sweep(time_ms, _by_site(protocol, response), holding_pa, rheobase_pa))
             yield protocol, sweeps
 
 
@@ -125,7 +120,7 @@ def _by_timing(protocols: Sequence[Protocol], timing: Timing, individuals: int) 
 
 def _timing_of(protocol: Protocol, timing: Timing) -> Timing:
     """Sample where eFEL will. If that is between steps, keep them all, or a peak is blunted twice."""
-    intervals_ms = {float(one.settings.get("interp_step", INTERPOLATION_MS)) for one in protocol.targets}
+    intervals_ms = {target.interval_ms for target in protocol.targets}
     steps = [interval_ms / timing.dt_ms for interval_ms in intervals_ms or {INTERPOLATION_MS}]
     whole = [round(count) if math.isclose(count, round(count)) else 1 for count in steps]
     return replace(timing, duration_ms=protocol.duration_ms, sample_ms=math.gcd(*whole) * timing.dt_ms)
@@ -147,6 +142,12 @@ def _trials(
         injections = [Injection(segments[one.site], _waveform(one, rheobase_pa)) for one in protocol.stimuli]
         trials.append(Trial(values, tuple(injections), probes, holds=held_by(holding_pa)))
     return trials
+
+
+def _by_site(protocol: Protocol, response: Response | None) -> dict[str, np.ndarray]:
+    if response is None or response.diverged or not np.isfinite(response.traces).all():
+        return {}
+    return dict(zip(protocol.site_names, response.traces, strict=True))
 
 
 def _waveform(stimulus: Stimulus, rheobase_pa: float) -> Step | Ramp:

@@ -18,6 +18,13 @@ RHEOBASE_FEATURE = "rheobase_pA"
 SEARCHED_FEATURES = (HOLDING_FEATURE, RHEOBASE_FEATURE)
 #: A hundred times the usual sweep. A generation's traces must fit in memory.
 LONGEST_MS = 300_000.0
+#: eFEL resamples each trace at this interval, unless a target's `interp_step` says otherwise.
+INTERPOLATION_MS = 0.1
+#: In a window. With under 25, eFEL's `time_constant` crashes the process.
+_FEWEST_SAMPLES = 3
+_FEWEST_FOR_TIME_CONSTANT = 30
+#: Far beyond any current, voltage or time, and far within single precision.
+_LARGEST = 1e12
 #: Times are often sums of rounded numbers.
 _SLACK_MS = 1e-6
 
@@ -112,6 +119,12 @@ class Target:
                 problem = f"`window_ms` runs from {start_ms:g} to {stop_ms:g}"
                 raise Ca3labError(problem, "Give its start, from 0, and then a later end.")
 
+    @property
+    def interval_ms(self) -> float:
+        """How far apart the samples are that eFEL measures."""
+        interval_ms = self.settings.get("interp_step")
+        return float(interval_ms) if isinstance(interval_ms, int | float) else INTERPOLATION_MS
+
 
 @dataclass(frozen=True)
 class Protocol:
@@ -160,15 +173,26 @@ class Protocol:
             cure = suggestion(part.site, names, "Add it to the protocol's `sites`, or choose from")
             raise Ca3labError(f"`{self.name}` has no site `{part.site}`", cure)
 
-        ends = f"`{self.name}` ends at {self.duration_ms:g} ms"
-        if isinstance(part, Stimulus):
-            if part.start_ms >= self.duration_ms:
-                problem = f"a stimulus starts at {part.start_ms:g} ms, but {ends}"
-                raise Ca3labError(problem, "Start it earlier, or raise the protocol's `duration_ms`.")
-        elif part.window_ms and part.window_ms[1] > self.duration_ms + _SLACK_MS:
-            problem = f"a window lasts until {part.window_ms[1]:g} ms, but {ends}"
+        if isinstance(part, Target):
+            self._check_target(part)
+        elif part.start_ms >= self.duration_ms:
+            problem = f"a stimulus starts at {part.start_ms:g} ms, but {self._ends}"
+            raise Ca3labError(problem, "Start it earlier, or raise the protocol's `duration_ms`.")
+
+    @property
+    def _ends(self) -> str:
+        return f"`{self.name}` ends at {self.duration_ms:g} ms"
+
+    def _check_target(self, target: Target) -> None:
+        start_ms, stop_ms = self.window_of(target)
+        if stop_ms > self.duration_ms + _SLACK_MS:
+            problem = f"a window lasts until {stop_ms:g} ms, but {self._ends}"
             raise Ca3labError(problem, "End it earlier, or raise the protocol's `duration_ms`.")
-        elif part.feature == HOLDING_FEATURE and self.holding_mv is None:
+        samples = _FEWEST_FOR_TIME_CONSTANT if target.feature == "time_constant" else _FEWEST_SAMPLES
+        if stop_ms - start_ms < samples * target.interval_ms - _SLACK_MS:
+            problem = f"`{target.feature}` has only {stop_ms - start_ms:g} ms to be measured in"
+            raise Ca3labError(problem, "Give it a longer `window_ms`. Times are in ms.")
+        if target.feature == HOLDING_FEATURE and self.holding_mv is None:
             problem = f"`{HOLDING_FEATURE}` is the same for every individual in `{self.name}`"
             raise Ca3labError(problem, "Give the protocol a `holding_mV`, or remove the target.")
 
@@ -277,8 +301,8 @@ def step_name(step_pa: float, step_ms: float) -> str:
 
 
 def _check_finite(what: str, value: float) -> None:
-    if not math.isfinite(value):
-        raise Ca3labError(f"{what} is {value:g}", "Give a finite number.")
+    if not abs(value) < _LARGEST:
+        raise Ca3labError(f"{what} is {value:g}", f"Give a number that is smaller than {_LARGEST:g}.")
 
 
 def _check_at_least_zero(name: str, value: float) -> None:
@@ -287,8 +311,8 @@ def _check_at_least_zero(name: str, value: float) -> None:
 
 
 def _check_above_zero(name: str, value: float) -> None:
-    if not 0 < value < math.inf:
-        raise Ca3labError(f"`{name}` is {value:g}", "Give a finite number above 0.")
+    if not 0 < value < _LARGEST:
+        raise Ca3labError(f"`{name}` is {value:g}", f"Give a number above 0 and below {_LARGEST:g}.")
 
 
 def _check_length(name: str, value_ms: float) -> None:

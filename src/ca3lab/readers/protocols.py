@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import MISSING, Field, fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
@@ -117,7 +117,8 @@ class _Reader:
         with self._at(node):
             bare = Protocol(**given)
         stimuli = tuple(self._stimulus(entry, bare) for entry in stimulus_nodes)
-        targets = tuple(self._target(entry, bare) for entry in target_nodes)
+        stimulated = replace(bare, stimuli=stimuli)
+        targets = tuple(self._target(entry, stimulated) for entry in target_nodes)
         with self._at(node):
             return Protocol(**given, stimuli=stimuli, targets=targets)
 

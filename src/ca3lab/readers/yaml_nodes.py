@@ -110,6 +110,7 @@ class Document:
 
 
 def _composed(text: str, path: str | Path) -> yaml.Node:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     if text.lstrip().startswith("{"):  # JSON may be indented by tabs, and YAML may not
         text = text.replace("\t", " ")
     try:

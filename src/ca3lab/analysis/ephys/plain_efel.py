@@ -15,15 +15,13 @@ from ca3lab.analysis.ephys.features import EFEL_STATE, is_feature
 from ca3lab.errors import Ca3labError, suggestion
 
 Setting = bool | float | str
-#: eFEL resamples each trace at this interval, unless `interp_step` says otherwise.
-INTERPOLATION_MS = 0.1
 _FINEST_INTERPOLATION_MS = 0.001
 #: These read a recorded current, so a voltage alone would always lack them.
 _OF_CURRENT = frozenset({"current", "current_base", "steady_state_current_stimend", "impedance"})
 #: Settings that eFEL reads, though it has no default for them.
 _WITHOUT_DEFAULT = {"stimulus_current": 0.0}
 _MODES = ("mean", "median")
-_LARGEST_COUNT = 10**6
+_LARGEST_COUNT = 10_000
 _EFEL_LOG = logging.getLogger("efel")
 
 
