@@ -1,14 +1,18 @@
 """What a run prints by default."""
 
 import io
+import logging
 import time
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 import run_workflow
+from snakemake.logging import LogEvent, logger
 
 from ca3lab.files import write_table
 from ca3lab.pipeline import summary
+from ca3lab.pipeline.console import Console
 from ca3lab.pipeline.display import Display
 from ca3lab.progress import ERASE_LINE, Progress
 
@@ -35,6 +39,25 @@ def test_a_failure_names_the_job_and_the_cure_once(tmp_path):
     status, output = run(tmp_path, "junk")
     assert status != 0 and output.count("Failed: get_morphology a. Its log is logs/") == 1, output
     assert output.count("ca3lab error: a.swc, line 1") == 1 and "CalledProcessError" not in output
+
+
+@pytest.mark.parametrize(
+    ("message", "fields", "is_shown"),
+    [
+        ("RuleException:\nCalledProcessError: returned non-zero exit status 1.", {}, False),
+        ("RuleException:\nCalledProcessError: returned non-zero exit status 137.", {}, True),
+        ("Error", {"event": LogEvent.JOB_ERROR, "jobid": 1, "rule_msg": None}, False),
+        ("Error", {"event": LogEvent.JOB_ERROR, "jobid": 1, "rule_msg": "SLURM status is TIMEOUT"}, True),
+        ("Something that Snakemake has never said before", {}, True),
+    ],
+)
+def test_a_cause_that_the_jobs_log_may_lack_is_shown(monkeypatch, message, fields, is_shown):
+    terminal = logging.StreamHandler()
+    terminal.name = "DefaultStreamHandler"
+    monkeypatch.setattr(logger, "handlers", [terminal])
+    monkeypatch.delenv("CA3LAB_CONSOLE", raising=False)
+    Console().attach(SimpleNamespace(is_main_process=True, output_settings=None))
+    assert bool(terminal.filter(logging.makeLogRecord({"msg": message, **fields}))) == is_shown
 
 
 def test_the_line_has_the_steps_and_each_jobs_share(tmp_path, monkeypatch):

@@ -23,7 +23,6 @@ _ROUTINE_EVENTS = {
     "job_info",
     "job_started",
     "job_finished",
-    "job_error",
     "progress",
 }
 _ROUTINE_STARTS = (
@@ -35,7 +34,6 @@ _ROUTINE_STARTS = (
     "Select jobs to execute",
     "Shutting down, this might take",
     "Exiting because a job execution failed",
-    "RuleException:\nCalledProcessError",  # a script's exit status; the display names the job and its log
     "Complete log(s):",
     "Elapsed time:",
 )
@@ -78,10 +76,20 @@ class Console(logging.Filter):
             return True
         event = str(getattr(record, "event", ""))
         _follow(self._display, event, vars(record))
-        if event in _ROUTINE_EVENTS or record.getMessage().startswith(_ROUTINE_STARTS):
+        if _is_routine(event, record):
             return False
         self._display.erase()
         return True
+
+
+def _is_routine(event: str, record: logging.LogRecord) -> bool:
+    """The display names a failed job and its log. Only a cause that the log may lack is news."""
+    if event == "job_error":
+        return not getattr(record, "rule_msg", None)  # such as a cluster's limit of time
+    message = record.getMessage()
+    if message.startswith("RuleException:\nCalledProcessError"):
+        return "non-zero exit status 1." in message  # and not killed for want of memory, say
+    return event in _ROUTINE_EVENTS or message.startswith(_ROUTINE_STARTS)
 
 
 def _follow(display: Display, event: str, fields: dict[str, Any]) -> None:

@@ -68,6 +68,8 @@ def job() -> Iterator[Any]:
         except OSError:
             print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
         sys.exit(1)
+    except KeyboardInterrupt:  # Snakemake says that the user stopped the run
+        sys.exit(1)
     with suppress(OSError):
         print(_usage(), file=log)
 
