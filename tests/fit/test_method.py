@@ -8,6 +8,7 @@ from fit import method
 
 from ca3lab.fit import scoring
 from ca3lab.fit.identity import METHOD_VERSION
+from ca3lab.simulate import toolchain
 
 ADVICE = (
     "The method of fitting has changed. If that is meant, raise METHOD_VERSION in ca3lab/fit/identity.py, "
@@ -18,6 +19,13 @@ ADVICE = (
 @pytest.fixture
 def recorded():
     return json.loads((method.RECORDS / f"{METHOD_VERSION}.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def tables_as_recorded(monkeypatch):
+    """With AVX-512 the kernel has other tables of the rates, which move some scores by 0.04 s.d."""
+    if "__AVX512F__" in toolchain.target_features(*toolchain.compiler(), toolchain.target_flag()):
+        monkeypatch.setenv("CA3LAB_ARCH", "haswell")
 
 
 def largest_change_sd(recorded):

@@ -1,6 +1,5 @@
 """Finding the NMODL files of a model, and checking the model's names against them."""
 
-import logging
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
@@ -12,8 +11,6 @@ from ca3lab.mechanisms import (
     BUILT_IN,
     available,
     check_declared_once,
-    ion_variables,
-    ions_used,
     is_packaged,
     range_variables,
 )
@@ -21,9 +18,8 @@ from ca3lab.model.biophysics import Biophysics, DistanceRule, Parameter
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Trial
 from ca3lab.nmodl_text import code_of
+from ca3lab.simulate.ion_checks import check_ions
 
-#: Every model inherits these from the default settings, whether or not it needs them.
-_DEFAULT_IONS = ("ena", "ek", "cao", "cai")
 #: The passive mechanisms that a spine inherits, with their conductances when no parameter sets one.
 _LEAKS = {"leak": 0.0, "pas": 1e-3}
 _LEAK_MV = -70.0
@@ -49,7 +45,7 @@ def mechanism_files(biophysics: Biophysics) -> dict[str, Path]:
     _check_built_in(inserted)
     _check_globals(biophysics, inserted)
     _check_lists(biophysics, [name for name, (kind, _) in mechanisms.items() if kind == "SUFFIX"])
-    _check_ions(biophysics, inserted.values(), [path for _, path in mechanisms.values()])
+    check_ions(biophysics, inserted, [path for _, path in mechanisms.values()])
     return dict(sorted((files | inserted).items()))
 
 
@@ -168,46 +164,3 @@ def _check_lists(biophysics: Biophysics, known: list[str]) -> None:
             if name not in known:
                 cure = suggestion(name, known, "Remove it, or use one of")
                 raise Ca3labError(f"no NMODL file has SUFFIX {name}", cure, "config", f"key `model.{key}`")
-
-
-def _check_ions(biophysics: Biophysics, own_files: Collection[Path], all_files: Collection[Path]) -> None:
-    added = [name for name, _ in biophysics.ions if name not in _DEFAULT_IONS]
-    if not added:
-        return
-
-    known = _ion_names(all_files)
-    used = _used_ion_names(own_files)
-    for name in added:
-        place = f"key `model.ions.{name}`"
-        if name not in known:
-            problem = "is not the reversal potential or a concentration of any mechanism's ion"
-            raise Ca3labError(problem, suggestion(name, known), "config", place)
-        if name not in used:
-            _warn_once(f"config, {place}: no mechanism of the model reads it, so it has no effect.")
-
-
-def _ion_names(files: Collection[Path]) -> list[str]:
-    names = set()
-    for path in files:
-        for ion in ions_used(path):
-            names |= {f"e{ion}", f"{ion}i", f"{ion}o"}
-    return sorted(names)
-
-
-def _used_ion_names(files: Collection[Path]) -> set[str]:
-    names = set()
-    for path in files:
-        names |= ion_variables(path, "READ") | ion_variables(path, "WRITE")
-
-    # NEURON takes a reversal potential from both concentrations as soon as a mechanism uses either.
-    for name in list(names):
-        ion = name.removeprefix("e")
-        concentrations = {f"{ion}i", f"{ion}o"}
-        if name != ion and concentrations & names:
-            names |= concentrations
-    return names
-
-
-@cache
-def _warn_once(message: str) -> None:
-    logging.getLogger("ca3lab").warning("%s", message)

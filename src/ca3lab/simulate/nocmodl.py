@@ -51,6 +51,11 @@ def check_declared(path: Path) -> None:
             raise _error(f"`{name}` is not declared", cure, path, number)
 
 
+def suits_cvode(path: Path) -> bool:
+    """Return whether NEURON can run a file with a variable step, as it cannot one that SOLVEs a PROCEDURE."""
+    return "cannot be used with CVODE" not in _translate(source_of(path)).cpp
+
+
 def unit_factors(path: Path) -> dict[str, float]:
     """Return the constants of a file, among them such as `FARADAY = (faraday) (coulomb)`."""
     constants = _CONSTANT.findall(_translate(source_of(path)).cpp)

@@ -18,7 +18,7 @@ struct Spine {  // its neck and head are nodes after the tree's
   V to_parent, to_head, neck_capacitance, head_capacitance, neck_leak, head_leak, reversal;
 };
 
-struct Points { int64_t count; const Index* node; const V* parameter; V* state; };
+struct Points { int64_t count; const Index* node; const V *to_soma, *parameter; V* state; };
 struct Event { int32_t tick, kind, slot, lane; float weight, late; };  // kind < 0 only cuts a stride short
 struct Probe { Index node, region, member, current; };  // current < 0 records the voltage
 

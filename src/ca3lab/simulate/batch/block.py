@@ -76,7 +76,9 @@ class Block:
         tree = self._tree
         resistivity = np.array([self._parameter(region, "Ra") for region in self._cell.biophysics.regions])
         regions = [self._region(region) for region in self._cell.biophysics.regions]
-        points = [self._points(name) for name in self.kernel.layout["points"]]
+        spines = self._spine_array()
+        to_soma_us = self._to_soma_us(resistivity, spines)
+        points = [self._points(name, to_soma_us) for name in self.kernel.layout["points"]]
         return structs.Block(
             nodes=len(tree.edges),
             junctions=len(tree.junctions),
@@ -88,7 +90,7 @@ class Block:
             junction=tree.junctions.ctypes.data,
             conductivity=self._pin(1 / resistivity),
             region=self._pin_structs(structs.Region, regions),
-            spine=self._pin(self._spine_array()),
+            spine=self._pin(spines),
             points=self._pin_structs(structs.Points, points),
             injected=self._pin(self._injected_nodes(), np.int32),
             probe=self._pin(self._probe_array(), np.int32),
@@ -187,7 +189,19 @@ class Block:
                 spines[slot, 1:, lane] = _spine_constants(self._cell, trial.values, spine)
         return spines
 
-    def _points(self, mechanism: str) -> ctypes.Structure:
+    def _to_soma_us(self, resistivity: np.ndarray, spines: np.ndarray) -> np.ndarray:
+        """Return the conductance of the path from each node to the soma, by node and lane."""
+        regions, lanes = resistivity.shape
+        paths_mohm = np.zeros((self._spare_node + 1, lanes))
+        paths_mohm[: len(self._tree.edges)] = self._tree.paths[:, :regions] @ resistivity
+
+        parents, to_parent_us, to_head_us = np.moveaxis(spines[:, :3], 1, 0)
+        bases_mohm = np.take_along_axis(paths_mohm, parents.view(np.int32), axis=0)
+        heads = slice(self._node(Head(0)), self._spare_node, _NODES_PER_SPINE)
+        paths_mohm[heads] = bases_mohm + 1 / to_parent_us + 1 / to_head_us
+        return 1 / np.where(paths_mohm > 0, paths_mohm, np.inf)
+
+    def _points(self, mechanism: str, to_soma_us: np.ndarray) -> ctypes.Structure:
         layout = self.kernel.layout["points"][mechanism]
         defaults = layout["defaults"]
         points_by_lane = [_points_of(trial, mechanism) for trial in self._lanes]
@@ -205,6 +219,7 @@ class Block:
         return structs.Points(
             count=count,
             node=self._pin(nodes, np.int32),
+            to_soma=self._pin(np.take_along_axis(to_soma_us, nodes, axis=0)),
             parameter=self._pin(parameters),
             state=self._pin(states),
         )

@@ -28,6 +28,10 @@ INLINE void substitute(Node& n, V parent_change, V gain, Movement& moved) {
   moved.include(gain * change);
 }
 
+// Whether an eliminated spine head has more conductance than its neck, or leaps by many mV.
+// Extrapolating it to the full step would then overshoot, and ring.
+INLINE Index is_driven_hard(const Node& head) { return (head.diagonal < 0.5f) | (lanes::fabs(head.rhs) > 5.0f); }
+
 static void passive_currents(const Block& b, V per_ms) {
   for (int64_t k = 0; k < b.junctions; ++k) b.node[b.junction[k]].diagonal = b.node[b.junction[k]].rhs = V{};
   for (int64_t k = 0; k < b.spines; ++k) {
@@ -64,8 +68,10 @@ static __attribute__((noinline)) Movement solve(const Block b, V moving, float e
   for (int64_t k = 0; k < b.spines; ++k) {
     Node* neck = node + b.nodes + 2 * k;
     Movement ignored;  // a spine holds so little charge that it follows its input at any step
-    substitute(neck[0], gather(node, &Node::rhs, b.spine[k].parent), gain, ignored);
-    substitute(neck[1], neck[0].rhs, gain, ignored);
+    const V parent_change = gather(node, &Node::rhs, b.spine[k].parent);
+    const V own_gain = is_driven_hard(neck[1]) ? moving : gain;
+    substitute(neck[0], parent_change, own_gain, ignored);
+    substitute(neck[1], neck[0].rhs, own_gain, ignored);
   }
   return moved;
 }

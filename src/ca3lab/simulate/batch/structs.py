@@ -43,6 +43,7 @@ class Points(ctypes.Structure):
     _fields_ = (
         ("count", c_int64),
         ("node", c_void_p),
+        ("to_soma", c_void_p),
         ("parameter", c_void_p),
         ("state", c_void_p),
     )

@@ -24,6 +24,8 @@ class Tree:
     junctions: np.ndarray
     #: Each region's segments, in the order of their nodes.
     members: dict[str, np.ndarray]
+    #: The resistance from each node to the soma that lies in each of `ALL_REGIONS`, for unit resistivity.
+    paths: np.ndarray
 
 
 def build_tree(cell: Cell) -> Tree:
@@ -42,7 +44,16 @@ def build_tree(cell: Cell) -> Tree:
         node_of_segment=node_of_segment,
         junctions=position[~has_membrane],
         members={region: by_node[regions == region] for region in ALL_REGIONS},
+        paths=_paths(edges[order]),
     )
+
+
+def _paths(edges: np.ndarray) -> np.ndarray:
+    paths = np.zeros((len(edges), len(ALL_REGIONS)))
+    for node, (parent, region, conductance, _) in enumerate(edges[1:].tolist(), 1):
+        paths[node] = paths[parent]
+        paths[node, region] += 1 / conductance
+    return paths
 
 
 def _depths(parents: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -19,16 +20,17 @@ from ca3lab.mechanisms import BUILT_IN, is_packaged, neuron_folder
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
-from ca3lab.nmodl_text import source_of
+from ca3lab.nmodl_text import code_of, source_of
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.checks import check_trials
-from ca3lab.simulate.library import files_to_run, own_points
+from ca3lab.simulate.library import files_to_run, global_variables, own_points
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
-from ca3lab.simulate.nocmodl import check_declared, vet
+from ca3lab.simulate.nocmodl import check_declared, suits_cvode, vet
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
 _WORKER_IDLE_S = 300
+_TABLE = re.compile(r"\bTABLE\b[^{}]*?(?=\bFROM\b)")
 _C_INCLUDE = re.compile(r'#\s*include\s*"(\w[\w.-]*)"')
 
 
@@ -48,7 +50,12 @@ def run(
         A response per trial, in their order.
     """
     check_trials(cell, trials, timing)
-    library = str(build(cell.biophysics, own_points(cell.biophysics, trials)))
+    points = own_points(cell.biophysics, trials)
+    library = str(build(cell.biophysics, points))
+    own_files = [path for path in files_to_run(cell.biophysics, points).values() if not is_packaged(path)]
+    if timing.method == "reference" and not all(map(suits_cvode, own_files)):
+        timing = replace(timing, method="second-order")
+
     workers = get_reusable_executor(
         threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,)
     )
@@ -63,18 +70,35 @@ def run(
 
 def build(biophysics: Biophysics, points: Collection[str] = ()) -> Path:
     """Compile a model's mechanisms with nrnivmodl, unless they are cached, and return the library."""
-    return build_files(files_to_run(biophysics, points))
+    return build_files(files_to_run(biophysics, points), global_variables(biophysics))
 
 
-def build_files(files: Mapping[str, Path]) -> Path:
-    """Do the same for these files, which are given by their mechanisms' names."""
+def build_files(files: Mapping[str, Path], set_globals: Collection[str] = ()) -> Path:
+    """Do the same for these files, by their mechanisms' names. `set_globals` are as `mechanism.variable`."""
     own = {name: path for name, path in files.items() if name not in BUILT_IN}
-    texts = {f"{name}.mod": source_of(path) for name, path in own.items()}
+    texts = {f"{name}.mod": _with_fresh_tables(name, path, set_globals) for name, path in own.items()}
     for path in own.values():
         texts |= _headers_of(path)
     key = digest(texts, version("neuron"), str(neuron_folder()), platform.machine())
     folder = toolchain.built(f"neuron-{key}", partial(_compile, texts, list(own.values())))
     return folder / _LIBRARY
+
+
+def _with_fresh_tables(name: str, path: Path, set_globals: Collection[str]) -> str:
+    """Return a file's text with each TABLE depending on the GLOBALs that the model sets.
+
+    NEURON would otherwise keep the tables of the first individual that a worker runs for all the others.
+    """
+    variables = {one.removeprefix(f"{name}.") for one in set_globals if one.startswith(f"{name}.")}
+    code = code_of(path)
+    lines = source_of(path).split("\n")
+    for table in reversed(list(_TABLE.finditer(code))):
+        missing = sorted(variables - set(re.findall(r"\w+", table[0])))
+        if missing:
+            *above, start = code[: table.end()].split("\n")
+            joint = "," if "DEPEND" in table[0] else " DEPEND"
+            lines[len(above)] = f"{start}{joint} {', '.join(missing)} {lines[len(above)][len(start) :]}"
+    return "\n".join(lines)
 
 
 def _headers_of(path: Path) -> dict[str, str]:

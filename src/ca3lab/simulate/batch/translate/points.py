@@ -7,7 +7,7 @@ import sympy as sp
 from ca3lab.simulate.batch.translate import schemes
 from ca3lab.simulate.batch.translate.equations import GEOMETRY, VOLTAGE, WEIGHT, Mechanism
 from ca3lab.simulate.batch.translate.expressions import Tables, folded, shifted_statements, statements
-from ca3lab.simulate.batch.translate.functions import EXP, symbols_in
+from ca3lab.simulate.batch.translate.functions import EXP, derivative, is_linear, symbols_in
 from ca3lab.simulate.batch.translate.groups import Group
 from ca3lab.simulate.batch.translate.header import LOOKUP_ARGUMENTS, Header, function, method
 from ca3lab.simulate.batch.translate.ions import Conditions, Ions
@@ -30,6 +30,7 @@ def write_point(header: Header, conditions: Conditions, mechanism: Mechanism) ->
     group = Group([mechanism], constants={}, fields=list(mechanism.parameters.values()))
     members = [
         f"static constexpr int states = {group.size}, fields = {len(group.fields)};",
+        f"static constexpr bool gated = {int(not is_linear(group.current(), VOLTAGE))};",
         _start(group, conditions),
         _advance(group),
         _conduct(header, group),
@@ -63,10 +64,24 @@ def _advance(group: Group) -> str:
 
 
 def _conduct(header: Header, group: Group) -> str:
+    """Write the method that gives the current, its slope, and the conductance behind its driving force."""
     tables = Tables()
-    current = schemes.linearise(group, tables)
-    body = [*header.add_tables(tables), *group.load_fields(), *group.load_states(), *current]
-    return method(f"void conduct({LOOKUP_ARGUMENTS}, const V* x, const V* field, V& g, V& i)", body)
+    terms = []
+    for term in sp.Add.make_args(group.current()):
+        factors = sp.Mul.make_args(term)
+        driving = [factor for factor in factors if factor.is_polynomial(VOLTAGE)]
+        gating = sp.Mul(*(factor for factor in factors if factor not in driving))
+        terms.append(sp.Mul(*driving, tables.tabulated(gating)))
+
+    current = sp.Add(*terms)
+    results = [("i", current), ("g", tables.slope(current)), ("open", derivative(current, VOLTAGE))]
+    body = [
+        *header.add_tables(tables),
+        *group.load_fields(),
+        *group.load_states(),
+        *shifted_statements(results),
+    ]
+    return method(f"void conduct({LOOKUP_ARGUMENTS}, const V* x, const V* field, V& g, V& open, V& i)", body)
 
 
 def _receive(group: Group) -> str:
