@@ -3,7 +3,12 @@
 import hashlib
 import json
 import re
+from contextlib import contextmanager
 from urllib.parse import quote, urlencode
+
+from file_server import serving
+
+from ca3lab.sources import catalogue, repositories
 
 SERVICES = {
     "ALLEN": "",
@@ -21,6 +26,18 @@ PAGE = 3
 def variables(server):
     """Return the environment that sends every service's requests to this server."""
     return {f"CA3LAB_{name}_URL": server.url + path for name, path in SERVICES.items()}
+
+
+@contextmanager
+def everything(monkeypatch, folder):
+    """Yield an empty server that stands for every service. The cache is new, and there is no mirror."""
+    monkeypatch.setenv("CA3LAB_CACHE", str(folder / "cache"))
+    monkeypatch.delenv("CA3LAB_MIRROR", raising=False)
+    repositories._cached_listing.cache_clear()
+    with serving({}) as server:
+        for name, value in variables(server).items():
+            monkeypatch.setenv(name, value)
+        yield server
 
 
 def _json(value):
@@ -127,7 +144,5 @@ def allen(server, specimen, nwb, swc=None):
 
 def github(server, mirror):
     """Serve the catalogued files. The variables must be set."""
-    from ca3lab.sources.catalogue import sources
-
-    for source in sources().values():
+    for source in catalogue.sources().values():
         server.files[source.url.removeprefix(server.url)] = (mirror / source.path).read_bytes()

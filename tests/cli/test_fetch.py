@@ -5,10 +5,9 @@ import planted_recordings
 import pytest
 import services
 import yaml
-from file_server import serving, unplug
+from file_server import unplug
 
 from ca3lab.cli.main import main
-from ca3lab.sources import repositories
 
 SWC = b"1 1 0 0 0 5 -1\n2 4 0 5 0 1 1\n3 4 0 205 0 1 2\n"
 
@@ -16,12 +15,7 @@ SWC = b"1 1 0 0 0 5 -1\n2 4 0 5 0 1 1\n3 4 0 205 0 1 2\n"
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("CA3LAB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("CA3LAB_MIRROR", raising=False)
-    repositories._cached_listing.cache_clear()
-    with serving({}) as running:
-        for name, value in services.variables(running).items():
-            monkeypatch.setenv(name, value)
+    with services.everything(monkeypatch, tmp_path) as running:
         yield running
 
 

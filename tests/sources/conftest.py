@@ -1,20 +1,14 @@
 import pytest
 import services
-from file_server import serving
 
-from ca3lab.sources import repositories, web
+from ca3lab.sources import web
 
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """An empty server that stands for every service, an empty cache, and no pauses."""
-    monkeypatch.setenv("CA3LAB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("CA3LAB_MIRROR", raising=False)
+    """Stands for every service, and is asked again without a pause."""
     monkeypatch.setattr(web, "PAUSE_S", 0)
-    repositories._cached_listing.cache_clear()
-    with serving({}) as running:
-        for name, value in services.variables(running).items():
-            monkeypatch.setenv(name, value)
+    with services.everything(monkeypatch, tmp_path) as running:
         yield running
 
 

@@ -32,13 +32,10 @@ def server(tmp_path, mirror, monkeypatch):
     """Has every public input of the workflow."""
     allen_matrix.write(tmp_path, **allen_matrix.SMALL)
     files = {f"/{name}": (tmp_path / name).read_bytes() for name in ("metadata.csv", "matrix.hdf5")}
-    with serving(files) as running:
-        for name, value in services.variables(running).items():
-            monkeypatch.setenv(name, value)
+    monkeypatch.setenv("CA3LAB_TIMEOUT_S", "3")
+    with services.everything(monkeypatch, tmp_path) as running:
+        running.files |= files
         services.github(running, mirror)
-        monkeypatch.delenv("CA3LAB_MIRROR")
-        monkeypatch.setenv("CA3LAB_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("CA3LAB_TIMEOUT_S", "1")
         yield running
 
 

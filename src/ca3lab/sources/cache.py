@@ -4,6 +4,7 @@ import fcntl
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -90,7 +91,7 @@ def locked(target: Path) -> Iterator[bool]:
             target.parent.mkdir(parents=True, exist_ok=True)
             file = path.open("a")
         with file:
-            is_locked = _lock(file.fileno())
+            is_locked = _lock(file.fileno(), target)
             if is_locked and not _is_at(file.fileno(), path):  # the job before has removed it
                 continue
             try:
@@ -115,8 +116,11 @@ def _md5(path: str | Path) -> str:
         return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
 
 
-def _lock(descriptor: int) -> bool:
+def _lock(descriptor: int, target: Path) -> bool:
     try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        print(f"Waiting for another job, which is fetching {target.name}", file=sys.stderr, flush=True)
         fcntl.flock(descriptor, fcntl.LOCK_EX)
     except OSError:
         return False

@@ -83,7 +83,7 @@ class Session(requests.Session):
 
     def __init__(self) -> None:
         super().__init__()
-        self.headers["User-Agent"] = f"ca3lab/{version('ca3lab')} {requests.utils.default_user_agent()}"
+        self.headers["User-Agent"] = f"ca3lab/{version('ca3lab')}"
         # Sizes and ranges are to be those of the file itself.
         self.headers["Accept-Encoding"] = "identity"
         self.verify = _certificates() or True
