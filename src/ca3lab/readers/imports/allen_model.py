@@ -32,6 +32,13 @@ def is_perisomatic(fit: Node) -> bool:
     return fit["passive"].first().has("e_pas")
 
 
+def is_from_workflow(fit: Node) -> bool:
+    """Return whether the Institute's later all-active workflow wrote a fit: it lists no sweeps."""
+    fitting = fit.get("fitting")
+    sweeps = fitting.first().get("sweeps") if fitting else None
+    return sweeps is not None and sweeps.value == []
+
+
 def junction_mv(fit: Node) -> float:
     """Return what is added to a recorded voltage to give the model's."""
     fitting = fit.get("fitting")

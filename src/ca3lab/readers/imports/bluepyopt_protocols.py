@@ -5,7 +5,8 @@ Thresholds and windows are not in these files, but in each example's Python. The
 
 from dataclasses import replace
 
-from ca3lab.model.protocols import SOMA_SITE, Place, Protocol, Stimulus, Target, TargetSet
+from ca3lab.model.places import Place
+from ca3lab.model.protocols import SOMA_SITE, Protocol, Stimulus, Target, TargetSet
 from ca3lab.readers.imports.json_nodes import Node
 from ca3lab.readers.imports.notes import Unsupported
 from ca3lab.readers.imports.sweeps import BACKPROPAGATION, Sweeps, mean_and_sd, picoamperes

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from ca3lab.model.places import Place
 from ca3lab.model.protocols import (
     HOLDING_FEATURE,
     RHEOBASE_FEATURE,
     SOMA_SITE,
     CurrentSearch,
-    Place,
     Protocol,
     Stimulus,
     Target,

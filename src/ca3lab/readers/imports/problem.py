@@ -147,15 +147,16 @@ def _axon(layout: Layout, notes: Notes) -> str:
     if layout.recipe is not None and _is_emodel(layout, notes):
         return _modified_axon(layout.recipe)
 
-    has_allens_protocols = layout.protocols is not None and is_allens(notes.read(layout.protocols))
-    if layout.parameters is None and layout.fit and allen_model.is_perisomatic(notes.read(layout.fit)):
+    fit = notes.read(layout.fit) if layout.fit else None
+    if fit and layout.parameters is None and allen_model.is_perisomatic(fit):
         return "perisomatic"
-    if has_allens_protocols:
+    has_allens_protocols = layout.protocols is not None and is_allens(notes.read(layout.protocols))
+    if has_allens_protocols or (fit and allen_model.is_from_workflow(fit)):
         axon = "perisomatic"
         reason = "the stub of 1 um that the Institute's all-active workflow uses"
     elif layout.parameters is None:
         axon = "all_active"
-        reason = "the AllenSDK's default for all-active models; those from 2020 on need `perisomatic`"
+        reason = "the AllenSDK's default for all-active models"
     else:
         axon = "stub"
         reason = "that of `do_replace_axon=True`; for a model without it, choose `keep`"

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.cell import Cell
-from ca3lab.model.protocols import Place, Protocol, Target
+from ca3lab.model.places import Place
+from ca3lab.model.protocols import Protocol, Target
 from ca3lab.readers.imports.bluepyopt_model import SECTION_LISTS
 from ca3lab.readers.imports.json_nodes import Node
 from ca3lab.readers.imports.notes import Notes, Unsupported
@@ -45,7 +46,7 @@ class Sweeps:
     def place(self, recording: Node) -> Place:
         """Return where one of BluePyOpt's extra recordings is."""
         kind = recording["type"].text()
-        if kind not in ("somadistance", "nrnseclistcomp"):
+        if kind not in ("somadistance", "somadistanceapic", "nrnseclistcomp"):
             raise Unsupported(f"ca3lab has no site of the type `{kind}`")
         section_list = recording["seclist_name"].text()
         region, *others = SECTION_LISTS.get(section_list, ("", ""))
@@ -54,6 +55,8 @@ class Sweeps:
 
         if kind == "somadistance":
             place = Place(region, distance_um=recording["somadistance"].number())
+        elif kind == "somadistanceapic":
+            place = Place(region, distance_um=recording["somadistance"].number(), trunk="radial")
         else:
             section = int(recording["sec_index"].number())
             place = Place(region, section=section, fraction=recording["comp_x"].number())

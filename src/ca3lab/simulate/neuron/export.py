@@ -1,5 +1,6 @@
 """An individual as a folder that needs NEURON and nothing else."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -10,11 +11,14 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_json
-from ca3lab.mechanisms import BUILT_IN
+from ca3lab.mechanisms import BUILT_IN, range_variables
 from ca3lab.model.cell import Cell
-from ca3lab.simulate.library import mechanism_files
+from ca3lab.nmodl_text import code_of, lines_of, source_of
+from ca3lab.simulate.checks import global_varies
+from ca3lab.simulate.library import files_to_run
 from ca3lab.simulate.neuron.worker import range_name
 
+_SOLVE = re.compile(r"\bSOLVE\s+(\w+)\b(?!\s+METHOD\s+(?:after_cvode|cvode_t))")
 _README = """# A model exported from ca3lab
 
     nrnivmodl mechanisms
@@ -22,7 +26,7 @@ _README = """# A model exported from ca3lab
 
 prints the spike times, in ms from onset, of a 200 pA step of 500 ms after 1 s of rest.
 `from run import build` gives the cell's sections, soma first, for your own experiments.
-`cell.json` holds the geometry, the fitted parameters and every segment's values.
+`cell.json` holds the geometry, the fitted parameters, the GLOBAL ones and every segment's values.
 """
 
 
@@ -54,38 +58,80 @@ def _is_empty_folder(path: Path) -> bool:
 def _fill(cell: Cell, values: Mapping[str, float], folder: Path) -> None:
     mechanisms = folder / "mechanisms"
     mechanisms.mkdir(parents=True)
-    for name, path in mechanism_files(cell.biophysics).items():
+    files = files_to_run(cell.biophysics)
+    for name, path in files.items():
         if name not in BUILT_IN:
-            shutil.copyfile(path, mechanisms / f"{name}.mod")
+            _copy_nmodl(path, mechanisms / f"{name}.mod")
 
     shutil.copyfile(Path(__file__).with_name("exported_run.py"), folder / "run.py")
     (folder / "README.md").write_text(_README, encoding="utf-8")
-    write_json(folder / "cell.json", _description(cell, values))
+    write_json(folder / "cell.json", _description(cell, values, files))
 
 
-def _description(cell: Cell, values: Mapping[str, float]) -> dict[str, Any]:
+def _copy_nmodl(path: Path, copy: Path) -> None:
+    """Copy a mechanism so that it compiles alone: with what it INCLUDEs, and its C headers."""
+    if all(line.path == path for line in lines_of(path)):
+        shutil.copyfile(path, copy)
+    else:
+        copy.write_text(source_of(path), encoding="utf-8")
+    for header in path.parent.glob("*.h"):
+        if header.name in source_of(path):
+            shutil.copyfile(header, copy.with_name(header.name))
+
+
+def _description(cell: Cell, values: Mapping[str, float], files: Mapping[str, Path]) -> dict[str, Any]:
+    painted = _painted(cell, values)
+    global_values = {}
+    for parameter in cell.biophysics.parameters:
+        mechanism, _, name = parameter.sets.rpartition(".")
+        if mechanism and name not in range_variables(files[mechanism]) and parameter.sets in painted:
+            everywhere = painted.pop(parameter.sets)
+            if np.nanmin(everywhere) != np.nanmax(everywhere):
+                raise global_varies(parameter)
+            global_values[range_name(parameter.sets)] = float(np.nanmax(everywhere))
+
     branch_count = len(cell.morphology.branches)
     return {
         "format_version": 1,
         "celsius": cell.biophysics.celsius,
         "initial_mV": cell.biophysics.initial_mv,
+        "needs_fixed_step": any(_solves_a_procedure(path) for path in files.values()),
         "ions": dict(cell.biophysics.ions),
+        "globals": global_values,
         "parameters": dict(values),
-        "sections": [_section(cell, values, index) for index in range(branch_count)],
+        "sections": [_section(cell, painted, index) for index in range(branch_count)],
     }
 
 
-def _section(cell: Cell, values: Mapping[str, float], index: int) -> dict[str, Any]:
+def _solves_a_procedure(path: Path) -> bool:
+    """CVODE cannot run a mechanism that advances its own states."""
+    code = code_of(path)
+    return any(re.search(rf"\bPROCEDURE\s+{name}\b", code) for name in _SOLVE.findall(code))
+
+
+def _painted(cell: Cell, values: Mapping[str, float]) -> dict[str, np.ndarray]:
+    """Return each variable in every segment. It is NaN in the regions that do not set it."""
+    painted: dict[str, np.ndarray] = {}
+    for region in dict.fromkeys(branch.region for branch in cell.morphology.branches):
+        for variable, parameter in cell.biophysics.in_region(region).items():
+            inside = cell.values(variable, region, values)
+            if not np.isfinite(inside).all():
+                problem = f"`{parameter.name}` gives no number in the {region} region of this individual"
+                raise Ca3labError(problem, "Check its values against the formula.")
+            everywhere = painted.setdefault(variable, np.full(len(cell.segments), np.nan))
+            everywhere[cell.segments.region == region] = inside
+    return painted
+
+
+def _section(cell: Cell, painted: Mapping[str, np.ndarray], index: int) -> dict[str, Any]:
     branch = cell.morphology.branches[index]
-    segments = np.flatnonzero(cell.segments.branch == index).tolist()
-    by_segment = {}
-    for variable in cell.biophysics.in_region(branch.region):
-        by_segment[range_name(variable)] = [cell.value(variable, segment, values) for segment in segments]
+    inside = cell.segments.branch == index
+    variables = [variable for variable in cell.biophysics.in_region(branch.region) if variable in painted]
     return {
         "name": f"{branch.region}_{index}",
         "parent": branch.parent,
         "attach": branch.attach,
         "mechanisms": cell.biophysics.mechanisms(branch.region),
-        "values": by_segment,
+        "values": {range_name(variable): painted[variable][inside].tolist() for variable in variables},
         "points_um": branch.points.tolist(),
     }

@@ -9,6 +9,7 @@ from neuron import h
 
 REST_MS = 1000.0
 STEP_MS = 500.0
+FIXED_STEP_MS = 0.01
 THRESHOLD_MV = -20.0
 MODEL = json.loads(Path(__file__).with_name("cell.json").read_text(encoding="utf-8"))
 
@@ -16,6 +17,9 @@ MODEL = json.loads(Path(__file__).with_name("cell.json").read_text(encoding="utf
 def build() -> list[Any]:
     """Return the sections, soma first."""
     h.celsius = MODEL["celsius"]
+    for name, value in MODEL["globals"].items():
+        setattr(h, name, value)
+
     sections: list[Any] = []
     for entry in MODEL["sections"]:
         section = h.Section(name=entry["name"])
@@ -25,7 +29,6 @@ def build() -> list[Any]:
             parent = sections[entry["parent"]]
             section.connect(parent(entry["attach"]))
         _paint(section, entry["mechanisms"], dict(entry["values"]))
-        _set_ions(section)
         sections.append(section)
     return sections
 
@@ -36,7 +39,10 @@ def _paint(section: Any, mechanisms: list[str], values: dict[str, list[float]]) 
     section.Ra = resistivities[0]
     for mechanism in mechanisms:
         section.insert(mechanism)
+    _set_ions(section)
     for name, row in values.items():
+        if not hasattr(section, name) and "_" not in name:
+            continue  # an ion that none of this section's mechanisms has
         for segment, value in zip(section, row, strict=True):
             setattr(segment, name, value)
 
@@ -62,13 +68,28 @@ def spikes_ms(soma: Any, step_pa: float) -> list[float]:
     detector.threshold = THRESHOLD_MV
     detector.record(times)
 
+    if MODEL["needs_fixed_step"]:
+        _run_in_fixed_steps()
+    else:
+        _run_adaptively()
+    return [time - REST_MS for time in times if time >= REST_MS]
+
+
+def _run_adaptively() -> None:
     solver = h.CVode()
     solver.active(True)
     solver.atol(1e-4)
     solver.condition_order(2)
     h.finitialize(MODEL["initial_mV"])
     solver.solve(REST_MS + STEP_MS)
-    return [time - REST_MS for time in times if time >= REST_MS]
+
+
+def _run_in_fixed_steps() -> None:
+    """For mechanisms that advance their own states by `dt`."""
+    h.dt = FIXED_STEP_MS
+    h.finitialize(MODEL["initial_mV"])
+    while h.t < REST_MS + STEP_MS:
+        h.fadvance()
 
 
 if __name__ == "__main__":
