@@ -1,5 +1,6 @@
 """Tables of individuals and their parameter values."""
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -30,6 +31,13 @@ def individuals_of(table: pd.DataFrame, biophysics: Biophysics) -> dict[str, dic
     return dict(zip(table["individual"], values, strict=True))
 
 
+def is_impossible(parameter: Parameter, value: float) -> bool:
+    """Return whether a value has a sign that its parameter cannot have."""
+    low, _ = parameter.bounds
+    divides = parameter.sets in CABLE or parameter.unit == "ms"
+    return low >= 0 and (value <= 0 if divides else value < 0)
+
+
 def _check_names(names: pd.Series, path: str | Path) -> None:
     repeated = names.duplicated()
     if repeated.any():
@@ -39,10 +47,7 @@ def _check_names(names: pd.Series, path: str | Path) -> None:
 
 def _check_values(values: pd.Series, parameter: Parameter, path: str | Path) -> None:
     low, high = parameter.bounds
-    if low < 0:
-        return
-    divides = parameter.sets in CABLE or parameter.unit == "ms"
-    impossible = values <= 0 if divides else values < 0
+    impossible = values.map(partial(is_impossible, parameter))
     if impossible.any():
         line = impossible.idxmax()
         cure = f"Its usual range is {low:g} to {high:g}."

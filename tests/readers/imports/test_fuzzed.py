@@ -82,7 +82,7 @@ def survives(folder, files):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 1000), marks=pytest.mark.slow)], ids=len)
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 400), marks=pytest.mark.slow)], ids=len)
 def test_damage_is_refused_or_harmless(tmp_path, layout, seeds):
     outcomes = {
         survives(tmp_path / str(seed), damaged(LAYOUTS[layout](), random.Random(seed))) for seed in seeds

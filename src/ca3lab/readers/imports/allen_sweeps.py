@@ -45,7 +45,7 @@ def summary_beside(fit: Path) -> Path | None:
 
 def read_summary(summary: Node, junction_mv: float, notes: Notes) -> TargetSet | None:
     """Return a protocol for each size of long step, or None if there is no such step."""
-    summary.skip()  # it describes a recording, and is no part of the model
+    summary.skip_all()  # it describes a recording, and is no part of the model
     by_step = defaultdict(list)
     for sweep in _listed(summary) if summary.is_list else _analysed(summary):
         by_step[round(sweep.step.amplitude_pa or 0)].append(sweep)

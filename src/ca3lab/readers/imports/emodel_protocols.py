@@ -15,7 +15,7 @@ from ca3lab.model.protocols import (
 )
 from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 from ca3lab.readers.imports.json_nodes import Node
-from ca3lab.readers.imports.notes import Unsupported
+from ca3lab.readers.imports.notes import Notes, Unsupported
 from ca3lab.readers.imports.sweeps import BACKPROPAGATION, Sweeps, mean_and_sd, picoamperes
 
 #: BluePyEModel takes a stimulus's shape from the protocol's name. With these in it, it is one step.
@@ -57,7 +57,7 @@ def read_emodel_protocols(file: Node, pipeline: Node, sweeps: Sweeps) -> TargetS
             protocol = _protocol(entry, holding_mv, sweeps)
             sweeps.protocols[name] = replace(protocol, validation=protocol.validation or name in validation)
 
-    shared = _settings(pipeline.get("efel_settings"))
+    shared = _settings(pipeline.get("efel_settings"), sweeps.notes)
     for entry in file["efeatures"].elements():
         with sweeps.notes.if_supported(entry, f"the target `{entry['efel_feature_name'].text()}`"):
             _add_target(entry, shared, holding_mv, sweeps)
@@ -162,7 +162,10 @@ def _add_target(
     elif name.startswith((f"{_REST}_", f"{_HOLDING}_", f"{_RESISTANCE}_", f"{_RHEOBASE}_")):
         raise Unsupported("it belongs to a search without holding current, or at another site")
     protocol = sweeps.protocol_of(entry, name, site)
-    sweeps.add(name, _target(entry, protocol, site, shared | _settings(entry.get("efel_settings"))))
+    own = entry.get("efel_settings")
+    if own and any(setting.is_list for _, setting in own.items()):
+        raise Unsupported("one of its settings for eFEL has several values")
+    sweeps.add(name, _target(entry, protocol, site, shared | _settings(own, sweeps.notes)))
 
 
 def _added_protocol(name: str, holding_mv: float | None, node: Node) -> Protocol:
@@ -205,13 +208,14 @@ def _mean_and_sd(entry: Node) -> tuple[float, float]:
     return mean, max(sd.number(), abs(share.number() * mean))
 
 
-def _settings(node: Node | None) -> dict[str, bool | float | str]:
+def _settings(node: Node | None, notes: Notes) -> dict[str, bool | float | str]:
     settings: dict[str, bool | float | str] = {}
     for name, entry in node.items() if node else ():
         if entry.value is None:
             continue
         if entry.is_list or entry.is_mapping:
-            raise Unsupported(f"eFEL's setting `{name}` has several values")
+            notes.leave_out(entry, f"eFEL's setting `{name}`, which has several values")
+            continue
         is_number = name in ("Threshold", "stim_start", "stim_end") or isinstance(entry.value, float)
         settings[name] = entry.number() if is_number else entry.value
     return settings

@@ -153,10 +153,13 @@ class Node:
         return default if entry is None else entry.truth()
 
     def skip(self, *keys: str) -> None:
-        """Keep entries that cannot affect a result out of `unread`. Without keys, all that it holds."""
-        entries = [self._mapping()[key] for key in keys if key in self._mapping()]
-        for node in entries if keys else [self]:
-            node._is_skipped = True
+        """Keep a mapping's entries out of `unread`, because they cannot affect a result."""
+        for key in self._mapping().keys() & keys:
+            self.value[key].skip_all()
+
+    def skip_all(self) -> None:
+        """Keep all that it holds out of `unread`."""
+        self._is_skipped = True
 
     def unread(self) -> Iterator[tuple[str, "Node"]]:
         """Yield the entries within it that nobody has asked for."""

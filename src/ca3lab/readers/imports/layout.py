@@ -117,7 +117,7 @@ def _of_recipe(recipes: Node, home: Path, name: str | None, morphology: Path | N
     if name not in entries:
         raise recipes.fault(f"there is no recipe `{name}`", suggestion(name, entries))
     for other in entries.keys() - {name}:
-        entries[other].skip()
+        entries[other].skip_all()
 
     recipe = entries[name]
     recipe.skip("morphology", "morph_path")

@@ -37,7 +37,7 @@ class Notes:
 
     def leave_out(self, node: Node, reason: str) -> None:
         """Record that a value, with all that it holds, is not carried over."""
-        node.skip()
+        node.skip_all()
         self._left_out.append((node, reason))
 
     @contextmanager

@@ -12,6 +12,7 @@ from ca3lab.readers.imports.allen_model import genome_by_region
 from ca3lab.readers.imports.json_nodes import MAX_BYTES, Node
 from ca3lab.readers.imports.layout import Layout
 from ca3lab.readers.imports.notes import Notes
+from ca3lab.readers.individuals import is_impossible
 
 Individuals = dict[str, dict[str, float]]
 #: BluePyOpt's examples have scripts of up to 20 kB.
@@ -36,12 +37,23 @@ def own_values(layout: Layout, biophysics: Biophysics, notes: Notes) -> Individu
             if values not in individuals.values():
                 individuals[name if name not in individuals else f"{name}_{len(individuals)}"] = values
                 notes.assume(f"`{name}` in {script} is taken for an individual. The script is not run.")
-    return individuals
+    return {
+        name: values for name, values in individuals.items() if _is_possible(name, values, biophysics, notes)
+    }
+
+
+def _is_possible(name: str, values: dict[str, float], biophysics: Biophysics, notes: Notes) -> bool:
+    for parameter in biophysics.free:
+        value = values[parameter.name]
+        if is_impossible(parameter, value):
+            notes.assume(f"The individual `{name}` is not used, because its `{parameter.name}` is {value:g}.")
+            return False
+    return True
 
 
 def _of_fit(fit: Node, biophysics: Biophysics, notes: Notes) -> Individuals:
     genome = genome_by_region(fit)
-    fit.skip()
+    fit.skip_all()
     values = {}
     for parameter in biophysics.free:
         found = {genome.get((_neurons_name(parameter), region)) for region in parameter.regions} - {None}
@@ -59,7 +71,7 @@ def _neurons_name(parameter: Parameter) -> str:
 
 def _of_final(final: Node, recipe: str, biophysics: Biophysics, notes: Notes) -> Individuals:
     """BluePyEModel keeps the best individual of each seed, with its scores."""
-    final.skip()
+    final.skip_all()
     individuals = {}
     for name, entry in final.items():
         if entry.text_or("emodel", recipe) != recipe:
