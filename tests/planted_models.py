@@ -118,6 +118,30 @@ def nested():
     }
 
 
+def rows():
+    """The layout of the hippocampal models, with the same content as `listed`."""
+    everywhere = [
+        ["g_pas", 5e-5, "uniform"],
+        ["e_pas", -66, "uniform"],
+        ["Ra", 120, "secvar"],
+        ["cm", 1, "secvar"],
+    ]
+    model = {
+        "mechanisms": {"all": ["pas"], "somaxon": ["hh"]},
+        "distributions": {"rising": "(0.5 + math.exp({distance}*0.004))*{value}"},
+        "fixed": {
+            "global": [["v_init", -68], ["celsius", 10]],
+            "all": everywhere,
+            "basal": [["cm", 2, "secvar"]],
+            "somatic": [["ek", -82, "secvar"]],
+            "apical": [["g_pas", 8e-5, "rising"]],
+        },
+        "optimized": {"somatic": [["gnabar_hh", 0.05, 0.3, "uniform"], ["gkbar_hh", 0.01, 0.075, "uniform"]]},
+    }
+    wrapped = {name: {"CA1": listed()[name]} for name in ("protocols.json", "features.json")}
+    return wrapped | {"parameters.json": {"CA1": model}}
+
+
 def emodel():
     """BluePyEModel's layout."""
 

@@ -7,7 +7,7 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from planted_models import allen, emodel, listed, nested, read
+from planted_models import allen, emodel, listed, nested, read, rows
 
 from ca3lab.errors import Ca3labError
 from ca3lab.fit.targets import load_targets
@@ -24,6 +24,7 @@ ODD_VALUES = [
 LAYOUTS = {
     "listed": listed,
     "nested": nested,
+    "rows": rows,
     "emodel": emodel,
     "allen": allen,
     "active": lambda: allen(False),

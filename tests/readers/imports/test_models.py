@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from planted_models import CHANNEL, RATES, VALUES, allen, emodel, entry, listed, nested, read, step
+from planted_models import CHANNEL, RATES, VALUES, allen, emodel, entry, listed, nested, read, rows, step
 
 from ca3lab.errors import Ca3labError
 from ca3lab.fit.targets import check_target
@@ -38,6 +38,13 @@ def test_parameters_keep_their_names_and_a_later_one_outranks_an_earlier(tmp_pat
     )
     assert (problem.axon, cell.biophysics.celsius, cell.biophysics.initial_mv) == ("stub", 10, -68)
     assert problem.left_out == []
+
+
+def test_rows_under_a_cells_name_mean_what_the_list_does(tmp_path):
+    as_rows = read(tmp_path / "rows", rows())
+    as_list = read(tmp_path / "list", listed())
+    assert (as_rows.model, as_rows.targets) == (as_list.model, as_list.targets)
+    assert as_rows.model["ttx_blocks"] == ["hh.gnabar"]
 
 
 def test_what_a_source_leaves_unsaid_is_neurons_and_not_the_default_models(tmp_path):

@@ -27,6 +27,8 @@ _GLOBAL = "global"
 _UNIFORM = "uniform"
 #: BluePyEModel lists a distribution's own parameters under this and its name.
 _OF_DISTRIBUTION = "distribution_"
+#: The items of a row, less its distribution.
+_ROW_LENGTHS = {"fixed": 2, "optimized": 3}
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _MODULE = re.compile(r"\b(?:math|numpy|np)\.(\w+)")
 _SPELLINGS = {"fabs": "abs", "e": "exp(1)", "power": "pow", "maximum": "max", "minimum": "min"}
@@ -57,6 +59,49 @@ def read_nested(model: Node, membrane: Membrane, own_lists: Node | None = None) 
                 regions = _regions(section_list, entries, lists)
                 rule = _named_rule(entry, distributions, model["parameters"])
                 membrane.assign(Assignment(entry, name, variable, size, regions, rule))
+
+
+def wrapped_cell(parameters: Node) -> str | None:
+    """Return the cell's name in the layout of the hippocampal models, whose files hold all under it."""
+    names = parameters.names() if parameters.is_mapping else []
+    is_wrapped = len(names) == 1 and any(parameters.value[names[0]].has(key) for key in _ROW_LENGTHS)
+    return names[0] if is_wrapped else None
+
+
+def read_rows(model: Node, membrane: Membrane) -> None:
+    """Read that layout, in which a parameter is a row such as ["gbar_nax", 0.1, 0.4, "uniform"]."""
+    _insert(model["mechanisms"], membrane, SECTION_LISTS)
+    for kind, length in _ROW_LENGTHS.items():
+        section_lists = model.get(kind)
+        for section_list, rows in section_lists.items() if section_lists else ():
+            for row in rows.elements():
+                membrane.assign(_of_row(row, length, section_list, model))
+
+
+def _of_row(row: Node, length: int, section_list: str, model: Node) -> Assignment:
+    items = row.elements()
+    if len(items) not in (length, length + 1):
+        cure = "Write a name, then a value if it is `fixed` or two bounds if not, and then a distribution."
+        raise row.fault(f"a parameter's row has {len(items)} items", cure)
+    variable = items[0].text()
+    numbers = [item.number() for item in items[1:length]]
+    size = numbers[0] if len(numbers) == 1 else (numbers[0], numbers[1])
+    if section_list == _GLOBAL:
+        return Assignment(row, variable, variable, size, None)
+
+    rule = DistanceRule()
+    distribution = items[length].text() if len(items) > length else _UNIFORM
+    if distribution not in (_UNIFORM, "secvar"):
+        rule = _rule(_distribution(items[length], model["distributions"]), {}, origin=0.5)
+    regions = _regions(section_list, row, SECTION_LISTS)
+    return Assignment(row, f"{variable}.{section_list}", variable, size, regions, rule)
+
+
+def _distribution(name: Node, distributions: Node) -> Node:
+    if not distributions.has(name.text()):
+        cure = suggestion(name.text(), [_UNIFORM, *distributions.names()])
+        raise name.fault(f"there is no distribution `{name.text()}`", cure)
+    return distributions[name.text()]
 
 
 def _section_lists(own: Node | None) -> dict[str, tuple[str, ...]]:
@@ -117,11 +162,8 @@ def _named_rule(entry: Node, distributions: Node, parameters: Node) -> DistanceR
     name = entry.text_or("dist", _UNIFORM)
     if name == _UNIFORM:
         return DistanceRule()
-    if not distributions.has(name):
-        cure = suggestion(name, [_UNIFORM, *distributions.names()])
-        raise entry["dist"].fault(f"there is no distribution `{name}`", cure)
 
-    distribution = distributions[name]
+    distribution = _distribution(entry["dist"], distributions)
     distribution.skip("parameters")  # the formula shows them
     section_list = _OF_DISTRIBUTION + name
     own = parameters.get(section_list)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ca3lab.errors import suggestion
-from ca3lab.mechanisms import BUILT_IN, ion_variables, ions_used, range_variables
+from ca3lab.mechanisms import BUILT_IN, inputs_of, ion_variables, ions_used, range_variables
 from ca3lab.model.biophysics import CABLE, DistanceRule, Parameter
 from ca3lab.model.morphology import ALL_REGIONS, MYELIN, REGIONS
 from ca3lab.nmodl_text import code_of
@@ -119,9 +119,20 @@ class Membrane:
             "segment_um": 40,
             "sections_as_listed": True,
             "ions": ions,
+            "ttx_blocks": self._sodium_conductances(parameters),
             "mechanisms": {name: regions for name, regions in inserted.items() if regions},
             "parameters": {parameter.name: _entry(parameter) for parameter in parameters},
         }
+
+    def _sodium_conductances(self, parameters: list[Parameter]) -> list[str]:
+        variables = []
+        for parameter in parameters:
+            mechanism, _, name = parameter.sets.rpartition(".")
+            path = self._files.get(mechanism)
+            is_sodium = path and "ina" in ion_variables(path, "WRITE") and name in inputs_of("ina", path)
+            if is_sodium and name.startswith("g"):
+                variables.append(parameter.sets)
+        return sorted(set(variables))
 
     def _take_global(self, given: Assignment, conditions: dict[str, float], ions: dict[str, float]) -> bool:
         """Deal with a global variable that is no mechanism's, and return whether it was one."""

@@ -90,7 +90,7 @@ def read_problem(source: Path, choices: Choices, check: Callable[[Target], None]
     for path in membrane.inserted_files:
         check_includes(path)
 
-    biophysics = Biophysics.from_settings(model | {"ttx_blocks": [], "slow": [], "mechanism_folder": ""})
+    biophysics = Biophysics.from_settings(model | {"slow": [], "mechanism_folder": ""})
     cell = Cell(shape, biophysics)
     _check_rules(cell, membrane)
     targets = _targets(layout, Sweeps(cell, check, notes))
@@ -123,7 +123,9 @@ def _read_membrane(layout: Layout, membrane: Membrane, notes: Notes) -> dict[str
         return allen_model.read_fit(notes.read(layout.fit), membrane, notes)
 
     parameters = notes.read(layout.parameters)
-    if parameters.is_mapping:
+    if (cell := bluepyopt_model.wrapped_cell(parameters)) is not None:
+        bluepyopt_model.read_rows(parameters[cell], membrane)
+    elif parameters.is_mapping:
         own_lists = layout.recipe.get("multiloc_map") if layout.recipe else None
         bluepyopt_model.read_nested(parameters, membrane, own_lists)
     elif layout.mechanisms is None:
@@ -188,9 +190,16 @@ def _modified_axon(recipe: Node) -> str:
     return _AXON_MODIFIERS[name]
 
 
+def _content(path: Path, layout: Layout, notes: Notes) -> Node:
+    """Return a file, or its part for the cell if it is wrapped as the parameters are."""
+    file = notes.read(path)
+    cell = bluepyopt_model.wrapped_cell(notes.read(layout.parameters)) if layout.parameters else None
+    return file[cell] if cell is not None and file.has(cell) else file
+
+
 def _targets(layout: Layout, sweeps: Sweeps) -> TargetSet:
     notes = sweeps.notes
-    features = notes.read(layout.features) if layout.features else None
+    features = _content(layout.features, layout, notes) if layout.features else None
     junction_mv = allen_model.junction_mv(notes.read(layout.fit)) if layout.fit else 0.0
     summary = allen_sweeps.summary_beside(layout.fit) if layout.fit else None
 
@@ -198,7 +207,7 @@ def _targets(layout: Layout, sweeps: Sweeps) -> TargetSet:
     if features is not None and features.has("efeatures"):
         targets = read_emodel_protocols(features, _pipeline(layout.recipe or features), sweeps)
     elif layout.protocols is not None:
-        targets = read_protocols(notes.read(layout.protocols), features, sweeps)
+        targets = read_protocols(_content(layout.protocols, layout, notes), features, sweeps)
     elif features is not None:
         raise Ca3labError("has no protocols.json beside it", "Add the model's own.", layout.features)
     elif summary is not None:
