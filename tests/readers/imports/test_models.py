@@ -148,6 +148,14 @@ def test_a_script_gives_its_individuals_without_being_run(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_saved_individual_counts_only_if_its_model_is_the_same(tmp_path):
+    saved = [entry("gnabar_hh", "somatic", value=0.2), entry("gkbar_hh", "somatic", value=0.03)]
+    other = [*saved, entry("Ra", "all", value=99)]
+    problem = read(tmp_path, rows() | {"individual_0.json": saved, "individual_1.json": other})
+    assert problem.individuals == {"individual_0": VALUES}
+    assert "individual_1.json" in problem.left_out[0]
+
+
 def test_a_recipe_is_chosen_by_its_name_or_by_its_morphology(tmp_path):
     files = nested() | {"results/fast_params.csv": "0.2,0.03\n"}
     recipes = files["config/recipes.json"]

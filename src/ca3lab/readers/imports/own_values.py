@@ -32,6 +32,8 @@ def own_values(layout: Layout, biophysics: Biophysics, notes: Notes) -> Individu
     for table in sorted(layout.home.glob("results/*_params.csv")):
         if table.name == f"{layout.name}_params.csv":
             individuals |= _of_bare_table(table, biophysics, notes)
+    for path in sorted(layout.home.glob("individual_*.json")):
+        individuals |= _of_fixed_model(notes.read(path), biophysics, notes)
     for script in sorted(layout.home.glob("[!.]*.py")):
         for name, values in _of_script(script, biophysics.names):
             if values not in individuals.values():
@@ -82,6 +84,24 @@ def _of_final(final: Node, recipe: str, biophysics: Biophysics, notes: Notes) ->
         else:
             individuals[name] = {one: given[one].number() for one in biophysics.names}
     return individuals
+
+
+def _of_fixed_model(listed: Node, biophysics: Biophysics, notes: Notes) -> Individuals:
+    """An individual may be saved as the whole list of parameters, each with a value."""
+    listed.skip_all()
+    given = {}
+    for entry in listed.elements():
+        parts = [entry["param_name"].text(), entry.text_or("sectionlist", "")]
+        given[".".join(filter(None, parts))] = entry["value"].number()
+
+    fixed = {parameter.name: parameter.value for parameter in biophysics.parameters}
+    others = {
+        name for name, value in given.items() if "." in name and fixed.get(name, "") not in (None, value)
+    }
+    if others or not given.keys() >= set(biophysics.names):
+        notes.leave_out(listed, "this individual, whose parameters are not those of the model")
+        return {}
+    return {listed.path.stem: {name: given[name] for name in biophysics.names}}
 
 
 def _of_bare_table(path: Path, biophysics: Biophysics, notes: Notes) -> Individuals:

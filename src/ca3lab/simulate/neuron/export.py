@@ -1,6 +1,5 @@
 """An individual as a folder that needs NEURON and nothing else."""
 
-import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -11,14 +10,13 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_json
-from ca3lab.mechanisms import BUILT_IN, range_variables
+from ca3lab.mechanisms import BUILT_IN, is_packaged
 from ca3lab.model.cell import Cell
-from ca3lab.nmodl_text import code_of, lines_of, source_of
-from ca3lab.simulate.checks import global_varies
-from ca3lab.simulate.library import files_to_run
+from ca3lab.nmodl_text import lines_of, source_of
+from ca3lab.simulate.library import files_to_run, global_variables
 from ca3lab.simulate.neuron.worker import range_name
+from ca3lab.simulate.nocmodl import suits_cvode
 
-_SOLVE = re.compile(r"\bSOLVE\s+(\w+)\b(?!\s+METHOD\s+(?:after_cvode|cvode_t))")
 _README = """# A model exported from ca3lab
 
     nrnivmodl mechanisms
@@ -81,32 +79,23 @@ def _copy_nmodl(path: Path, copy: Path) -> None:
 
 def _description(cell: Cell, values: Mapping[str, float], files: Mapping[str, Path]) -> dict[str, Any]:
     painted = _painted(cell, values)
-    global_values = {}
-    for parameter in cell.biophysics.parameters:
-        mechanism, _, name = parameter.sets.rpartition(".")
-        if mechanism and name not in range_variables(files[mechanism]) and parameter.sets in painted:
-            everywhere = painted.pop(parameter.sets)
-            if np.nanmin(everywhere) != np.nanmax(everywhere):
-                raise global_varies(parameter)
-            global_values[range_name(parameter.sets)] = float(np.nanmax(everywhere))
+    global_values = {
+        range_name(variable): float(np.nanmax(painted.pop(variable)))
+        for variable in sorted(global_variables(cell.biophysics) & painted.keys())
+    }
+    own_files = [path for path in files.values() if not is_packaged(path)]
 
     branch_count = len(cell.morphology.branches)
     return {
         "format_version": 1,
         "celsius": cell.biophysics.celsius,
         "initial_mV": cell.biophysics.initial_mv,
-        "needs_fixed_step": any(_solves_a_procedure(path) for path in files.values()),
+        "needs_fixed_step": not all(map(suits_cvode, own_files)),
         "ions": dict(cell.biophysics.ions),
         "globals": global_values,
         "parameters": dict(values),
         "sections": [_section(cell, painted, index) for index in range(branch_count)],
     }
-
-
-def _solves_a_procedure(path: Path) -> bool:
-    """CVODE cannot run a mechanism that advances its own states."""
-    code = code_of(path)
-    return any(re.search(rf"\bPROCEDURE\s+{name}\b", code) for name in _SOLVE.findall(code))
 
 
 def _painted(cell: Cell, values: Mapping[str, float]) -> dict[str, np.ndarray]:
