@@ -37,6 +37,8 @@ _SITE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
 _BEST_COLOUR = "#d55e00"
 _FITTED_COLOUR = "#0072b2"
 _VALIDATION_COLOUR = "#e69f00"
+#: A legend above its axes, where no data can run into it.
+_ABOVE: dict = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.97), "ncols": 2}
 
 
 def plot_fit(fit: Fit, path: str | Path | None = None) -> Figure:
@@ -245,7 +247,7 @@ def _draw_search(axes: Axes, history: pd.DataFrame) -> None:
         axes.plot(run["evaluations"], run["best"], color="black", label="best" if is_first else None)
     axes.set(xlabel="Evaluations", ylabel="Summed error (s.d.)", yscale="log")
     style.plain_numbers(axes.yaxis, subs=(1, 3))
-    axes.legend(title="Of each generation,\nin each run", loc="upper right")
+    axes.legend(title="Of each generation and run", columnspacing=0.8, **_ABOVE)
 
 
 def _draw_parameters(axes: Axes, individuals: pd.DataFrame, free: Sequence[Parameter]) -> None:
@@ -265,5 +267,11 @@ def _draw_parameters(axes: Axes, individuals: pd.DataFrame, free: Sequence[Param
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y", color="0.92")
     if len(others):
-        beneath: dict = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.96), "ncols": 2, "markerscale": 1.5}
-        axes.legend(axes.lines[:2], ["accepted", "best"], columnspacing=0.8, handletextpad=0, **beneath)
+        axes.legend(
+            axes.lines[:2],
+            ["accepted", "best"],
+            columnspacing=0.8,
+            handletextpad=0,
+            markerscale=1.5,
+            **_ABOVE,
+        )
