@@ -1,5 +1,6 @@
 """What a file's INITIAL block leaves in its variables."""
 
+import re
 from collections import ChainMap
 from collections.abc import Mapping
 
@@ -9,7 +10,7 @@ from ca3lab.simulate.batch.translate.equations import VOLTAGE, Root, ion_symbol
 from ca3lab.simulate.batch.translate.functions import symbols_in
 from ca3lab.simulate.batch.translate.interpreter import Interpreter, Scope
 from ca3lab.simulate.batch.translate.solving import Solved, block_named_by, solve
-from ca3lab.simulate.batch.translate.syntax import Node
+from ca3lab.simulate.batch.translate.syntax import Node, c_of
 
 #: NEURON finds a STEADYSTATE as one implicit step of this length.
 _FOREVER_MS = 1e9
@@ -46,7 +47,20 @@ class _Initial:
         self.variables = {**values, **self._declarations.supplied, **dict.fromkeys(as_yet_zero, sp.S.Zero)}
         self.roots: list[Root] = []
         for block in self._declarations.file.blocks("InitialBlock"):
-            interpreter.run(block, ChainMap(self.variables), {"SolveBlock": self._solve})
+            interpreter.run(
+                block, ChainMap(self.variables), {"SolveBlock": self._solve, "Verbatim": self._reload}
+            )
+
+    def _reload(self, verbatim: Node, scope: Scope) -> None:
+        """Old files fetch concentrations in C, as `cai = _ion_cai;`, which NEURON now does itself."""
+        code = c_of(verbatim)
+        ions = self._declarations.mechanism.ions
+        for name in (f"{ion}{side}" for ion in ions for side in "io"):
+            code, count = re.subn(rf"{name}=_ion_{name}", "", code)
+            if count:
+                scope.maps[-1][name] = ion_symbol(name)
+        if code:
+            raise self._declarations.file.unsupported("VERBATIM with C in it", verbatim)
 
     def _solve(self, statement: Node, scope: Scope) -> None:
         block = block_named_by(statement, self._interpreter)

@@ -56,6 +56,7 @@ class Interpreter:
         self._handlers: Mapping[str, Handler] = {}
         self._call_stack: list[str] = []
         self._statements_run = 0
+        self._latest: Node = None
 
     def run(self, block: Node, scope: Scope, handlers: Mapping[str, Handler] | None = None) -> None:
         """Run a block on a scope. `handlers` take further statements, by their type in the parser's tree."""
@@ -94,7 +95,7 @@ class Interpreter:
             name = self.name_of(node.name, scope)
             element = f"{name.removesuffix(PRIME)}[{self.whole_number(node.length, scope)}]"
             if element not in scope:
-                raise self._file.unsupported(f"`{element}`, which is beyond its array,", node)
+                raise self._file.unsupported(f"`{element}`, which is beyond its array,", self._latest)
             return element + PRIME if node.name.is_prime_name() else element
         return text_of(node)
 
@@ -102,7 +103,7 @@ class Interpreter:
         """Return an index or a loop's bound, which must be the same in every segment and at every step."""
         value = self.evaluate(expression, scope)
         if not (value.is_Number and value.is_finite):
-            raise self._file.unsupported("an index or a loop that is not fixed", expression)
+            raise self._file.unsupported("an index or a loop that is not fixed", self._latest)
         return int(value)
 
     def _execute(self, statements: Iterable[Node], outer: Scope) -> None:
@@ -113,6 +114,7 @@ class Interpreter:
 
     def _count(self, statement: Node) -> None:
         self._statements_run += 1
+        self._latest = statement
         if self._statements_run > _MOST_STATEMENTS:
             raise self._file.unsupported("a loop this long", statement)
 
@@ -251,7 +253,7 @@ def _body(block: Node) -> list[Node]:
     """Return a block's statements, without the `return 0;` with which old files end a PROCEDURE."""
     statements = list(block.statement_block.statements)
     last = unwrapped(statements[-1]) if statements else block
-    if last.is_verbatim() and c_of(last) == "return0" and not block.is_function_block():
+    if last.is_verbatim() and c_of(last) in ("return0", "return") and not block.is_function_block():
         return statements[:-1]
     return statements
 

@@ -72,8 +72,8 @@ class _Collector:
         right = self._counts(node.reaction2, scope)
         forward = self._interpreter.evaluate(node.expression1, scope)
         backward = sp.S.Zero
-        if node.op.eval() == "<<":
-            left, right = {}, left
+        if node.op.eval() == "<<":  # a flux into the one state
+            left, right = right, left
         forward *= sp.Mul(*(scope[name] ** count for name, count in left.items()))
         if node.expression2:
             backward = self._interpreter.evaluate(node.expression2, scope)

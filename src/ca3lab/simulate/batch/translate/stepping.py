@@ -5,7 +5,7 @@ the step before is that of this step, so the two are run until no result needs a
 """
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -63,6 +63,11 @@ class Stepper:
             self._interpreter.run(block, ChainMap(arguments, after))
             if arguments[weight] != WEIGHT:
                 raise self._file.unsupported("NET_RECEIVE that changes its weight", block)
+
+        for name in sorted(self._differing(variables, after) & self._declarations.shared):
+            after[name] = self._declarations.unknown(
+                f"an event that changes the GLOBAL `{name}`", "NET_RECEIVE"
+            )
         return after
 
     def _classify(self) -> set[str]:
@@ -90,20 +95,14 @@ class Stepper:
             is_updated = name in declared and name in changed and symbol in symbols_in(step.at_end[name])
             if symbol in flowing or is_updated or (name in by_events and name not in changed):
                 self.states[name] = symbol
-        self._check_events(by_events)
         return changed
 
     def _differing(self, before: Mapping[str, sp.Expr], after: Mapping[str, sp.Expr]) -> set[str]:
         return {name for name in self._lasting if after[name] != before[name]}
 
-    def _check_events(self, by_events: Iterable[str]) -> None:
-        for name in by_events:
-            if name in self.states and name in self._declarations.shared:
-                raise self._file.unsupported(f"an event that changes the GLOBAL `{name}`", "NET_RECEIVE")
-
     def _earlier(self, name: str) -> sp.Symbol:
         construct = f"`{name}`, which is carried from step to step but is no STATE with an equation,"
-        return self._declarations.unknown(construct, name.partition("[")[0])
+        return self._declarations.unknown(construct, _assignment_to(name))
 
     def _step(self, before: Mapping[str, sp.Expr]) -> Step:
         step = Step()
@@ -144,7 +143,7 @@ class Stepper:
                 step.flows.append(Flow(derivative(updated, TIME_STEP), {symbol: sp.S.One}))
             if not _is_clipping(at_once, symbol):
                 at_once = self._declarations.unknown(
-                    f"a change of `{name}` that does not shrink with dt", name
+                    f"a change of `{name}` that does not shrink with dt", _assignment_to(name)
                 )
             if at_once != symbol:
                 step.limits[symbol] = at_once.xreplace({symbol: step.limits.get(symbol, symbol)})
@@ -160,7 +159,7 @@ class Stepper:
         for name in sorted(declarations.shared):
             if not declarations.is_uniform(left[name], held) and left[name] != self._earlier(name):
                 construct = f"the GLOBAL `{name}`, which one block sets for each segment and another reads,"
-                left[name] = declarations.unknown(construct, name.partition("[")[0])
+                left[name] = declarations.unknown(construct, _assignment_to(name))
         return left
 
     def _partial_sums(self) -> dict[str, sp.Expr]:
@@ -175,6 +174,12 @@ class Stepper:
 def without_time_step(expression: sp.Expr) -> sp.Expr:
     """Return an expression's limit as NEURON's time step tends to zero."""
     return expression.xreplace({TIME_STEP: sp.S.Zero}) if TIME_STEP in symbols_in(expression) else expression
+
+
+def _assignment_to(name: str) -> str:
+    """Return the text by which to find the line that sets a variable."""
+    array, bracket, _ = name.partition("[")
+    return array if bracket else f"{name} ="
 
 
 def _is_clipping(value: sp.Expr, state: sp.Symbol) -> bool:

@@ -76,7 +76,12 @@ class ModFile:
         return Unsupported(construct, line.path, line.number)
 
     def _parse(self) -> Node:
-        """NEURON has two parsers, and the one that compiles files has accepted this."""
+        """NEURON has two parsers, and the other has accepted the file. This one trips on some comments."""
+        try:
+            return nmodl.NmodlDriver().parse_string(self._code + "\n")
+        except RuntimeError:
+            pass  # a string may have held what looks like a comment
+
         try:
             return nmodl.NmodlDriver().parse_string(source_of(self.path) + "\n")
         except RuntimeError as error:
@@ -108,4 +113,6 @@ def unwrapped(node: Node) -> Node:
 
 
 def _token_pattern(token: str) -> str:
+    if token in ("IF", "WHILE"):  # the parser prints them in capitals
+        return rf"\b(?i:{token})\b"
     return rf"\b{token}\b" if token[0].isalpha() else re.escape(token)
