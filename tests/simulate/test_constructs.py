@@ -71,7 +71,7 @@ def test_a_cell_with_pools_globals_and_formulas_agrees_with_neuron():
         "stepped_procedure.slowness": {"bounds": [0.5, 4], "regions": ["soma", "apical"]},
         "instant_gate.half": {
             "bounds": [-60, -40],
-            "distance": {"rule": "formula", "formula": "-value^2 / 50"},
+            "distance": {"rule": "formula", "formula": "-value**2 / 50"},
         },
         "ek": {"value": -100, "regions": ["apical"]},
     }
@@ -82,7 +82,7 @@ def test_a_cell_with_pools_globals_and_formulas_agrees_with_neuron():
     individuals = [
         {"stepped_procedure.slowness": slow, "instant_gate.half": -40 - 4 * slow} for slow in (0.5, 4)
     ]
-    trials = [Trial(values, (STEP,), probes, (synapse,)) for values in individuals]
+    trials = [Trial(values, (STEP,), probes, synapses=(synapse,)) for values in individuals]
 
     assert Simulator().backend_for(biophysics, ("own_synapse",)) == "batch"
     ours, theirs = (traces(biophysics, trials, backend) for backend in ("batch", "neuron"))

@@ -15,6 +15,7 @@ from ca3lab.simulate.batch.translate.functions import EXP, EXPRELR, derivative
 from ca3lab.simulate.batch.translate.nmodl import read_mechanism
 from ca3lab.simulate.batch.translate.poles import without_poles
 from ca3lab.simulate.library import Unsupported
+from ca3lab.simulate.neuron.backend import build_files
 
 FILES = sorted(Path(__file__).with_name("nmodl").glob("*.mod"))
 CHANNEL = """NEURON {{ SUFFIX odd NONSPECIFIC_CURRENT i RANGE g GLOBAL common }}
@@ -172,3 +173,22 @@ def test_a_rate_is_followed_through_its_pole():
     assert value_at(rate.xreplace(at), -30) == pytest.approx(0.3 * 7)
     assert value_at(rate.xreplace(at), -20) == pytest.approx(3 / (1 - math.exp(-10 / 7)))
     assert not without_poles(VOLTAGE / (1 - EXP(half - VOLTAGE))).has(EXPRELR)
+
+
+def test_a_name_that_only_neurons_c_cannot_take_is_traced_to_its_file(tmp_path):
+    path = tmp_path / "odd.mod"
+    path.write_text(
+        CHANNEL.format(current="i = x", change="")
+        .replace(" x", " y")
+        .replace("-x", "-y")
+        .replace("cnexp", "derivimplicit")
+    )
+    with pytest.raises(Ca3labError, match=r"odd.mod: NEURON cannot compile it: .*y0.* Rename"):
+        build_files({"odd": path})
+
+
+def test_a_rate_that_neuron_would_misread_is_named(tmp_path):
+    source = (FILES[0].parent / "markov.mod").read_text()
+    (tmp_path / "bare.mod").write_text(source.replace("(0.05, 0.01)", "(0.05, 0.01 + 0.02)"))
+    with pytest.raises(Unsupported, match="line 19: a rate that is a sum without brackets"):
+        read_mechanism(tmp_path / "bare.mod", 34, varied=[])

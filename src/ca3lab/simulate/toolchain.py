@@ -69,7 +69,7 @@ def _gist(output: str) -> str:
     """Return a tool's first errors, or else its first lines."""
     lines = output.strip().splitlines()
     errors = [line.strip() for line in lines if "error" in line.lower()]
-    telling = errors or lines or ["no output"]
+    telling = [line for line in errors if "error:" in line] or errors or lines or ["no output"]
     return " | ".join(telling[:_QUOTED_LINES])
 
 

@@ -6,17 +6,17 @@ NEURON {
 }
 PARAMETER { gbar = 0.001 (S/cm2) }
 ASSIGNED { v (mV)  i (mA/cm2) }
-STATE { x y }
+STATE { x z }
 INITIAL { SOLVE start }
 LINEAR start {
-    ~ x + y = 0.5
-    ~ x - 3 * y = 0.1
+    ~ x + z = 0.5
+    ~ x - 3 * z = 0.1
 }
 BREAKPOINT {
     SOLVE change METHOD derivimplicit
     i = gbar * x * (v + 80)
 }
 DERIVATIVE change {
-    x' = (1 - x - y) / (1 + exp(-(v + 30) / 10)) - 0.5 * x * x
-    y' = (x - y) / 40
+    x' = (1 - x - z) / (1 + exp(-(v + 30) / 10)) - 0.5 * x * x
+    z' = (x - z) / 40
 }

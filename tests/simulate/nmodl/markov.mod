@@ -15,7 +15,7 @@ BREAKPOINT {
 }
 KINETIC scheme {
     ~ shut <-> primed (2 * exp(v / 25), 0.3 * exp(-v / 30))
-    ~ primed <-> open (0.2 + (cai / 0.004)^2, 0.5)
+    ~ primed <-> open ((0.2 + (cai / 0.004)^2), 0.5)
     ~ open <-> blocked (0.05, 0.01)
     ~ blocked <-> shut (0.02 * exp(-v / 40), 0.001)
     CONSERVE shut + primed + open + blocked = 1

@@ -3,7 +3,7 @@
 import math
 import sys
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -62,6 +62,10 @@ class Difference:
         if not self.quantity:
             return "it gives no current or concentration to compare"
         return f"`{self.quantity}` differs from NEURON's by {100 * self.share:.2g}%"
+
+
+#: By the mechanism's name.
+_Outcomes = dict[str, Difference | Ca3labError]
 
 
 class Disagrees(Unsupported):
@@ -128,12 +132,12 @@ def _own_digest() -> str:
     return digest([sha256(path) for path in sorted(Path(__file__).parent.glob("*.py"))], version("neuron"))
 
 
-def _compare_afresh(subjects: Sequence[Subject], bath: Bath) -> dict[str, Difference | Ca3labError]:
+def _compare_afresh(subjects: Sequence[Subject], bath: Bath) -> _Outcomes:
     # sympy and NEURON's parser are slow to import.
     from ca3lab.simulate.batch.translate.ions import Conditions
     from ca3lab.simulate.clamp.on_kernel import Bench
 
-    outcomes: dict[str, Difference | Ca3labError] = {}
+    outcomes: _Outcomes = {}
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Conditions(bath.celsius, bath.initial_mv, dict(bath.ions), {}), Path(scratch))
         for subject in subjects:
@@ -144,13 +148,25 @@ def _compare_afresh(subjects: Sequence[Subject], bath: Bath) -> dict[str, Differ
         if len(outcomes) == len(subjects):
             return outcomes
         print("Comparing NMODL files with NEURON. This is done once for each.", file=sys.stderr)
-        recorded = bench.record()
-        library = str(build_files(bench.files))
+        library = _library(bench.files, subjects, outcomes)
+        recorded = [(setup, ours) for setup, ours in bench.record() if setup.subject.name not in outcomes]
 
     references = _on_neuron(library, [setup for setup, _ in recorded], bath)
     for (setup, ours), theirs in zip(recorded, references, strict=True):
         outcomes[setup.subject.name] = _difference(setup, ours, theirs)
     return outcomes
+
+
+def _library(files: Mapping[str, Path], subjects: Sequence[Subject], outcomes: _Outcomes) -> str:
+    """Compile the files for NEURON. A subject that it cannot compile gets that error as its outcome."""
+    while True:
+        try:
+            return str(build_files({name: path for name, path in files.items() if name not in outcomes}))
+        except Ca3labError as error:
+            blamed = [subject.name for subject in subjects if subject.path == error.file]
+            if not blamed:
+                raise
+            outcomes.update(dict.fromkeys(blamed, error))
 
 
 def _on_neuron(library: str, setups: Sequence[Setup], bath: Bath) -> list[np.ndarray | float]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ca3lab.errors import Ca3labError
@@ -11,6 +11,7 @@ from ca3lab.simulate.batch.translate.nmodl import read_mechanism
 from ca3lab.simulate.clamp.comparison import Bath, Difference, compare
 from ca3lab.simulate.clamp.experiment import Subject
 from ca3lab.simulate.library import Unsupported
+from ca3lab.simulate.neuron.backend import build_files
 from ca3lab.simulate.nocmodl import vet
 
 #: For a RANGE parameter that a file leaves at zero, as most do their conductance.
@@ -35,27 +36,35 @@ class Finding:
 
 
 def survey(folder: Path, bath: Bath) -> list[Finding]:
-    """Return a finding for each NMODL file in a folder, in the order of their names."""
+    """Return a finding for each file of a folder that declares a mechanism or is broken, by name."""
     findings = []
     subjects = []
     for path in files_in(folder):
-        name = ""
+        _, name = declared_by(path) or ("", "nothing")
         try:
-            _, name = declared_by(path) or ("", "")
-            subjects.append(_subject(name, path, bath))
+            vet(path)
+            if name != "nothing":
+                subjects.append(_subject(name, path, bath))
         except Ca3labError as error:
             findings.append(Finding(path, name, error))
 
     for batch in _with_distinct_names(subjects):
         outcomes = zip(batch, compare(batch, bath), strict=True)
         findings += [Finding(subject.path, subject.name, outcome) for subject, outcome in outcomes]
-    return sorted(findings, key=lambda finding: finding.path.name.lower())
+    return sorted(map(_tried_on_neuron, findings), key=lambda finding: finding.path.name.lower())
+
+
+def _tried_on_neuron(finding: Finding) -> Finding:
+    """What does not translate has not yet been compiled, and old C often fails."""
+    try:
+        if isinstance(finding.outcome, Unsupported):
+            build_files({finding.mechanism: finding.path})
+    except Ca3labError as error:
+        return replace(finding, outcome=error)
+    return finding
 
 
 def _subject(name: str, path: Path, bath: Bath) -> Subject:
-    vet(path)
-    if not name or name == "nothing":
-        raise Unsupported("a file with no SUFFIX or POINT_PROCESS", path)
     if name in BUILT_IN:
         raise Ca3labError(f"NEURON has its own `{name}`", "Give this one another SUFFIX.", path)
 

@@ -31,6 +31,7 @@ from ca3lab.simulate.nocmodl import check_declared, suits_cvode, vet
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
 _WORKER_IDLE_S = 300
 _TABLE = re.compile(r"\bTABLE\b[^{}]*?(?=\bFROM\b)")
+_COMPILER_ERROR = re.compile(r"(?P<name>\w+)\.cpp:[\d:]+ (?:fatal )?error: (?P<problem>[^|]*)")
 _C_INCLUDE = re.compile(r'#\s*include\s*"(\w[\w.-]*)"')
 
 
@@ -80,7 +81,7 @@ def build_files(files: Mapping[str, Path], set_globals: Collection[str] = ()) ->
     for path in own.values():
         texts |= _headers_of(path)
     key = digest(texts, version("neuron"), str(neuron_folder()), platform.machine())
-    folder = toolchain.built(f"neuron-{key}", partial(_compile, texts, list(own.values())))
+    folder = toolchain.built(f"neuron-{key}", partial(_compile, texts, own))
     return folder / _LIBRARY
 
 
@@ -119,9 +120,9 @@ def _nrnivmodl() -> str:
     return tool
 
 
-def _compile(texts: Mapping[str, str], files: Collection[Path], folder: Path) -> None:
+def _compile(texts: Mapping[str, str], files: Mapping[str, Path], folder: Path) -> None:
     tool = _nrnivmodl()
-    for path in files:
+    for path in files.values():
         if not is_packaged(path):
             vet(path)
 
@@ -132,9 +133,22 @@ def _compile(texts: Mapping[str, str], files: Collection[Path], folder: Path) ->
         Path(scratch, "neuron").symlink_to(neuron_folder())
         try:
             toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch)
-        except Ca3labError:
-            for path in files:
-                check_declared(path)
+        except Ca3labError as error:
+            _blame_a_file(error, files)
             raise
         library = next(Path(scratch).glob(f"*/{_LIBRARY}"))
         shutil.copy(library, folder)
+
+
+def _blame_a_file(failure: Ca3labError, files: Mapping[str, Path]) -> None:
+    """Raise the error of the NMODL file in whose C++ the compiler stopped, if it stopped in one."""
+    complaint = _COMPILER_ERROR.search(failure.problem)
+    if complaint and complaint["name"] in files:
+        path = files[complaint["name"]]
+        check_declared(path)
+        cure = (
+            "Rename any variable that C also has, such as `y0` or a STATE `y`, or adapt its VERBATIM to C++."
+        )
+        raise Ca3labError(
+            f"NEURON cannot compile it: {complaint['problem'].strip()}", cure, path
+        ) from failure

@@ -74,6 +74,9 @@ class _Collector:
         backward = sp.S.Zero
         if node.op.eval() == "<<":  # a flux into the one state
             left, right = right, left
+        elif _is_bare_sum(node.expression1) or _is_bare_sum(node.expression2):
+            construct = "a rate that is a sum without brackets, of which NEURON scales only the last term,"
+            raise self._file.unsupported(construct, node)
         forward *= sp.Mul(*(scope[name] ** count for name, count in left.items()))
         if node.expression2:
             backward = self._interpreter.evaluate(node.expression2, scope)
@@ -128,6 +131,12 @@ class _Collector:
     def _note_equation(self, node: Node, scope: Scope) -> None:
         left, right = (self._interpreter.evaluate(side, scope) for side in (node.lhs, node.rhs))
         self._solved.residuals.append(left - right)
+
+
+def _is_bare_sum(rate: Node) -> bool:
+    while rate is not None and rate.is_wrapped_expression():
+        rate = rate.expression
+    return rate is not None and rate.is_binary_expression() and rate.op.eval() in "+-"
 
 
 def _terms(side: Node) -> Iterator[Node]:
