@@ -51,7 +51,7 @@ def test_the_figures_come_from_a_small_part_of_the_matrix(tmp_path, served):
     assert size > 2e9
     assert server.sent < 150e6 and server.gets < 2000 and len(server.connections) < 10
     assert int(re.search(r"(\d+) MB", used["get_counts"])[1]) < 1000
-    assert "will download 1 input(s), about 100 MB" in output
+    assert "will download 1 input(s), about 130 MB" in output
     assert re.search("Real inputs: .*read counts", output)
 
     counts = load_counts(tmp_path / "results/expression/counts.h5ad")

@@ -11,7 +11,7 @@ from ca3lab.sources.fetch import out_of_reach
 
 FOLDER = "allen-smart-seq"
 #: Roughly what is downloaded for the CA3 cells: the metadata, and their columns of the matrix.
-_EXTRACT_BYTES = 100_000_000
+_EXTRACT_BYTES = 130_000_000
 
 
 class _Server(NamedTuple):

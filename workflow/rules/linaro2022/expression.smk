@@ -16,7 +16,7 @@ rule get_counts:
     conda:
         ENV
     resources:
-        **measured(200, 1),
+        **measured(450, 1),
     params:
         code=code("linaro2022/get_counts"),
         kind=EXPRESSION.kind,
@@ -91,7 +91,8 @@ rule compare_all_genes:
     # Starting workers costs more than the stand-in's few genes do.
     threads: 1 if EXPRESSION.stand_in else 8
     resources:
-        **measured(400, 1),
+        # One thread takes 1,100 MB for counts of the Allen set's size; the rest is for the workers.
+        **(measured(400, 1) if EXPRESSION.stand_in else measured(2000, 3)),
     params:
         code=code("linaro2022/compare_all_genes"),
         differential=DIFFERENTIAL,
