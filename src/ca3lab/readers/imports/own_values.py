@@ -95,10 +95,9 @@ def _of_fixed_model(listed: Node, biophysics: Biophysics, notes: Notes) -> Indiv
         given[".".join(filter(None, parts))] = entry["value"].number()
 
     fixed = {parameter.name: parameter.value for parameter in biophysics.parameters}
-    others = {
-        name for name, value in given.items() if "." in name and fixed.get(name, "") not in (None, value)
-    }
-    if others or not given.keys() >= set(biophysics.names):
+    regional = {name: value for name, value in given.items() if "." in name}
+    differs = any(name not in fixed or fixed[name] not in (None, value) for name, value in regional.items())
+    if differs or not given.keys() >= set(biophysics.names):
         notes.leave_out(listed, "this individual, whose parameters are not those of the model")
         return {}
     return {listed.path.stem: {name: given[name] for name in biophysics.names}}

@@ -12,7 +12,9 @@ from ca3lab.errors import Ca3labError
 from ca3lab.files import write_json
 from ca3lab.mechanisms import BUILT_IN, is_packaged
 from ca3lab.model.cell import Cell
+from ca3lab.model.trial import Timing
 from ca3lab.nmodl_text import lines_of, source_of
+from ca3lab.simulate.checks import check_trials
 from ca3lab.simulate.library import files_to_run, global_variables
 from ca3lab.simulate.neuron.worker import range_name
 from ca3lab.simulate.nocmodl import suits_cvode
@@ -38,6 +40,7 @@ def export(cell: Cell, values: Mapping[str, float], folder: Path) -> None:
     """
     if folder.exists() and not _is_empty_folder(folder):
         raise Ca3labError("already exists", "Name a new or empty folder.", folder)
+    check_trials(cell, [], Timing(duration_ms=1))
     parent = folder.absolute().parent
     try:
         parent.mkdir(parents=True, exist_ok=True)
