@@ -95,6 +95,13 @@ def test_an_allen_fit_fires_as_in_plain_neuron(ca3lab, tmp_path, axon):
     np.testing.assert_allclose(ours, [time - 1000 for time in theirs if time < 1100], atol=0.15)
 
 
+def test_a_model_with_nothing_free_and_no_protocols_runs(ca3lab, tmp_path):
+    model = nested()["config/model.json"]
+    model["parameters"]["somatic"] = [{"name": "gnabar_hh", "val": 0.2}, {"name": "gkbar_hh", "val": 0.03}]
+    assert "has no targets" in ca3lab("import", write(tmp_path / "source", {"parameters.json": model}))[1]
+    assert len(table(ca3lab("simulate", "cell.swc", "source.csv", "--step-pa", 500))) > 3
+
+
 def test_no_file_is_overwritten_and_a_refusal_writes_nothing(ca3lab, tmp_path):
     source = write(tmp_path / "source", with_channel(CHANNEL))
     Path("protocols.yaml").write_text("mine")

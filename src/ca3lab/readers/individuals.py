@@ -27,7 +27,8 @@ def read_individuals(path: str | Path, biophysics: Biophysics) -> pd.DataFrame:
 
 def individuals_of(table: pd.DataFrame, biophysics: Biophysics) -> dict[str, dict[str, float]]:
     """Return a population's parameter values by individual."""
-    values = table[biophysics.names].to_dict("records")
+    # A model may have no free parameter, and pandas gives no records for no columns.
+    values = table[biophysics.names].to_dict("records") or [{} for _ in table.index]
     return dict(zip(table["individual"], values, strict=True))
 
 
