@@ -68,14 +68,10 @@ def read_fit(fit: Node, membrane: Membrane, notes: Notes) -> dict[str, float]:
     return values
 
 
-def genome_by_region(fit: Node) -> dict[tuple[str, str], float]:
-    """Return a fit's values by NEURON's name and the region."""
-    entries = [(entry["name"].text(), entry) for entry in fit["genome"].elements()]
-    return {
-        (variable, region): entry["value"].number()
-        for variable, entry in entries
-        for region in _regions(entry) or ALL_REGIONS
-    }
+def fixed_genome(fit: Node) -> list[Assignment]:
+    """Return a fit's genome with its own values."""
+    entries = fit["genome"].elements()
+    return [_assignment(entry, entry["name"].text(), entry["value"].number()) for entry in entries]
 
 
 def _read_passive(passive: Node, membrane: Membrane) -> None:

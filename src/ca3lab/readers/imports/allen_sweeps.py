@@ -10,9 +10,9 @@ import numpy as np
 from ca3lab.model.protocols import Protocol, Stimulus, Target, TargetSet
 from ca3lab.readers.imports.json_nodes import Node
 from ca3lab.readers.imports.notes import Notes
+from ca3lab.units import MS_PER_S
 
 _LONG_STEP = "Long Square"
-_MS_PER_S = 1000
 #: The Institute's analyses leave out the first 750 ms, which hold a test pulse.
 _ANALYSED_START_MS = 270.0
 _STEP_MS = 1000.0
@@ -71,8 +71,8 @@ def _listed(summary: Node) -> Iterator[_Sweep]:
         features = {"Spikecount": entry.number_or("num_spikes", 0)}
         if before := entry.get("pre_vm_mv"):
             features["voltage_base"] = before.number()
-        start_ms = round(entry["stimulus_start_time"].number() * _MS_PER_S, 1)
-        duration_ms = round(entry["stimulus_duration"].number() * _MS_PER_S, 1)
+        start_ms = round(entry["stimulus_start_time"].number() * MS_PER_S, 1)
+        duration_ms = round(entry["stimulus_duration"].number() * MS_PER_S, 1)
         with entry.blamed():
             step = Stimulus(start_ms, duration_ms, round(entry["stimulus_absolute_amplitude"].number(), 1))
         yield _Sweep(entry, step, features)

@@ -38,7 +38,7 @@ def read_listed(mechanisms: Node, parameters: Node, membrane: Membrane) -> None:
     """Read the layout of BluePyOpt's layer 5 example: mechanisms.json, and a list in parameters.json."""
     _insert(mechanisms, membrane, SECTION_LISTS)
     for entry in parameters.elements():
-        membrane.assign(_listed(entry))
+        membrane.assign(listed_assignment(entry))
 
 
 def read_nested(model: Node, membrane: Membrane, own_lists: Node | None = None) -> None:
@@ -126,7 +126,8 @@ def _insert(mechanisms: Node, membrane: Membrane, lists: Mapping[str, tuple[str,
             membrane.insert(name, name.text(), regions)
 
 
-def _listed(entry: Node) -> Assignment:
+def listed_assignment(entry: Node) -> Assignment:
+    """Return one entry of a list of parameters."""
     variable = entry["param_name"].text()
     # These repeat the name in two parts, and a value outranks bounds.
     entry.skip("mech", "mech_param")

@@ -8,9 +8,11 @@ from pathlib import Path
 from ca3lab.errors import Ca3labError
 from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.readers.decoding import decode, read_bytes
-from ca3lab.readers.imports.allen_model import genome_by_region
+from ca3lab.readers.imports.allen_model import fixed_genome
+from ca3lab.readers.imports.bluepyopt_model import listed_assignment
 from ca3lab.readers.imports.json_nodes import MAX_BYTES, Node
 from ca3lab.readers.imports.layout import Layout
+from ca3lab.readers.imports.membrane import Assignment
 from ca3lab.readers.imports.notes import Notes
 from ca3lab.readers.individuals import is_impossible
 
@@ -26,14 +28,17 @@ def own_values(layout: Layout, biophysics: Biophysics, notes: Notes) -> Individu
         return {"source": {}}
     individuals: Individuals = {}
     if layout.fit:
-        individuals |= _of_fit(notes.read(layout.fit), biophysics, notes)
+        fit = notes.read(layout.fit)
+        individuals |= _of_fixed_model(fit, fixed_genome(fit), biophysics, notes)
     if (layout.home / "final.json").is_file():
         individuals |= _of_final(notes.read(layout.home / "final.json"), layout.name, biophysics, notes)
     for table in sorted(layout.home.glob("results/*_params.csv")):
         if table.name == f"{layout.name}_params.csv":
             individuals |= _of_bare_table(table, biophysics, notes)
     for path in sorted(layout.home.glob("individual_*.json")):
-        individuals |= _of_fixed_model(notes.read(path), biophysics, notes)
+        listed = notes.read(path)
+        assignments = [listed_assignment(entry) for entry in listed.elements()]
+        individuals |= _of_fixed_model(listed, assignments, biophysics, notes)
     for script in sorted(layout.home.glob("[!.]*.py")):
         for name, values in _of_script(script, biophysics.names):
             if values not in individuals.values():
@@ -53,17 +58,27 @@ def _is_possible(name: str, values: dict[str, float], biophysics: Biophysics, no
     return True
 
 
-def _of_fit(fit: Node, biophysics: Biophysics, notes: Notes) -> Individuals:
-    genome = genome_by_region(fit)
-    fit.skip_all()
+def _of_fixed_model(file: Node, given: list[Assignment], biophysics: Biophysics, notes: Notes) -> Individuals:
+    """An individual may be saved as a whole model, whose lists of sections need not be the same."""
+    file.skip_all()
+    saved = {(one.variable, region): one for one in given for region in one.regions or ()}
     values = {}
-    for parameter in biophysics.free:
-        found = {genome.get((_neurons_name(parameter), region)) for region in parameter.regions} - {None}
-        if len(found) != 1:
-            notes.leave_out(fit, f"this fit, which has no single value for `{parameter.name}`")
+    for parameter in biophysics.parameters:
+        keys = [(_neurons_name(parameter), region) for region in parameter.regions]
+        found = {(saved[key].size, saved[key].rule) for key in keys if key in saved}
+        if not found and parameter.value is not None:
+            continue
+        value, rule = found.pop() if len(found) == 1 else (None, None)
+        if not isinstance(value, float) or rule != parameter.distance or parameter.value not in (None, value):
+            notes.leave_out(file, f"this individual, whose `{parameter.name}` does not suit the model")
             return {}
-        values[parameter.name] = found.pop() or 0.0
-    return {fit.path.stem: values}
+        values[parameter.name] = value
+
+    known = {_neurons_name(parameter) for parameter in biophysics.parameters}
+    if others := sorted({variable for variable, _ in saved} - known):
+        notes.leave_out(file, f"this individual, which sets `{others[0]}` where the model does not")
+        return {}
+    return {file.path.stem: {name: values[name] for name in biophysics.names}}
 
 
 def _neurons_name(parameter: Parameter) -> str:
@@ -84,23 +99,6 @@ def _of_final(final: Node, recipe: str, biophysics: Biophysics, notes: Notes) ->
         else:
             individuals[name] = {one: given[one].number() for one in biophysics.names}
     return individuals
-
-
-def _of_fixed_model(listed: Node, biophysics: Biophysics, notes: Notes) -> Individuals:
-    """An individual may be saved as the whole list of parameters, each with a value."""
-    listed.skip_all()
-    given = {}
-    for entry in listed.elements():
-        parts = [entry["param_name"].text(), entry.text_or("sectionlist", "")]
-        given[".".join(filter(None, parts))] = entry["value"].number()
-
-    fixed = {parameter.name: parameter.value for parameter in biophysics.parameters}
-    regional = {name: value for name, value in given.items() if "." in name}
-    differs = any(name not in fixed or fixed[name] not in (None, value) for name, value in regional.items())
-    if differs or not given.keys() >= set(biophysics.names):
-        notes.leave_out(listed, "this individual, whose parameters are not those of the model")
-        return {}
-    return {listed.path.stem: {name: given[name] for name in biophysics.names}}
 
 
 def _of_bare_table(path: Path, biophysics: Biophysics, notes: Notes) -> Individuals:
