@@ -65,7 +65,7 @@ def test_foreign_channels_agree_with_neuron(parameters, changes):
     [
         ("x' = -x / t", "line 7: reading `t`"),
         ("x' = exprand(1) - x", "line 7: the call of `exprand`"),
-        ("VERBATIM x = 1; ENDVERBATIM\nx' = 0", "line 7: VERBATIM"),
+        ("VERBATIM\nx = 1;\nENDVERBATIM\nx' = 0", "line 7: VERBATIM"),
     ],
 )
 def test_unsupported_constructs_are_named_with_their_line(tmp_path, line, message):
@@ -118,3 +118,9 @@ def test_a_failed_build_leaves_nothing_in_the_cache(tmp_path, monkeypatch):
     with pytest.raises(Ca3labError, match=r"absent\.cpp"):
         toolchain.built("kernel", fail)
     assert list((tmp_path / "builds").iterdir()) == []
+
+
+def test_a_table_that_hoc_would_have_filled_is_named_when_neuron_stops(tmp_path):
+    model = odd_model(tmp_path, "x' = -x / tau(v) }\nFUNCTION_TABLE tau(v)\nPROCEDURE unused() {")
+    with pytest.raises(Ca3labError, match=r"odd.mod, line 8: NEURON stopped, .* FUNCTION_TABLE"):
+        Simulator().run(forked_cell(model), [Trial({})], Timing(1, rest_ms=1))

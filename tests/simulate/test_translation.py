@@ -121,6 +121,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, seed):
             "INITIAL carries from segment to segment",
         ),
         ("i = x", "x = x / 2", "", "a change of `x` that does not shrink with dt"),
+        ("i = v", "", "INITIAL { dt = 1 }", "line 11: setting NEURON's `dt`"),
         ("i = row[v]", "", "", "line 6: an index or a loop that is not fixed"),
         ("i = row[2]", "", "", r"line 6: `row\[2\]`, which is beyond its array"),
         ("while (a < v) { a = a + 1 }", "", "", "line 6: `WHILE` here"),
@@ -192,3 +193,9 @@ def test_a_rate_that_neuron_would_misread_is_named(tmp_path):
     (tmp_path / "bare.mod").write_text(source.replace("(0.05, 0.01)", "(0.05, 0.01 + 0.02)"))
     with pytest.raises(Unsupported, match="line 19: a rate that is a sum without brackets"):
         read_mechanism(tmp_path / "bare.mod", 34, varied=[])
+
+
+def test_a_model_may_set_an_assigned_variable_that_the_file_only_reads(tmp_path):
+    path = tmp_path / "odd.mod"
+    path.write_text(CHANNEL.format(current="b = v i = a * b", change="").replace("RANGE g", "RANGE a, b"))
+    assert list(read_mechanism(path, 34, varied=["a", "b"]).parameters) == ["a"]

@@ -27,7 +27,8 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     """Print a row for each file. It is an error if NEURON cannot compile one."""
     from ca3lab.simulate.clamp.comparison import TOLERANCE, Bath
-    from ca3lab.simulate.clamp.survey import STAND_IN_VALUE, survey
+    from ca3lab.simulate.clamp.experiment import STAND_IN_VALUE
+    from ca3lab.simulate.clamp.survey import survey
 
     if not math.isfinite(args.celsius):
         raise Ca3labError(f"`--celsius` is {args.celsius}", "Give a temperature, such as 34.")

@@ -23,7 +23,7 @@ from ca3lab.simulate.batch.kernel import code_digest
 from ca3lab.simulate.clamp import on_neuron
 from ca3lab.simulate.clamp.experiment import Setup, Subject
 from ca3lab.simulate.library import Unsupported, files_to_run
-from ca3lab.simulate.neuron.backend import build_files
+from ca3lab.simulate.neuron.backend import NO_DUMP, build_files
 from ca3lab.simulate.neuron.worker import load_mechanisms
 
 #: Of a current's peak, or of the range through which a concentration goes.
@@ -174,7 +174,7 @@ def _on_neuron(library: str, setups: Sequence[Setup], bath: Bath) -> list[np.nda
     record = partial(on_neuron.record, celsius=bath.celsius, initial_mv=bath.initial_mv, ions=bath.ions)
     results: list[np.ndarray | float] = []
     while len(results) < len(setups):
-        with ProcessPoolExecutor(1, initializer=load_mechanisms, initargs=(library,)) as process:
+        with ProcessPoolExecutor(1, initializer=load_mechanisms, initargs=(library,), env=NO_DUMP) as process:
             try:
                 for setup in setups[len(results) :]:
                     results.append(process.submit(record, setup).result())

@@ -11,6 +11,8 @@ _LEVELS_MV = np.array([-110, -85, -62, -48, -33, -12, 15, 42]) + 0.37
 _FAST_SAMPLES_MS = (0.05, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.5, 4, 6, 9, 13)
 _SLOW_SAMPLES_MS = (20, 35, 60, 100, 160, 250, 400, 600)
 _EVENT_WEIGHT = 1e-3
+#: For a RANGE parameter that a file leaves at zero, as most do their conductance.
+STAND_IN_VALUE = 1e-3
 #: The segment.
 DIAMETER_UM = 2.0
 LENGTH_UM = 10.0

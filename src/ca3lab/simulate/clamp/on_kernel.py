@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import sympy as sp
 
 from ca3lab.simulate.batch.kernel import Kernel, compile_kernel
 from ca3lab.simulate.batch.tables import ORIGIN_MV
@@ -17,7 +18,15 @@ from ca3lab.simulate.batch.translate.ions import Conditions, valences_of
 from ca3lab.simulate.batch.translate.membranes import Membrane
 from ca3lab.simulate.batch.translate.nmodl import read_mechanism
 from ca3lab.simulate.batch.translate.points import point_type, write_point
-from ca3lab.simulate.clamp.experiment import DIAMETER_UM, LENGTH_UM, PROTOCOLS, Setup, Subject, driver
+from ca3lab.simulate.clamp.experiment import (
+    DIAMETER_UM,
+    LENGTH_UM,
+    PROTOCOLS,
+    STAND_IN_VALUE,
+    Setup,
+    Subject,
+    driver,
+)
 
 _GEOMETRY = {"diam": DIAMETER_UM, "area": math.pi * DIAMETER_UM * LENGTH_UM}
 
@@ -76,8 +85,9 @@ class Bench:
 
     def _point(self, subject: Subject, mechanism: Mechanism) -> _Entry:
         write_point(self._header, self._conditions, mechanism)
-        setup = Setup(subject, True, mechanism.receives, drivers=(), quantities=tuple(mechanism.currents))
-        return _Entry(setup, point_type(subject.name), list(mechanism.defaults.values()))
+        own = replace(subject, values=_audible_values(mechanism))
+        setup = Setup(own, True, mechanism.receives, drivers=(), quantities=tuple(mechanism.currents))
+        return _Entry(setup, point_type(subject.name), list(own.values.values()))
 
     def _membrane(self, subject: Subject, mechanism: Mechanism) -> _Entry:
         drivers = [self._driver(ion, variable, mechanism) for ion, variable in _driven(mechanism)]
@@ -105,6 +115,17 @@ class Bench:
             self.files[name] = self._folder / f"{name}.mod"
             self.files[name].write_text(source)
         return read_mechanism(self.files[name], self._conditions.celsius, varied=())
+
+
+def _audible_values(point: Mechanism) -> dict[str, float]:
+    """Return a point process's defaults, with stand-ins for the zeros if it would otherwise be silent."""
+    defaults = {point.parameters[name]: sp.Float(value) for name, value in point.defaults.items()}
+    jumps = [state.jump for state in point.states] if point.receives else [sp.S.One]
+    if any(
+        all(part.xreplace(defaults).is_zero for part in parts) for parts in (point.currents.values(), jumps)
+    ):
+        return {name: value or STAND_IN_VALUE for name, value in point.defaults.items()}
+    return dict(point.defaults)
 
 
 def _driven(mechanism: Mechanism) -> Iterable[tuple[str, str]]:

@@ -57,6 +57,8 @@ class _Patch:
         self._point: Any = None
         if setup.is_point:
             self._point = getattr(h, setup.subject.name)(self._section(0.5))
+            for name, value in setup.subject.values.items():
+                setattr(self._point, name, value)
         else:
             self._insert(ions)
         self._connection = h.NetCon(None, self._point) if setup.receives else None

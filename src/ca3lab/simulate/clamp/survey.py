@@ -9,13 +9,10 @@ from ca3lab.errors import Ca3labError
 from ca3lab.mechanisms import BUILT_IN, declared_by, files_in, range_variables
 from ca3lab.simulate.batch.translate.nmodl import read_mechanism
 from ca3lab.simulate.clamp.comparison import Bath, Difference, compare
-from ca3lab.simulate.clamp.experiment import Subject
+from ca3lab.simulate.clamp.experiment import STAND_IN_VALUE, Subject
 from ca3lab.simulate.library import Unsupported
 from ca3lab.simulate.neuron.backend import build_files
 from ca3lab.simulate.nocmodl import vet
-
-#: For a RANGE parameter that a file leaves at zero, as most do their conductance.
-STAND_IN_VALUE = 1e-3
 
 
 @dataclass(frozen=True)

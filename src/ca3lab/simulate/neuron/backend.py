@@ -20,7 +20,7 @@ from ca3lab.mechanisms import BUILT_IN, is_packaged, neuron_folder
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
-from ca3lab.nmodl_text import code_of, source_of
+from ca3lab.nmodl_text import code_of, origin_of, source_of
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.checks import check_trials
@@ -30,8 +30,11 @@ from ca3lab.simulate.nocmodl import check_declared, suits_cvode, vet
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
 _WORKER_IDLE_S = 300
+#: Keeps a worker that NEURON brings down from printing Python's stack.
+NO_DUMP = {"PYTHONFAULTHANDLER": ""}
 _TABLE = re.compile(r"\bTABLE\b[^{}]*?(?=\bFROM\b)")
 _COMPILER_ERROR = re.compile(r"(?P<name>\w+)\.cpp:[\d:]+ (?:fatal )?error: (?P<problem>[^|]*)")
+_FILLED_BY_HOC = re.compile(r"\b(POINTER|FUNCTION_TABLE)\b")
 _C_INCLUDE = re.compile(r'#\s*include\s*"(\w[\w.-]*)"')
 
 
@@ -58,15 +61,31 @@ def run(
         timing = replace(timing, method="second-order")
 
     workers = get_reusable_executor(
-        threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,)
+        threads, timeout=_WORKER_IDLE_S, initializer=load_mechanisms, initargs=(library,), env=NO_DUMP
     )
     _ = cell.segments  # cut once here, not in every trial
 
     responses = []
-    for response in workers.map(partial(run_trial, cell, timing), trials):
-        responses.append(response)
-        progress.advance(timing.steps)
+    try:
+        for response in workers.map(partial(run_trial, cell, timing), trials):
+            responses.append(response)
+            progress.advance(timing.steps)
+    except RuntimeError as error:  # NEURON's own errors, and the death of a worker
+        raise _stopped(error, own_files) from error
     return responses
+
+
+def _stopped(error: RuntimeError, own_files: Sequence[Path]) -> Ca3labError:
+    for path in own_files:
+        code = code_of(path)
+        unfilled = _FILLED_BY_HOC.search(code)
+        if unfilled:
+            line = origin_of(path, code.count("\n", 0, unfilled.start()) + 1)
+            problem = f"NEURON stopped, most likely because only the model's hoc fills this {unfilled[0]}"
+            cure = "In a copy of the file, put a PARAMETER or a FUNCTION with those values in its place."
+            return Ca3labError(problem, cure, line.path, f"line {line.number}")
+    reason, *_ = str(error).splitlines() or ["no reason given"]
+    return Ca3labError(f"NEURON stopped ({reason})", "See its message above, and check the model's NMODL.")
 
 
 def build(biophysics: Biophysics, points: Collection[str] = ()) -> Path:

@@ -29,6 +29,9 @@ class Declarations:
         #: What NEURON hands to each block afresh.
         self.supplied = {"v": VOLTAGE, "celsius": number(float(celsius)), "dt": TIME_STEP, **GEOMETRY}
 
+        #: The ASSIGNED variables that the model sets, as hoc may set any that is RANGE.
+        self.set_from_outside: list[str] = []
+
         self._ranges: set[str] = set()
         self._globals: set[str] = set()
         self._uniform = {TIME_STEP}
@@ -40,6 +43,7 @@ class Declarations:
         self._declare_assigned()
         self._declare_states()
         self._declare_ion_variables()
+        self._vary_assigned(varied)
 
     def symbol(self, name: str) -> sp.Symbol:
         """Return the symbol of a variable, whose name is fit for C++."""
@@ -134,6 +138,12 @@ class Declarations:
         self.mechanism.parameters[name] = self.values[name] = symbol
         if not is_range:
             self._uniform.add(symbol)
+
+    def _vary_assigned(self, varied: Collection[str]) -> None:
+        taken = {*self.mechanism.parameters, *self.mechanism.writes, *self.states, *self.currents}
+        self.set_from_outside = sorted(self._ranges & self.values.keys() & set(varied) - taken)
+        for name in self.set_from_outside:
+            self._vary(name, is_range=True)
 
     def _declare_assigned(self) -> None:
         for block in self.file.blocks("AssignedBlock"):

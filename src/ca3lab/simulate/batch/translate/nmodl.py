@@ -58,7 +58,16 @@ class _Reader:
         refusal = self._declarations.refusal_in(mechanism.running() + mechanism.starting())
         if refusal:
             raise refusal
+        self._forget_overwritten()
         return mechanism
+
+    def _forget_overwritten(self) -> None:
+        """An ASSIGNED variable is a parameter only if the file reads it before setting it."""
+        mechanism = self._mechanism
+        used = frozenset().union(*map(symbols_in, mechanism.running() + mechanism.starting()))
+        for name in self._declarations.set_from_outside:
+            if mechanism.parameters[name] not in used:
+                del mechanism.parameters[name], mechanism.defaults[name]
 
     def _lasting(self, name: str) -> sp.Expr:
         """Return what stands for a value that INITIAL left: itself if it is cheap, or else its symbol."""
