@@ -121,7 +121,6 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, seed):
             "INITIAL carries from segment to segment",
         ),
         ("i = x", "x = x / 2", "", "a change of `x` that does not shrink with dt"),
-        ("i = v", "", "INITIAL { dt = 1 }", "line 11: setting NEURON's `dt`"),
         ("i = row[v]", "", "", "line 6: an index or a loop that is not fixed"),
         ("i = row[2]", "", "", r"line 6: `row\[2\]`, which is beyond its array"),
         ("while (a < v) { a = a + 1 }", "", "", "line 6: `WHILE` here"),
@@ -146,12 +145,13 @@ def test_it_does_no_harm_where_no_result_needs_it(tmp_path):
     ("current", "more", "message"),
     [
         ("i = gg * v", "", "odd.mod, line 6: `gg` is not declared"),
+        ("i = v", "INITIAL { celsius = 37 }", "odd.mod, line 11: celsius is a special NEURON variable"),
         ("i = v", 'INCLUDE "absent.inc"', "odd.mod, line 11: the included file `absent.inc` is missing"),
         ("i = v", 'INCLUDE "odd.mod"', "odd.mod, line 11: .* includes itself"),
         ("i = v", 'INCLUDE "broken.inc"', r"broken.inc, line 2: .*Correct the NMODL"),
         ("i = v", ":" + "x" * 4_000_000, "odd.mod: has more than 4,000,000 bytes"),
     ],
-    ids=["undeclared", "missing", "circular", "in an included file", "huge"],
+    ids=["undeclared", "reserved", "missing", "circular", "in an included file", "huge"],
 )
 def test_a_broken_file_is_an_error_with_its_line(tmp_path, current, more, message):
     (tmp_path / "broken.inc").write_text("FUNCTION f(u) {\n f = * u\n}\n")

@@ -16,6 +16,8 @@ _TIMEOUT_S = 60
 _STEM = "mechanism"
 _ALWAYS_DECLARED = ("celsius", "t", "dt")
 _PLACE = re.compile(rf"\s*(?:at|near) line (\d+) in file {_STEM}\.mod")
+#: The translator prints no space between a name and these complaints about it.
+_RUN_ON = re.compile(r"(?<=\w)(?=is a special|block goes)")
 _UNDEFINED = re.compile(r"Warning: (\w+) undefined")
 _CONSTANT = re.compile(r"^\s*static double (\w+) = ([-+]?[\d.][\w.+-]*);", re.MULTILINE)
 _CURE = "Correct the NMODL there or just before: NEURON cannot compile it either."
@@ -75,6 +77,7 @@ def _problem_in(messages: str) -> str:
     lines = [line.strip() for line in complaint.splitlines()]
     telling = [line for line in lines if line and not line.startswith(("Translating", "Notice", "Warning"))]
     _, _, problem = " ".join(telling[-2:]).rpartition("Error:")
+    problem = _RUN_ON.sub(" ", problem)
     return problem.strip(" :") or "NEURON's translator stops on it"
 
 

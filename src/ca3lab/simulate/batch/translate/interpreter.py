@@ -38,8 +38,6 @@ _COMPARISONS = {
     "!=": (operator.ne, sp.Ne),
 }
 _IGNORED_STATEMENTS = ("TableStatement", "UnitState", "LineComment", "BlockComment", "ConductanceHint")
-#: Setting one of these would act on every other mechanism.
-_NEURONS_OWN = ("celsius", "dt", "t", "diam", "area")
 _IGNORED_CALLS = ("printf", "at_time")
 #: Both are far above what published mechanisms need, and keep a runaway file from hanging.
 _MOST_STATEMENTS = 50_000
@@ -156,8 +154,6 @@ class Interpreter:
 
         value = self.evaluate(expression, scope)
         owner = next((layer for layer in scope.maps if name in layer), scope.maps[-1])
-        if owner is scope.maps[-1] and name in _NEURONS_OWN:
-            raise self._file.unsupported(f"setting NEURON's `{name}`", self._latest)
         owner[name] = self._bounded(value, target)
 
     def _bounded(self, value: sp.Expr, node: Node) -> sp.Expr:
