@@ -145,7 +145,6 @@ def test_fits_run_after_an_import(ca3lab, tmp_path):
     assert ca3lab("import", write(tmp_path / "source", with_channel(CHANNEL)))[0] == 0
     command = [str(Path(sys.executable).with_name("ca3lab")), "run", "fits", "--cores", "1"]
     subprocess.run([*command, "--config", "scale=quick"], check=True)
-    fitted = (
-        table(ca3lab("score", "results/populations/fitted/source.csv")).groupby("individual")["error"].sum()
-    )
-    assert fitted.min() < table(ca3lab("score", "source.csv"))["error"].sum()
+    fitted = table(ca3lab("score", "results/populations/fitted/source.csv"))
+    best = fitted.groupby("individual")["error"].sum().min()
+    assert best < table(ca3lab("score", "source.csv"))["error"].sum()

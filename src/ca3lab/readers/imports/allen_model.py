@@ -105,5 +105,5 @@ def _regions(entry: Node) -> tuple[str, ...] | None:
 
 def _bounds(variable: str, value: float) -> tuple[float, float]:
     if variable == "e_pas" or value < 0:
-        return value - _RANGE_MV, value + _RANGE_MV
-    return value / _RANGE_FACTOR, value * _RANGE_FACTOR
+        return round(value - _RANGE_MV, 1), round(value + _RANGE_MV, 1)
+    return float(f"{value / _RANGE_FACTOR:.3g}"), float(f"{value * _RANGE_FACTOR:.3g}")
