@@ -10,7 +10,7 @@ from ca3lab.mechanisms import available, source_of
 from ca3lab.model.cell import SOMA
 from ca3lab.model.stimuli import Step
 from ca3lab.model.trial import Head, Hold, Injection, Probe, Spine, Timing, Trial
-from ca3lab.simulate import library
+from ca3lab.simulate import ion_checks
 from ca3lab.simulate.interface import Simulator
 from ca3lab.simulate.library import mechanism_files
 
@@ -97,8 +97,8 @@ def test_a_name_that_no_mechanism_has_is_refused(simulator, changes, message):
 
 
 def test_only_an_added_ion_that_nothing_reads_is_warned_of(tmp_path, caplog):
-    library._warn_once.cache_clear()
-    assert set(library._DEFAULT_IONS) == set(SETTINGS["model"]["ions"])
+    ion_checks._warn_once.cache_clear()
+    assert set(ion_checks._DEFAULT_IONS) == set(SETTINGS["model"]["ions"])
     (tmp_path / "own.mod").write_text("NEURON { SUFFIX own USEION na READ ena WRITE nai RANGE g }")
     ions = SETTINGS["model"]["ions"] | {"nao": 140, "eca": 120}
     for _ in range(2):

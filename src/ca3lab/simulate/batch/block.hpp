@@ -25,6 +25,7 @@ struct Probe { Index node, region, member, current; };  // current < 0 records t
 struct Block {
   int64_t nodes, junctions, spines, injections, probes;
   Node* node;
+  V* withheld;  // by node: what synapses have added to its diagonal for safety; read only at spines' heads
   const Edge* edge;
   const int32_t* junction;
   const V* conductivity;  // per region

@@ -31,6 +31,8 @@ _PROBE_VECTORS = 4
 #: The slope and the intercept of the slow currents, which follow the fast states.
 _LUMPED_VECTORS = 2
 _NO_CURRENT = -1
+#: Stands for the soma's own path, which has no resistance.
+_SOMA_MOHM = 1e-3
 
 
 class Block:
@@ -86,6 +88,7 @@ class Block:
             injections=self.injections,
             probes=self.probes,
             node=self.nodes.ctypes.data,
+            withheld=self._pin(np.zeros_like(self._voltages)),
             edge=tree.edges.ctypes.data,
             junction=tree.junctions.ctypes.data,
             conductivity=self._pin(1 / resistivity),
@@ -199,7 +202,7 @@ class Block:
         bases_mohm = np.take_along_axis(paths_mohm, parents.view(np.int32), axis=0)
         heads = slice(self._node(Head(0)), self._spare_node, _NODES_PER_SPINE)
         paths_mohm[heads] = bases_mohm + 1 / to_parent_us + 1 / to_head_us
-        return 1 / np.where(paths_mohm > 0, paths_mohm, np.inf)
+        return 1 / np.maximum(paths_mohm, _SOMA_MOHM)
 
     def _points(self, mechanism: str, to_soma_us: np.ndarray) -> ctypes.Structure:
         layout = self.kernel.layout["points"][mechanism]

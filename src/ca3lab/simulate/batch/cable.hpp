@@ -28,9 +28,20 @@ INLINE void substitute(Node& n, V parent_change, V gain, Movement& moved) {
   moved.include(gain * change);
 }
 
-// Whether an eliminated spine head has more conductance than its neck, or leaps by many mV.
+// A spine's head that moves by more than this in one step is in a leap, which no slope describes.
+constexpr float LEAP_MV = 5;
+
+// Gives a head its synapses' true slope, unless that would make it leap.
+INLINE void give_back(V& withheld, Node& head, const Spine& s, V parent_u) {
+  const V neck = quotient(s.to_parent * s.to_head, s.to_parent + s.to_head), own = head.diagonal - withheld;
+  const V imbalance = lanes::fabs(head.rhs + neck * (parent_u - head.u));
+  head.diagonal = imbalance < LEAP_MV * (own + 0.9f * neck) ? own : head.diagonal;
+  withheld = V{};
+}
+
+// Whether an eliminated head leaps, or has more conductance than its neck.
 // Extrapolating it to the full step would then overshoot, and ring.
-INLINE Index is_driven_hard(const Node& head) { return (head.diagonal < 0.5f) | (lanes::fabs(head.rhs) > 5.0f); }
+INLINE Index is_driven_hard(const Node& head) { return (head.diagonal < 0.5f) | (lanes::fabs(head.rhs) > LEAP_MV); }
 
 static void passive_currents(const Block& b, V per_ms) {
   for (int64_t k = 0; k < b.junctions; ++k) b.node[b.junction[k]].diagonal = b.node[b.junction[k]].rhs = V{};
@@ -50,9 +61,11 @@ static __attribute__((noinline)) Movement solve(const Block b, V moving, float e
   Node* const node = b.node;
   for (int64_t k = 0; k < b.spines; ++k) {
     const Spine& s = b.spine[k];
+    const V parent_u = gather(node, &Node::u, s.parent);
     V diagonal, rhs;
+    give_back(b.withheld[b.nodes + 2 * k + 1], node[b.nodes + 2 * k + 1], s, parent_u);
     eliminate_into(node[b.nodes + 2 * k + 1], node[b.nodes + 2 * k], s.to_head);
-    eliminate(node[b.nodes + 2 * k], gather(node, &Node::u, s.parent), s.to_parent, diagonal, rhs);
+    eliminate(node[b.nodes + 2 * k], parent_u, s.to_parent, diagonal, rhs);
     scatter(node, s.parent, diagonal, rhs);
   }
   for (int64_t k = b.nodes - 1; k > 0; --k) {

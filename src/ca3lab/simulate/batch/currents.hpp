@@ -79,25 +79,25 @@ template <class P> void receive(const Points& p, const Event& e) {
   for (int k = 0; k < P::states; ++k) p.state[P::states * e.slot + k][e.lane] = x[k];
 }
 
-constexpr float MOST_REGENERATION = 0.8f;
-
 // Lanes with fewer synapses than the block has slots point past the last node, at a spare one.
 template <class P>
-void point_currents(const Points& p, int kind, Node* node, Table table, V dt, const Event* const* due, const Event* const* end) {
+void point_currents(const Points& p, int kind, Node* node, V* withheld, Table table, V dt, const Event* const* due, const Event* const* end) {
   if (!p.count) return;
   for (int64_t k = 0; k < p.count; ++k) P::advance(p.state + P::states * k, p.parameter + P::fields * k, dt);
   for (int l = 0; l < W; ++l)
     for (const Event* event = due[l]; event != end[l]; ++event)
       if (event->kind == kind) receive<P>(p, *event);
   for (int64_t k = 0; k < p.count; ++k) {
+    const Index at = p.node[k];
     V g, open, i;
-    P::conduct(table, place_of(gather(node, &Node::u, p.node[k])), p.state + P::states * k, p.parameter + P::fields * k, g, open, i);
-    // Where a current grows with voltage, as NMDA's does, its true slope could cancel all that holds the node,
-    // and throw it past the reversal potential. So only so much of that part is taken into the implicit step.
+    P::conduct(table, place_of(gather(node, &Node::u, at)), p.state + P::states * k, p.parameter + P::fields * k, g, open, i);
+    // Where a current grows with voltage, as NMDA's does, its true slope could cancel the path that holds the node,
+    // and throw it past the reversal potential. So some is withheld, which cable.hpp may give back to a spine.
     if constexpr (P::gated) {
-      const V holding = gather(node, &Node::diagonal, p.node[k]) + p.to_soma[k];
-      g = lanes::fmax(g, open - MOST_REGENERATION * holding);
+      const V safe = lanes::fmax(g, open - p.to_soma[k]);
+      for (int l = 0; l < W; ++l) withheld[at[l]][l] += safe[l] - g[l];
+      g = safe;
     }
-    scatter(node, p.node[k], g, -i);
+    scatter(node, at, g, -i);
   }
 }

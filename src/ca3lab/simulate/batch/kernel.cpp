@@ -79,7 +79,7 @@ template <bool MONOTONE> class Run {
 #undef X
     passive_currents(b, per_ms);
     int kind = 0;
-#define X(P) point_currents<P>(b.points[kind], kind, b.node, s.table, pace.dt, due, next); ++kind;
+#define X(P) point_currents<P>(b.points[kind], kind, b.node, b.withheld, s.table, pace.dt, due, next); ++kind;
     POINTS(X)
 #undef X
     inject();

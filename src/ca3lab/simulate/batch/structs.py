@@ -59,6 +59,7 @@ class Block(ctypes.Structure):
         ("injections", c_int64),
         ("probes", c_int64),
         ("node", c_void_p),
+        ("withheld", c_void_p),
         ("edge", c_void_p),
         ("junction", c_void_p),
         ("conductivity", c_void_p),

@@ -1,6 +1,7 @@
 """A cell as the kernel's tree of nodes: its segments, and junctions without membrane where branches meet."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,15 @@ class Tree:
     junctions: np.ndarray
     #: Each region's segments, in the order of their nodes.
     members: dict[str, np.ndarray]
-    #: The resistance from each node to the soma that lies in each of `ALL_REGIONS`, for unit resistivity.
-    paths: np.ndarray
+
+    @cached_property
+    def paths(self) -> np.ndarray:
+        """The resistance from each node to the soma within each of `ALL_REGIONS`, for unit resistivity."""
+        paths = np.zeros((len(self.edges), len(ALL_REGIONS)))
+        for node, (parent, region, conductance, _) in enumerate(self.edges[1:].tolist(), 1):
+            paths[node] = paths[parent]
+            paths[node, region] += 1 / conductance
+        return paths
 
 
 def build_tree(cell: Cell) -> Tree:
@@ -44,16 +52,7 @@ def build_tree(cell: Cell) -> Tree:
         node_of_segment=node_of_segment,
         junctions=position[~has_membrane],
         members={region: by_node[regions == region] for region in ALL_REGIONS},
-        paths=_paths(edges[order]),
     )
-
-
-def _paths(edges: np.ndarray) -> np.ndarray:
-    paths = np.zeros((len(edges), len(ALL_REGIONS)))
-    for node, (parent, region, conductance, _) in enumerate(edges[1:].tolist(), 1):
-        paths[node] = paths[parent]
-        paths[node, region] += 1 / conductance
-    return paths
 
 
 def _depths(parents: np.ndarray) -> np.ndarray:
