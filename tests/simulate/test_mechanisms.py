@@ -124,3 +124,12 @@ def test_a_table_that_hoc_would_have_filled_is_named_when_neuron_stops(tmp_path)
     model = odd_model(tmp_path, "x' = -x / tau(v) }\nFUNCTION_TABLE tau(v)\nPROCEDURE unused() {")
     with pytest.raises(Ca3labError, match=r"odd.mod, line 8: NEURON stopped, .* FUNCTION_TABLE"):
         Simulator().run(forked_cell(model), [Trial({})], Timing(1, rest_ms=1))
+
+
+def test_an_ion_whose_name_is_a_word_of_cpp_is_left_to_neuron(tmp_path):
+    pool = "NEURON { SUFFIX odd USEION d WRITE do VALENCE 1 }\nSTATE { do }\n"
+    (tmp_path / "odd.mod").write_text(
+        pool + "BREAKPOINT { SOLVE s METHOD cnexp }\nDERIVATIVE s { do' = -do }\n"
+    )
+    with pytest.raises(Unsupported, match="bad C"):
+        load_kernel(other_model({}, mechanisms={"odd": ["soma"]}, mechanism_folder=str(tmp_path)))

@@ -15,7 +15,7 @@ from ca3lab.nmodl_text import source_of
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.batch.structs import aligned_copy
 from ca3lab.simulate.batch.tables import table_for
-from ca3lab.simulate.library import files_to_run
+from ca3lab.simulate.library import Unsupported, files_to_run
 
 _HERE = Path(__file__).parent
 _CPP = sorted(_HERE.glob("*.[ch]pp"))
@@ -61,7 +61,14 @@ def compile_kernel(source: str, layout: dict[str, Any], main: str, folder: Path)
         shutil.copyfile(path, folder / path.name)
 
     degrees = ",".join(map(str, layout["degrees"]))
-    toolchain.run_tool([*_command(), *_FLAGS, f"-DDEGREES={degrees}", main, "-o", "kernel.so"], folder)
+    try:
+        toolchain.run_tool([*_command(), *_FLAGS, f"-DDEGREES={degrees}", main, "-o", "kernel.so"], folder)
+    except Ca3labError as error:
+        if "model.hpp:" not in error.problem:
+            raise
+        raise Unsupported(
+            f"something for which ca3lab wrote bad C++ ({error.problem})", "the model"
+        ) from error
     write_json(folder / "layout.json", layout | {"sha256": sha256(folder / "kernel.so")})
 
 

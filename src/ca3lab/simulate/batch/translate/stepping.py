@@ -50,6 +50,9 @@ class Stepper:
         for _ in range(_PASSES):
             step = self._step(variables)
             variables = step.at_end
+
+        if any(symbol not in self.states.values() for flow in step.flows for symbol in flow.shares):
+            raise self._file.unsupported("an equation that comes and goes with what is no number", "SOLVE")
         return step
 
     def after_event(self, variables: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
