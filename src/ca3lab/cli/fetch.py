@@ -14,7 +14,7 @@ def register(subparsers: Any) -> None:
         "source",
         nargs="*",
         help="a web address; figshare:ID[/FILE], zenodo:ID[/FILE], dandi:ID[/PATH], allen:ID or "
-        "neuromorpho:NAME; `counts`; or the start of a path in data/sources.csv",
+        "neuromorpho:NAME; `counts`; or the start of FOLDER/FILE from data/deposits.yaml",
     )
     parser.add_argument("-n", "--dry-run", action="store_true", help="only list them, with their sizes")
     parser.add_argument("--configfile", metavar="FILE", help="settings, as for `ca3lab run`")

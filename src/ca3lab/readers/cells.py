@@ -14,7 +14,7 @@ _UNUSABLE = re.compile(r'[/\\:*?"<>|{}$`\x00-\x1f]|^[.=+\-@]|^.{81}')
 
 @dataclass(frozen=True)
 class CellEntry:
-    """`morphology` is a path, a URL, `neuromorpho:NAME`, or a path in data/sources.csv."""
+    """`morphology` is a path, a URL, `neuromorpho:NAME`, or FOLDER/FILE from data/deposits.yaml."""
 
     name: str
     cell_type: str

@@ -1,7 +1,8 @@
-"""The public files that data/sources.csv lists, with their addresses, sizes and checksums."""
+"""The public files that data/deposits.yaml lists, with their addresses, sizes and checksums."""
 
-import csv
 from functools import cache
+
+import yaml
 
 from ca3lab.paths import ROOT
 from ca3lab.sources.cache import Source
@@ -18,8 +19,10 @@ def sources() -> dict[str, Source]:
 @cache
 def _sources(github: str) -> dict[str, Source]:
     listed = {}
-    with (ROOT / "data" / "sources.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            url = row["url"].replace(_GITHUB, github)
-            listed[row["path"]] = Source(row["path"], url, row["sha256"], size=int(row["bytes"]))
+    deposits = yaml.safe_load((ROOT / "data" / "deposits.yaml").read_text(encoding="utf-8"))
+    for folder, deposit in deposits.items():
+        base = f"{github}/{deposit['repository']}/{deposit['commit']}"
+        for name, (size, sha256) in deposit["files"].items():
+            path = f"{folder}/{name}"
+            listed[path] = Source(path, f"{base}/{name}", sha256, size=size)
     return listed
