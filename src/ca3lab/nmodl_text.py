@@ -59,12 +59,16 @@ def origin_of(path: Path, number: int) -> Line:
     return lines[min(max(number, 1), len(lines)) - 1]
 
 
+def number_of(match: re.Match[str]) -> int:
+    """Return the number of the line on which a match starts."""
+    return match.string.count("\n", 0, match.start()) + 1
+
+
 def check_includes(path: Path) -> None:
     """Refuse a file with an INCLUDE that could not be followed."""
-    code = code_of(path)
-    left = _INCLUDE.search(code)
+    left = _INCLUDE.search(code_of(path))
     if left:
-        line = origin_of(path, code.count("\n", 0, left.start()) + 1)
+        line = origin_of(path, number_of(left))
         problem = f"the included file `{left['name']}` is missing, or includes itself"
         raise Ca3labError(problem, "Put it beside this one.", line.path, f"line {line.number}")
 

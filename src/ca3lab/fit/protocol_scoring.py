@@ -16,9 +16,9 @@ from ca3lab.fit.scoring import MISSING, Scorer
 from ca3lab.model.cell import Cell
 from ca3lab.model.protocols import HOLDING_FEATURE, RHEOBASE_FEATURE, Protocol, Target, TargetSet
 from ca3lab.simulate.interface import Simulator
+from ca3lab.units import PA_PER_NA
 
 _COLUMNS = ["protocol", "site", "feature", "mean", "sd", "weight", "validation"]
-_PA_PER_NA = 1000
 #: A stimulus lasts for a whole number of time steps, which may change its charge by this share.
 _MOST_CHARGE_ERROR = 0.02
 
@@ -157,7 +157,7 @@ def _settings(protocol: Protocol, target: Target, sweep: Sweep) -> dict[str, Set
     settings: dict[str, Setting] = {"Threshold": target.threshold_mv}
     if protocol.stimuli:
         _, last_pa = protocol.stimuli[0].ends_pa(sweep.rheobase_pa)
-        settings["stimulus_current"] = last_pa / _PA_PER_NA
+        settings["stimulus_current"] = last_pa / PA_PER_NA
     return settings | dict(target.settings)
 
 

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from ca3lab.files import digest
-from ca3lab.mechanisms import available, source_of, without_comments
+from ca3lab.mechanisms import available
 from ca3lab.model.biophysics import Biophysics, Parameter
 from ca3lab.model.cell import Cell
+from ca3lab.nmodl_text import code_of
 
 
 def plain(value: Any) -> Any:
@@ -67,7 +68,7 @@ def nmodl_digests(biophysics: Biophysics, folder: str | None = None) -> dict[str
     """Name the NMODL of each mechanism that a model inserts, less its comments and layout."""
     files = available(biophysics.mechanism_folder if folder is None else folder)
     paths = {name: files[name][1] for name in biophysics.mechanisms() if name in files}
-    return {name: digest(without_comments(source_of(path)).split()) for name, path in paths.items()}
+    return {name: digest(code_of(path).split()) for name, path in paths.items()}
 
 
 def _meaning(parameter: Parameter) -> Parameter:

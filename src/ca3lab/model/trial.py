@@ -8,11 +8,10 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.stimuli import Waveform
+from ca3lab.units import NS_PER_US, PA_PER_NA
 
 SPIKE_THRESHOLD_MV = -20.0
 _METHODS = ("reference", "second-order", "backward-euler")
-_NS_PER_US = 1000
-_PA_PER_NA = 1000
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ class Hold:
 
         To get its current, probe the site and give the trace to `injected_pa`.
         """
-        return cls(site, conductance_ns=_NS_PER_US / series_mohm, reversal_mv=holding_mv)
+        return cls(site, conductance_ns=NS_PER_US / series_mohm, reversal_mv=holding_mv)
 
     def injected_pa(self, voltage_mv: np.ndarray) -> np.ndarray:
         """Return the current that enters the cell when the site is at these voltages."""
@@ -127,9 +126,9 @@ class Hold:
     def as_point(self) -> Synapse:
         """Return the point process that the backends run."""
         parameters = {
-            "g": self.conductance_ns / _NS_PER_US,
+            "g": self.conductance_ns / NS_PER_US,
             "e": self.reversal_mv,
-            "amp": self.current_pa / _PA_PER_NA,
+            "amp": self.current_pa / PA_PER_NA,
         }
         return Synapse(self.site, "holding", weight_ns=0.0, times_ms=np.empty(0), parameters=parameters)
 

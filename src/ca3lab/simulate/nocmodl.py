@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ca3lab.errors import Ca3labError
 from ca3lab.mechanisms import neuron_folder
-from ca3lab.nmodl_text import check_includes, code_of, origin_of, source_of
+from ca3lab.nmodl_text import check_includes, code_of, number_of, origin_of, source_of
 
 _TIMEOUT_S = 60
 _STEM = "mechanism"
@@ -48,7 +48,7 @@ def check_declared(path: Path) -> None:
     for name in undefined:
         if name not in _ALWAYS_DECLARED and "VERBATIM" not in code:
             use = re.search(rf"\b{name}\b", code)
-            number = code.count("\n", 0, use.start()) + 1 if use else None
+            number = number_of(use) if use else None
             cure = "Correct its spelling, or declare it in PARAMETER, ASSIGNED or LOCAL."
             raise _error(f"`{name}` is not declared", cure, path, number)
 

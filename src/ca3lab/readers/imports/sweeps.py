@@ -11,8 +11,8 @@ from ca3lab.model.protocols import Protocol, Target
 from ca3lab.readers.imports.bluepyopt_model import SECTION_LISTS
 from ca3lab.readers.imports.json_nodes import Node
 from ca3lab.readers.imports.notes import Notes, Unsupported
+from ca3lab.units import PA_PER_NA
 
-_PA_PER_NA = 1000
 #: Hides the binary fractions that a change of unit brings out.
 _DECIMALS = 9
 #: BluePyOpt's evaluators measure a protocol of this name to its end, since the spike outlasts the pulse.
@@ -21,7 +21,7 @@ BACKPROPAGATION = "bAP"
 
 def picoamperes(nanoamperes: float) -> float:
     """Return a current of BluePyOpt's in ca3lab's unit."""
-    return round(nanoamperes * _PA_PER_NA, _DECIMALS)
+    return round(nanoamperes * PA_PER_NA, _DECIMALS)
 
 
 @dataclass

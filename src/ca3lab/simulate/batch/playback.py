@@ -13,14 +13,13 @@ from ca3lab.simulate.batch import structs
 from ca3lab.simulate.batch.block import Block
 from ca3lab.simulate.batch.structs import aligned
 from ca3lab.simulate.batch.tables import ORIGIN_MV
+from ca3lab.units import NS_PER_US, PA_PER_NA
 
 #: Lanes wait for each other at the end of a stretch, so it is long enough to even out their activity.
 _STRETCH_TICKS = 2**17
 _PLAUSIBLE_MV = 1000.0
 #: The kind of an event that only cuts a stride short.
 _NO_SYNAPSE = -1
-_PA_PER_NA = 1000
-_NS_PER_US = 1000
 
 
 class Playback:
@@ -104,7 +103,7 @@ class Playback:
         midpoints_ms = (first + 0.5 + np.arange(ticks)) * self._timing.dt_ms
         for lane, players in enumerate(self._players):
             for slot, player in enumerate(players):
-                drive_na[slot, lane] = player(midpoints_ms) / _PA_PER_NA
+                drive_na[slot, lane] = player(midpoints_ms) / PA_PER_NA
         return drive_na
 
     def _events(self, first: int, ticks: int) -> np.ndarray:
@@ -182,7 +181,7 @@ def _sources(trial: Trial, kinds: list[str]) -> list[_Source]:
             times_ms=synapse.times_ms,
             kind=kinds.index(synapse.mechanism),
             slot=slots_taken[synapse.mechanism],
-            weight_us=synapse.weight_ns / _NS_PER_US,
+            weight_us=synapse.weight_ns / NS_PER_US,
         )
         sources.append(source)
         slots_taken[synapse.mechanism] += 1

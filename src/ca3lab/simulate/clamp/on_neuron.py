@@ -10,8 +10,6 @@ from ca3lab.simulate.neuron import worker
 
 #: No current moves the voltage across this, in uF/cm2.
 _CLAMPING_CAPACITANCE = 1e15
-#: `psolve` needs an interval at which to exchange spikes, though there are none.
-_EXCHANGE_MS = 10
 
 
 def record(setup: Setup, celsius: float, initial_mv: float, ions: Sequence[tuple[str, float]]) -> np.ndarray:
@@ -29,7 +27,7 @@ def _run(
     h = worker.h
     patches = [_Patch(setup, ions) for _ in protocol.voltages_mv]
     context = h.ParallelContext()
-    context.set_maxstep(_EXCHANGE_MS)
+    context.set_maxstep(worker.EXCHANGE_MS)
     h.dt = protocol.dt_ms
     h.finitialize(initial_mv)
 

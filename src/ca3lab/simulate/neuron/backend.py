@@ -20,7 +20,7 @@ from ca3lab.mechanisms import BUILT_IN, is_packaged, neuron_folder
 from ca3lab.model.biophysics import Biophysics
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
-from ca3lab.nmodl_text import code_of, origin_of, source_of
+from ca3lab.nmodl_text import code_of, number_of, origin_of, source_of
 from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.checks import check_trials
@@ -77,10 +77,9 @@ def run(
 
 def _stopped(error: RuntimeError, own_files: Sequence[Path]) -> Ca3labError:
     for path in own_files:
-        code = code_of(path)
-        unfilled = _FILLED_BY_HOC.search(code)
+        unfilled = _FILLED_BY_HOC.search(code_of(path))
         if unfilled:
-            line = origin_of(path, code.count("\n", 0, unfilled.start()) + 1)
+            line = origin_of(path, number_of(unfilled))
             problem = f"NEURON stopped, most likely because only the model's hoc fills this {unfilled[0]}"
             cure = "In a copy of the file, put a PARAMETER or a FUNCTION with those values in its place."
             return Ca3labError(problem, cure, line.path, f"line {line.number}")

@@ -24,16 +24,15 @@ from ca3lab.model.trial import (
 )
 from ca3lab.simulate.checks import check_synapse_name, unknown_parameter
 from ca3lab.simulate.library import spine_leak
+from ca3lab.units import NS_PER_US, PA_PER_NA
 
 CVODE_TOLERANCE = 1e-4
 h: Any = None
 _ORIGINAL_GLOBALS: dict[str, float] = {}
 
-_PA_PER_NA = 1000
-_NS_PER_US = 1000
 _FOREVER_MS = 1e12
 #: `psolve` needs an interval at which to exchange spikes, though there are none.
-_EXCHANGE_MS = 10
+EXCHANGE_MS = 10
 #: NEURON's codes for `MechanismType` and `MechanismStandard`.
 _POINT_PROCESSES = 1
 _ALL_VARIABLES = 0
@@ -90,7 +89,7 @@ def _advance(solver: Any, stop_ms: float, adaptive: bool) -> None:
         solver.solve(stop_ms)
     else:
         context = h.ParallelContext()
-        context.set_maxstep(_EXCHANGE_MS)
+        context.set_maxstep(EXCHANGE_MS)
         context.psolve(stop_ms)
 
 
@@ -199,7 +198,7 @@ class Model:
         if isinstance(waveform, Step):
             clamp.delay = self._timing.rest_ms + waveform.start_ms
             clamp.dur = waveform.stop_ms - waveform.start_ms
-            clamp.amp = waveform.amplitude_pa / _PA_PER_NA
+            clamp.amp = waveform.amplitude_pa / PA_PER_NA
         else:
             self._play(waveform, clamp)
 
@@ -208,7 +207,7 @@ class Model:
         sample_ms = waveform.sample_ms if isinstance(waveform, Noise) else timing.dt_ms
         time_ms = np.arange(0, timing.duration_ms + 2 * sample_ms, sample_ms)
         times = h.Vector(time_ms + timing.rest_ms)
-        amplitudes = h.Vector(waveform.player()(time_ms) / _PA_PER_NA)
+        amplitudes = h.Vector(waveform.player()(time_ms) / PA_PER_NA)
 
         clamp.delay = timing.rest_ms
         clamp.dur = _FOREVER_MS
@@ -231,7 +230,7 @@ class Model:
                 raise unknown_parameter(synapse.mechanism, name, parameters)
 
         connection = h.NetCon(None, self._point(synapse))
-        connection.weight[0] = synapse.weight_ns / _NS_PER_US
+        connection.weight[0] = synapse.weight_ns / NS_PER_US
         return connection
 
 

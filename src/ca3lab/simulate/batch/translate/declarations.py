@@ -5,7 +5,7 @@ from collections.abc import Collection
 import sympy as sp
 
 from ca3lab.simulate.batch.translate.equations import GEOMETRY, TIME_STEP, VOLTAGE, Mechanism, ion_symbol
-from ca3lab.simulate.batch.translate.functions import number, symbols_in
+from ca3lab.simulate.batch.translate.functions import number, symbols_in, symbols_in_any
 from ca3lab.simulate.batch.translate.syntax import ModFile, Node, names_of, text_of
 from ca3lab.simulate.library import Unsupported
 from ca3lab.simulate.nocmodl import unit_factors
@@ -61,7 +61,7 @@ class Declarations:
 
     def refusal_in(self, expressions: Collection[sp.Expr]) -> Unsupported | None:
         """Return why these expressions cannot be translated, if one holds an `unknown`."""
-        needed = frozenset().union(*map(symbols_in, expressions))
+        needed = symbols_in_any(expressions)
         return next((error for symbol, error in self._unknowns.items() if symbol in needed), None)
 
     def is_uniform(self, value: sp.Expr, also: Collection[sp.Symbol] = ()) -> bool:

@@ -3,7 +3,7 @@
 sympy would rewrite its own versions, slowly and into forms that overflow. These only fold constants.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -112,7 +112,12 @@ def symbols_in(expression: sp.Expr) -> frozenset[sp.Symbol]:
     """Return an expression's free symbols."""
     if expression.is_Symbol:
         return frozenset([expression])
-    return frozenset().union(*map(symbols_in, expression.args))
+    return symbols_in_any(expression.args)
+
+
+def symbols_in_any(expressions: Iterable[sp.Expr]) -> frozenset[sp.Symbol]:
+    """Return the free symbols of several expressions together."""
+    return frozenset().union(*map(symbols_in, expressions))
 
 
 @_remembered

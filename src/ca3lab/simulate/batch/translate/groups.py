@@ -7,7 +7,7 @@ import sympy as sp
 
 from ca3lab.simulate.batch.translate.equations import Mechanism, State, System, ion_symbol
 from ca3lab.simulate.batch.translate.expressions import folded
-from ca3lab.simulate.batch.translate.functions import symbols_in
+from ca3lab.simulate.batch.translate.functions import symbols_in, symbols_in_any
 from ca3lab.simulate.batch.translate.ions import Ions
 
 
@@ -81,7 +81,7 @@ class Group:
 
     def _pooled(self) -> set[sp.Symbol]:
         written = [value for mechanism in self.mechanisms for value in mechanism.written.values()]
-        pooled = set().union(*map(symbols_in, written))
+        pooled = set(symbols_in_any(written))
         fluxes = set(map(ion_symbol, self.fluxes))
         pooled |= {state.symbol for state in self.states if fluxes & symbols_in(state.source + state.rate)}
         for system in self.systems:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import sympy as sp
 
 from ca3lab.simulate.batch.translate.equations import VOLTAGE, Root, ion_symbol
-from ca3lab.simulate.batch.translate.functions import symbols_in
+from ca3lab.simulate.batch.translate.functions import symbols_in_any
 from ca3lab.simulate.batch.translate.interpreter import Interpreter, Scope
 from ca3lab.simulate.batch.translate.solving import Solved, block_named_by, solve
 from ca3lab.simulate.batch.translate.syntax import Node, c_of
@@ -103,5 +103,5 @@ def _steady_state(solved: Solved, before: Mapping[sp.Symbol, sp.Expr]) -> Root:
 
 
 def _algebraic(solved: Solved, before: Mapping[sp.Symbol, sp.Expr]) -> Root:
-    involved = frozenset().union(*map(symbols_in, solved.residuals))
+    involved = symbols_in_any(solved.residuals)
     return Root({symbol: value for symbol, value in before.items() if symbol in involved}, solved.residuals)

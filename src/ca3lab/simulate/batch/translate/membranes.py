@@ -7,7 +7,7 @@ import sympy as sp
 from ca3lab.simulate.batch.translate import schemes
 from ca3lab.simulate.batch.translate.equations import GEOMETRY, Mechanism
 from ca3lab.simulate.batch.translate.expressions import Tables, shifted_statements
-from ca3lab.simulate.batch.translate.functions import symbols_in
+from ca3lab.simulate.batch.translate.functions import symbols_in_any
 from ca3lab.simulate.batch.translate.groups import Group, fast_and_slow
 from ca3lab.simulate.batch.translate.header import LOOKUP_ARGUMENTS, Header, function, method
 from ca3lab.simulate.batch.translate.ions import Conditions, Ions
@@ -78,7 +78,7 @@ def _symbol_of(variable: str, mechanisms: Sequence[Mechanism]) -> sp.Symbol:
 
 def _geometry_of(mechanisms: Sequence[Mechanism]) -> dict[str, sp.Symbol]:
     expressions = [one for mechanism in mechanisms for one in mechanism.starting() + mechanism.running()]
-    used = frozenset().union(*map(symbols_in, expressions))
+    used = symbols_in_any(expressions)
     return {name: symbol for name, symbol in GEOMETRY.items() if symbol in used}
 
 

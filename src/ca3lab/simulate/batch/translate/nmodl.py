@@ -7,7 +7,7 @@ import sympy as sp
 
 from ca3lab.simulate.batch.translate.declarations import Declarations
 from ca3lab.simulate.batch.translate.equations import TIME_STEP, Flow, Mechanism, State, System
-from ca3lab.simulate.batch.translate.functions import derivative, is_linear, symbols_in
+from ca3lab.simulate.batch.translate.functions import derivative, is_linear, symbols_in, symbols_in_any
 from ca3lab.simulate.batch.translate.initial import run_initial
 from ca3lab.simulate.batch.translate.interpreter import Interpreter
 from ca3lab.simulate.batch.translate.stepping import Stepper, without_time_step
@@ -64,7 +64,7 @@ class _Reader:
     def _forget_overwritten(self) -> None:
         """An ASSIGNED variable is a parameter only if the file reads it before setting it."""
         mechanism = self._mechanism
-        used = frozenset().union(*map(symbols_in, mechanism.running() + mechanism.starting()))
+        used = symbols_in_any(mechanism.running() + mechanism.starting())
         for name in self._declarations.set_from_outside:
             if mechanism.parameters[name] not in used:
                 del mechanism.parameters[name], mechanism.defaults[name]
@@ -109,7 +109,7 @@ def _needed(states: list[State], flows: list[Flow], results: Iterable[sp.Expr]) 
         for symbol, share in flow.shares.items():
             inputs[symbol] |= symbols_in(flow.flux) | symbols_in(share)
 
-    needed = _reachable(frozenset().union(*map(symbols_in, results)), inputs)
+    needed = _reachable(symbols_in_any(results), inputs)
     return [state for state in states if state.symbol in needed]
 
 

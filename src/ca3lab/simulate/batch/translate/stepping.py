@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ca3lab.simulate.batch.translate.equations import TIME_STEP, WEIGHT, Flow
-from ca3lab.simulate.batch.translate.functions import CHOOSE, derivative, symbols_in
+from ca3lab.simulate.batch.translate.functions import CHOOSE, derivative, symbols_in, symbols_in_any
 from ca3lab.simulate.batch.translate.interpreter import Interpreter
 from ca3lab.simulate.batch.translate.solving import block_named_by, solve
 from ca3lab.simulate.batch.translate.syntax import Node, names_of
@@ -158,7 +158,7 @@ class Stepper:
         """A block runs for all segments before the next begins, so a shared variable holds the last one's."""
         declarations = self._declarations
         left = dict(variables)
-        held = frozenset().union(*(symbols_in(self._lasting[name]) for name in declarations.shared))
+        held = symbols_in_any(self._lasting[name] for name in declarations.shared)
         for name in sorted(declarations.shared):
             if not declarations.is_uniform(left[name], held) and left[name] != self._earlier(name):
                 construct = f"the GLOBAL `{name}`, which one block sets for each segment and another reads,"

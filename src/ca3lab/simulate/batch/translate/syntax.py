@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ca3lab.nmodl_text import code_of, origin_of, source_of
+from ca3lab.nmodl_text import code_of, number_of, origin_of, source_of
 from ca3lab.simulate.library import Unsupported
 from ca3lab.simulate.nocmodl import vet
 
@@ -72,7 +72,7 @@ class ModFile:
     def _refusal(self, construct: str, match: re.Match[str] | None) -> Unsupported:
         if match is None:
             return Unsupported(construct, self.path)
-        line = origin_of(self.path, self._code.count("\n", 0, match.start()) + 1)
+        line = origin_of(self.path, number_of(match))
         return Unsupported(construct, line.path, line.number)
 
     def _parse(self) -> Node:
