@@ -1,5 +1,6 @@
 """How far an individual's features lie from their targets, in standard deviations."""
 
+import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -24,7 +25,9 @@ AFTER_MS = 10.0
 #: What sweeps that are shown have before and after their step, as shares of its length.
 _SHOWN_BEFORE = 0.1
 _SHOWN_AFTER = 0.2
-_INDIVIDUALS_PER_PART = 16
+#: Few enough that their traces take little memory, and enough that few lanes stay idle at the end.
+_MOST_PER_PART = 64
+_LEAST_PER_PART = 16
 
 
 class _Target(NamedTuple):
@@ -54,8 +57,9 @@ class Scorer:
 
     def scores(self, individuals: Sequence[Values]) -> tuple[np.ndarray, np.ndarray]:
         """Return the features' mean values, NaN where there is none, and then their `errors`."""
-        firsts = range(0, len(individuals), _INDIVIDUALS_PER_PART)
-        parts = [individuals[first : first + _INDIVIDUALS_PER_PART] for first in firsts]
+        for_each_thread = math.ceil(len(individuals) / self.simulator.threads)
+        size = min(max(for_each_thread, _LEAST_PER_PART), _MOST_PER_PART)
+        parts = [individuals[first : first + size] for first in range(0, len(individuals), size)]
         scorer, workers = self._shared_out(len(parts))
         with ThreadPoolExecutor(workers) as pool:
             by_part = list(pool.map(scorer._part_scores, parts))
@@ -137,9 +141,12 @@ def shown_protocol(protocol: StepProtocol, step_ms: float) -> StepProtocol:
 
 
 def _by_step(targets: pd.DataFrame) -> dict[float, dict[float, list[_Target]]]:
-    """Sort targets by their step's length, which simulations share, and then by its amplitude."""
+    """Sort targets by their step's length, which simulations share, and then by its amplitude.
+
+    The strongest step takes longest. It goes first, so that the lanes end together.
+    """
     steps: dict[float, dict[float, list[_Target]]] = {}
-    ordered = targets.reset_index(drop=True).sort_values(["step_ms", "step_pA"])
+    ordered = targets.reset_index(drop=True).sort_values(["step_ms", "step_pA"], ascending=[True, False])
     for row in ordered.itertuples():
         amplitudes = steps.setdefault(float(row.step_ms), {})
         amplitudes.setdefault(row.step_pA, []).append(_Target(row.Index, row.feature, row.mean, row.sd))

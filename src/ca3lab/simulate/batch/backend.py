@@ -1,11 +1,12 @@
 """Running trials on the kernel: a shared rest period, then the trials themselves, a block per thread."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import chain
+from typing import TypeVar
 
 from ca3lab.model.cell import Cell
 from ca3lab.model.trial import Response, Timing, Trial
@@ -20,8 +21,9 @@ from ca3lab.simulate.library import own_points
 #: Nothing is fast at rest, and the steady state does not depend on the step.
 REST_STEP_MS = 1.0
 REST_STRIDE = 4
-#: For each thread. Trials go in waves, so that memory does not grow with their number.
-_BLOCKS_PER_WAVE = 12
+#: For each lane of each thread. Trials go in waves, so that memory does not grow with their number.
+_TRIALS_PER_WAVE = 24
+_Result = TypeVar("_Result")
 _tree = lru_cache(maxsize=4)(build_tree)
 
 
@@ -46,11 +48,12 @@ def run(
 
     responses: list[Response] = []
     with ThreadPoolExecutor(threads) as pool:
-        runner = _Runner(kernel, cell, timing, pool)
+        runner = _Runner(kernel, cell, timing, pool, threads)
         rest_states = _RestStates(runner)
-        for wave in _batched(trials, _BLOCKS_PER_WAVE * threads * kernel.lanes):
-            rest_states.keep_only(wave)
-            rest_states.compute_missing(wave)
+        for wave in _batched(trials, _TRIALS_PER_WAVE * threads * kernel.lanes):
+            if timing.rest_ms > 0:
+                rest_states.keep_only(wave)
+                rest_states.compute_missing(wave)
             responses += runner.play(wave, rest_states.of(wave), progress)
     return responses
 
@@ -67,36 +70,39 @@ def _check_synapses(kernel: Kernel, trials: Sequence[Trial]) -> None:
 
 
 class _Runner:
-    """Packs trials into blocks, and shares these out among the threads."""
+    """Deals trials out among the threads, each of which plays its own as one block."""
 
-    def __init__(self, kernel: Kernel, cell: Cell, timing: Timing, pool: Executor) -> None:
+    def __init__(self, kernel: Kernel, cell: Cell, timing: Timing, pool: Executor, threads: int) -> None:
         self._new_block = partial(Block, kernel, cell, _tree(cell))
         self._lanes = kernel.lanes
         self._timing = timing
         self._pool = pool
+        self._threads = threads
 
     def rest(self, trials: Sequence[Trial]) -> list[LaneState]:
         """Return each trial's state at the end of the rest period."""
-        by_block = self._pool.map(self._rest_block, _batched(trials, self._lanes))
-        return list(chain.from_iterable(by_block))
+        return self._dealt_out(self._rest_block, trials)
 
     def play(
         self, trials: Sequence[Trial], states: Sequence[LaneState], progress: Progress
     ) -> list[Response]:
         """Return each trial's response, from these states on."""
-        by_block = self._pool.map(
-            partial(self._play_block, progress=progress),
-            _batched(trials, self._lanes),
-            _batched(states, self._lanes),
-        )
-        return list(chain.from_iterable(by_block))
+        return self._dealt_out(partial(self._play_block, progress=progress), trials, states)
+
+    def _dealt_out(self, work: Callable[..., list[_Result]], *columns: Sequence) -> list[_Result]:
+        """Neighbours tend to cost alike, so the threads take them in turn."""
+        count = len(columns[0])
+        blocks = min(self._threads, math.ceil(count / self._lanes))
+        hands = [[column[first::blocks] for first in range(blocks)] for column in columns]
+        by_block = list(self._pool.map(work, *hands))
+        return [by_block[number % blocks][number // blocks] for number in range(count)]
 
     def _rest_block(self, trials: Sequence[Trial]) -> list[LaneState]:
         undisturbed = [replace(trial, injections=(), probes=(), synapses=()) for trial in trials]
         block = self._new_block(undisturbed)
-        if self._timing.rest_ms > 0:
-            Playback(block, _rest_timing(self._timing.rest_ms)).finish()
-        return [block.state_of(lane) for lane in range(len(trials))]
+        playback = Playback(block, _rest_timing(self._timing.rest_ms))
+        states = {ending.number: block.state_of(ending.lane) for ending in playback.endings()}
+        return [states[number] for number in range(len(trials))]
 
     def _play_block(
         self, trials: Sequence[Trial], states: Sequence[LaneState], progress: Progress
@@ -124,7 +130,8 @@ class _RestStates:
         self._states.update(zip(missing, states, strict=True))
 
     def of(self, trials: Sequence[Trial]) -> list[LaneState]:
-        return [self._states[_rest_key(trial)] for trial in trials]
+        """Without a rest period there are none."""
+        return [self._states[_rest_key(trial)] for trial in trials] if self._states else []
 
 
 def _rest_key(trial: Trial) -> Hashable:

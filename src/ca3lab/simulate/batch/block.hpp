@@ -19,7 +19,7 @@ struct Spine {  // its neck and head are nodes after the tree's
 };
 
 struct Points { int64_t count; const Index* node; const V *to_soma, *parameter; V* state; };
-struct Event { int32_t tick, kind, slot, lane; float weight, late; };  // kind < 0 only cuts a stride short
+struct Event { int32_t tick, kind, slot; float weight, late; };  // kind < 0 only cuts a stride short
 struct Probe { Index node, region, member, current; };  // current < 0 records the voltage
 
 struct Block {
@@ -34,16 +34,17 @@ struct Block {
   const Points* points;
   const Index* injected;
   const Probe* probe;
+  V* probed;  // room for what each probe reads before a step, then after it
 };
 
-struct Stretch {  // some ticks; `first` counts from the start of the trial
+struct Stretch {  // some ticks of one lane; `first` counts from the start of its trial
   int64_t first, ticks, most_stride, slow_every, sample_every;
-  double dt, implicitness;
+  double dt, implicitness;  // these and the three before them are the same in all lanes
   Table table;
-  const float* drive;  // [injection][lane][tick]
-  const Event* event;  // lane by lane, each lane's ending with one at `ticks`
-  float* soma;         // [lane][tick], from before the first tick to after the last
-  V* samples;          // [sample][probe], for the whole trial
+  const float* drive;  // [injection][tick]
+  const Event* event;  // ending with one at `ticks`
+  float* soma;         // from before the first tick to after the last
+  float* samples;      // [sample][probe], for the whole trial
 };
 
 INLINE V gather(const Node* node, V Node::*member, Index at) {

@@ -1,4 +1,4 @@
-"""Up to one vector's worth of trials, packed into the kernel's arrays. The last axis is the lane."""
+"""Trials packed for the kernel, which holds one in each lane. The last axis is the trial, or the lane."""
 
 import ctypes
 from collections.abc import Mapping, Sequence
@@ -36,18 +36,20 @@ _SOMA_MOHM = 1e-3
 
 
 class Block:
-    """Trials side by side. Spare lanes repeat the last trial; spare slots point at a spare node."""
+    """Any number of trials, of which the first fill the lanes. Spare slots point at a spare node."""
 
     def __init__(self, kernel: Kernel, cell: Cell, tree: Tree, trials: Sequence[Trial]) -> None:
         self.kernel = kernel
         self.trials = trials
         self._cell = cell
         self._tree = tree
-        spare_lanes = kernel.lanes - len(trials)
-        self._lanes = list(trials) + [trials[-1]] * spare_lanes
         #: Whatever the kernel has the address of.
         self._pinned: list[Any] = []
+        #: Arrays of the kernel, each with the one that holds the same for every trial.
+        self._by_lane: list[tuple[np.ndarray, np.ndarray]] = []
         self._states: list[np.ndarray] = []
+        self._resumed: Sequence[LaneState] = ()
+        self._held = [0] * kernel.lanes
 
         self.injections = max(len(trial.injections) for trial in trials)
         self.probes = max(len(trial.probes) for trial in trials)
@@ -55,24 +57,40 @@ class Block:
         self._spare_node = self._node_count(self._spines)
         self.nodes = aligned((self._spare_node + 1, _NODE_VECTORS, kernel.lanes))
         self._voltages = self.nodes[:, 0]
-        self._voltages[:] = cell.biophysics.initial_mv - ORIGIN_MV
+        self._withheld = aligned(self._voltages.shape)
 
         self.struct = self._struct()
-        kernel.library.start(ctypes.byref(self.struct))
+        self._fill_lanes()
+
+    def load(self, lane: int, number: int) -> None:
+        """Put a trial in a lane, in its initial state or else in the one that `resume` gave it."""
+        self._held[lane] = number
+        for in_kernel, by_trial in self._by_lane:
+            in_kernel[:, lane] = by_trial[:, number]
+        self.nodes[..., lane] = 0
+        self._withheld[:, lane] = 0
+        self._voltages[:, lane] = self._cell.biophysics.initial_mv - ORIGIN_MV
+
+        self.kernel.library.start(ctypes.byref(self.struct), lane, not self._resumed)
+        if self._resumed:
+            for array, values in zip([self._voltages, *self._states], self._resumed[number], strict=True):
+                array[: len(values), ..., lane] = values
 
     def state_of(self, lane: int) -> LaneState:
         """Return a copy of one lane's voltages and membrane states."""
-        used = self._node_count(len(self.trials[lane].spines))
+        used = self._node_count(len(self.trials[self._held[lane]].spines))
         arrays = [self._voltages[:used], *self._states]
         return [array[..., lane].copy() for array in arrays]
 
     def resume(self, states: Sequence[LaneState]) -> None:
         """Give each trial a state that `state_of` returned."""
-        arrays = [self._voltages, *self._states]
+        self._resumed = states
+        self._fill_lanes()
+
+    def _fill_lanes(self) -> None:
+        """Spare lanes repeat the last trial."""
         for lane in range(self.kernel.lanes):
-            state = states[min(lane, len(states) - 1)]
-            for array, values in zip(arrays, state, strict=True):
-                array[: len(values), ..., lane] = values
+            self.load(lane, min(lane, len(self.trials) - 1))
 
     def _struct(self) -> ctypes.Structure:
         tree = self._tree
@@ -88,15 +106,16 @@ class Block:
             injections=self.injections,
             probes=self.probes,
             node=self.nodes.ctypes.data,
-            withheld=self._pin(np.zeros_like(self._voltages)),
+            withheld=self._withheld.ctypes.data,
             edge=tree.edges.ctypes.data,
             junction=tree.junctions.ctypes.data,
-            conductivity=self._pin(1 / resistivity),
+            conductivity=self._pin_by_lane(1 / resistivity),
             region=self._pin_structs(structs.Region, regions),
-            spine=self._pin(spines),
+            spine=self._pin_by_lane(spines),
             points=self._pin_structs(structs.Points, points),
-            injected=self._pin(self._injected_nodes(), np.int32),
-            probe=self._pin(self._probe_array(), np.int32),
+            injected=self._pin_by_lane(self._injected_nodes(), np.int32),
+            probe=self._pin_by_lane(self._probe_array(), np.int32),
+            probed=self._pin(np.zeros((2, self.probes, self.kernel.lanes))),
         )
 
     def _pin(self, values: np.ndarray, dtype: type = np.float32) -> int:
@@ -105,6 +124,14 @@ class Block:
         self._pinned.append(copy)
         return int(copy.ctypes.data)
 
+    def _pin_by_lane(self, by_trial: np.ndarray, dtype: type = np.float32) -> int:
+        """Return the address of an array in which `load` puts each lane's part of this one."""
+        rows: np.ndarray = np.asarray(by_trial, dtype).reshape(-1, len(self.trials))
+        in_kernel = aligned((len(rows), self.kernel.lanes), dtype)
+        if len(rows):
+            self._by_lane.append((in_kernel, rows))
+        return int(in_kernel.ctypes.data)
+
     def _pin_structs(self, kind: type[ctypes.Structure], items: Sequence[ctypes.Structure]) -> int:
         array = (kind * len(items))(*items)
         self._pinned.append(array)
@@ -112,7 +139,7 @@ class Block:
 
     def _parameter(self, region: str, variable: str) -> list[float]:
         parameter = self._cell.biophysics.in_region(region)[variable]
-        return [parameter.of(trial.values) for trial in self._lanes]
+        return [parameter.of(trial.values) for trial in self.trials]
 
     def _region(self, region: str) -> ctypes.Structure:
         layout = self.kernel.layout["regions"][region]
@@ -124,7 +151,7 @@ class Block:
 
         area = self._cell.segments.area_um2[members] * AREA_UNITS
         capacitance = np.array(self._parameter(region, "cm")) * _CAPACITANCE_UNITS
-        fields = RegionFields(self._cell, region, members, self._lanes)
+        fields = RegionFields(self._cell, region, members, self.trials)
         capacitance_scale = fields.profile("cm")[:, 0]
         parameters, profiles = fields.arrays(layout["fields"])
         return structs.Region(
@@ -134,8 +161,8 @@ class Block:
             area=self._pin(area),
             charging_area=self._pin(area * capacitance_scale),
             profile=self._pin(profiles),
-            parameter=self._pin(parameters),
-            capacitance=self._pin(capacitance),
+            parameter=self._pin_by_lane(parameters),
+            capacitance=self._pin_by_lane(capacitance),
             fast=fast.ctypes.data,
             slow=slow.ctypes.data,
         )
@@ -149,23 +176,23 @@ class Block:
             return neck + 1
         return self._tree.node_of_segment[site]
 
-    def _nodes_of(self, sites_by_lane: Sequence[Sequence[Site]]) -> np.ndarray:
-        slots = max(map(len, sites_by_lane))
-        nodes = np.full((slots, self.kernel.lanes), self._spare_node)
-        for lane, sites in enumerate(sites_by_lane):
-            nodes[: len(sites), lane] = [self._node(site) for site in sites]
+    def _nodes_of(self, sites_by_trial: Sequence[Sequence[Site]]) -> np.ndarray:
+        slots = max(map(len, sites_by_trial))
+        nodes = np.full((slots, len(self.trials)), self._spare_node)
+        for number, sites in enumerate(sites_by_trial):
+            nodes[: len(sites), number] = [self._node(site) for site in sites]
         return nodes
 
     def _injected_nodes(self) -> np.ndarray:
-        return self._nodes_of([_sites_of(trial.injections) for trial in self._lanes])
+        return self._nodes_of([_sites_of(trial.injections) for trial in self.trials])
 
     def _probe_array(self) -> np.ndarray:
-        probes = np.full((self.probes, _PROBE_VECTORS, self.kernel.lanes), _NO_CURRENT)
-        probes[:, 0] = self._nodes_of([_sites_of(trial.probes) for trial in self._lanes])
-        for lane, trial in enumerate(self.trials):
+        probes = np.full((self.probes, _PROBE_VECTORS, len(self.trials)), _NO_CURRENT)
+        probes[:, 0] = self._nodes_of([_sites_of(trial.probes) for trial in self.trials])
+        for number, trial in enumerate(self.trials):
             for slot, probe in enumerate(trial.probes):
                 if probe.mechanism:
-                    probes[slot, 1:, lane] = self._current_at(probe.site, probe.mechanism)
+                    probes[slot, 1:, number] = self._current_at(probe.site, probe.mechanism)
         return probes
 
     def _current_at(self, site: Site, mechanism: str) -> tuple[int, int, int]:
@@ -181,21 +208,21 @@ class Block:
         return self._cell.biophysics.regions.index(region), int(member), layout["currents"].index(mechanism)
 
     def _spine_array(self) -> np.ndarray:
-        spines = np.ones((self._spines, _SPINE_VECTORS, self.kernel.lanes), np.float32)
-        segments_by_lane = []
-        for trial in self._lanes:
-            segments_by_lane.append([spine.segment for spine in trial.spines])
-        parents = self._nodes_of(segments_by_lane)
+        spines = np.ones((self._spines, _SPINE_VECTORS, len(self.trials)), np.float32)
+        segments_by_trial = []
+        for trial in self.trials:
+            segments_by_trial.append([spine.segment for spine in trial.spines])
+        parents = self._nodes_of(segments_by_trial)
         spines[:, 0] = parents.astype(np.int32).view(np.float32)  # the kernel reads these bits as integers
-        for lane, trial in enumerate(self._lanes):
+        for number, trial in enumerate(self.trials):
             for slot, spine in enumerate(trial.spines):
-                spines[slot, 1:, lane] = _spine_constants(self._cell, trial.values, spine)
+                spines[slot, 1:, number] = _spine_constants(self._cell, trial.values, spine)
         return spines
 
     def _to_soma_us(self, resistivity: np.ndarray, spines: np.ndarray) -> np.ndarray:
-        """Return the conductance of the path from each node to the soma, by node and lane."""
-        regions, lanes = resistivity.shape
-        paths_mohm = np.zeros((self._spare_node + 1, lanes))
+        """Return the conductance of the path from each node to the soma, by node and trial."""
+        regions, trials = resistivity.shape
+        paths_mohm = np.zeros((self._spare_node + 1, trials))
         paths_mohm[: len(self._tree.edges)] = self._tree.paths[:, :regions] @ resistivity
 
         parents, to_parent_us, to_head_us = np.moveaxis(spines[:, :3], 1, 0)
@@ -207,23 +234,23 @@ class Block:
     def _points(self, mechanism: str, to_soma_us: np.ndarray) -> ctypes.Structure:
         layout = self.kernel.layout["points"][mechanism]
         defaults = layout["defaults"]
-        points_by_lane = [_points_of(trial, mechanism) for trial in self._lanes]
-        nodes = self._nodes_of([_sites_of(points) for points in points_by_lane])
+        points_by_trial = [_points_of(trial, mechanism) for trial in self.trials]
+        nodes = self._nodes_of([_sites_of(points) for points in points_by_trial])
         count = len(nodes)
 
-        parameters = np.empty((count, len(defaults), self.kernel.lanes))
+        parameters = np.empty((count, len(defaults), len(self.trials)))
         parameters[:] = np.array(list(defaults.values()))[:, None]
-        for lane, points in enumerate(points_by_lane):
+        for number, points in enumerate(points_by_trial):
             for slot, point in enumerate(points):
                 values = defaults | dict(point.parameters)
-                parameters[slot, :, lane] = list(values.values())
+                parameters[slot, :, number] = list(values.values())
 
         states = np.zeros((count, layout["states"], self.kernel.lanes))
         return structs.Points(
             count=count,
-            node=self._pin(nodes, np.int32),
-            to_soma=self._pin(np.take_along_axis(to_soma_us, nodes, axis=0)),
-            parameter=self._pin(parameters),
+            node=self._pin_by_lane(nodes, np.int32),
+            to_soma=self._pin_by_lane(np.take_along_axis(to_soma_us, nodes, axis=0)),
+            parameter=self._pin_by_lane(parameters),
             state=self._pin(states),
         )
 

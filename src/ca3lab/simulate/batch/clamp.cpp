@@ -37,10 +37,10 @@ template <class P> void clamp_point(Table table, const Sweep& s) {
   V x[P::states + 1], parameter[P::fields + 1], g, open, i;
   for (int k = 0; k < P::fields; ++k) parameter[k] = splat(float(s.field[k]));
   const Points point{1, nullptr, nullptr, parameter, x};
-  start_points<P>(point);
+  for (int l = 0; l < W; ++l) start_points<P>(point, l);
 
   for (int64_t row = 0; row < s.rows; ++row) {
-    if (s.weight[row]) receive<P>(point, Event{0, 0, 0, 0, float(s.weight[row]), 0});
+    if (s.weight[row]) receive<P>(point, Event{0, 0, 0, float(s.weight[row]), 0}, 0);
     for (int64_t step = 0; step < s.steps[row]; ++step) P::advance(x, parameter, splat(float(s.dt)));
     P::conduct(table, place_of(splat(float(s.u[row]))), x, parameter, g, open, i);
     s.out[row] = i[0];

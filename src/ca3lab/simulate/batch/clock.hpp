@@ -34,6 +34,7 @@ struct Stagger {
     pools_behind = V{};
     return {dt, since, since > 0 ? gates_ahead / since : V{}, monotone};
   }
+  INLINE void reset(int lane) { gates_ahead[lane] = pools_behind[lane] = 0; }
   INLINE void pass(V step) {
     gates_ahead -= step;
     pools_behind += step;
@@ -44,6 +45,7 @@ struct Stagger {
 struct Movement {
   V rise{}, fall{};
 
+  INLINE void reset(int lane) { rise[lane] = fall[lane] = 0; }
   INLINE void include(V change) {
     rise = lanes::fmax(change, rise);
     fall = lanes::fmin(change, fall);

@@ -9,15 +9,14 @@ template <class M> INLINE Fields fields(const Region& r, int64_t k) {
 }
 template <class M> INLINE V* fast_states(const Region& r, int64_t k) { return r.fast + (M::fast_states + 2) * k; }
 
-template <class M> void start_membrane(const Region r) {
-  for (int64_t k = 0; k < r.count; ++k)
-    for (int l = 0; l < W; ++l) {
-      double x[M::fast_states + 1] = {}, y[M::slow_states + 1] = {}, field[M::fields + 1];
-      for (int f = 0; f < M::fields; ++f) field[f] = fields<M>(r, k)[f][l];
-      M::start(x, y, field);
-      for (int s = 0; s < M::fast_states; ++s) fast_states<M>(r, k)[s][l] = x[s];
-      for (int s = 0; s < M::slow_states; ++s) r.slow[M::slow_states * k + s][l] = y[s];
-    }
+template <class M> void start_membrane(const Region r, int lane) {
+  for (int64_t k = 0; k < r.count; ++k) {
+    double x[M::fast_states + 1] = {}, y[M::slow_states + 1] = {}, field[M::fields + 1];
+    for (int f = 0; f < M::fields; ++f) field[f] = fields<M>(r, k)[f][lane];
+    M::start(x, y, field);
+    for (int s = 0; s < M::fast_states; ++s) fast_states<M>(r, k)[s][lane] = x[s];
+    for (int s = 0; s < M::slow_states; ++s) r.slow[M::slow_states * k + s][lane] = y[s];
+  }
 }
 
 // Places are found for several segments ahead of their use, which keeps the look-ups from waiting.
@@ -61,22 +60,21 @@ template <class M> float membrane_current(const Region& r, Table table, V u, int
   return out[current][lane];
 }
 
-template <class P> void start_points(const Points& p) {
-  for (int64_t k = 0; k < p.count; ++k)
-    for (int l = 0; l < W; ++l) {
-      double x[P::states + 1] = {}, field[P::fields + 1];
-      for (int f = 0; f < P::fields; ++f) field[f] = p.parameter[P::fields * k + f][l];
-      P::start(x, field);
-      for (int s = 0; s < P::states; ++s) p.state[P::states * k + s][l] = x[s];
-    }
+template <class P> void start_points(const Points& p, int lane) {
+  for (int64_t k = 0; k < p.count; ++k) {
+    double x[P::states + 1] = {}, field[P::fields + 1];
+    for (int f = 0; f < P::fields; ++f) field[f] = p.parameter[P::fields * k + f][lane];
+    P::start(x, field);
+    for (int s = 0; s < P::states; ++s) p.state[P::states * k + s][lane] = x[s];
+  }
 }
 
-template <class P> void receive(const Points& p, const Event& e) {
+template <class P> void receive(const Points& p, const Event& e, int lane) {
   double x[P::states + 1], field[P::fields + 1];
-  for (int k = 0; k < P::states; ++k) x[k] = p.state[P::states * e.slot + k][e.lane];
-  for (int k = 0; k < P::fields; ++k) field[k] = p.parameter[P::fields * e.slot + k][e.lane];
+  for (int k = 0; k < P::states; ++k) x[k] = p.state[P::states * e.slot + k][lane];
+  for (int k = 0; k < P::fields; ++k) field[k] = p.parameter[P::fields * e.slot + k][lane];
   P::receive(x, field, e.weight, e.late);
-  for (int k = 0; k < P::states; ++k) p.state[P::states * e.slot + k][e.lane] = x[k];
+  for (int k = 0; k < P::states; ++k) p.state[P::states * e.slot + k][lane] = x[k];
 }
 
 // Lanes with fewer synapses than the block has slots point past the last node, at a spare one.
@@ -86,7 +84,7 @@ void point_currents(const Points& p, int kind, Node* node, V* withheld, Table ta
   for (int64_t k = 0; k < p.count; ++k) P::advance(p.state + P::states * k, p.parameter + P::fields * k, dt);
   for (int l = 0; l < W; ++l)
     for (const Event* event = due[l]; event != end[l]; ++event)
-      if (event->kind == kind) receive<P>(p, *event);
+      if (event->kind == kind) receive<P>(p, *event, l);
   for (int64_t k = 0; k < p.count; ++k) {
     const Index at = p.node[k];
     V g, open, i;

@@ -1,6 +1,4 @@
-// Runs W trials at once through a stretch of time.
-#include <vector>
-
+// Runs W trials at once, each through its own stretch of time, until one of them needs another.
 #include "cable.hpp"
 #include "currents.hpp"
 #include "model.hpp"
@@ -21,98 +19,128 @@ void sample(const Block& b, Table table, V* out) {
   }
 }
 
+// Where each lane stands. Python keeps it between calls, and hands it over filled with zeros at first.
+struct Lanes {
+  Index tick, stride, ticks;
+  Movement moved;
+  Stagger fast, slow;
+  const Event* next[W];
+  const Stretch* stretch[W];  // null in an idle lane
+};
+
 template <bool MONOTONE> class Run {
  public:
-  Run(const Block& block, const Stretch& stretch) : b(block), s(stretch), probed(2 * block.probes) {
-    const Event* event = s.event;
-    for (int l = 0; l < W; ++l) {
-      next[l] = event;
-      while (event++->tick < s.ticks) {}
-      soma(l)[0] = b.node[0].u[l];
-    }
-    sample(b, s.table, &probed.data()->value);
-  }
+  Run(const Block& block, const Stretch& any, Lanes& lanes) : b(block), s(any), at(lanes) {}
 
-  // A lane that is done takes steps of no length. The first brings its states level with its voltage
-  // and later ones change nothing, so it ends the same however long its neighbours take.
-  void finish() {
-    for (int64_t count = 0; choose_strides(); ++count) {
-      step(count % s.slow_every == 0);
-      record();
-      tick += stride;
+  // Returns a bit for each lane that has ended. Such a lane takes steps of no length. The first slow one
+  // brings its states level with its voltage and later ones change nothing, so it ends the same however
+  // long it waits. Lanes are handed back only between cycles, so that each starts with a slow step.
+  int until_one_ends() {
+    for (;;) {
+      int ended = 0;
+      for (int l = 0; l < W; ++l) ended |= (at.stretch[l] && at.tick[l] == at.ticks[l]) << l;
+      cycle();
+      if (ended) return ended;
     }
-    step(true);
   }
 
  private:
-  struct Probed { V value; };
   const Block& b;
   const Stretch& s;
-  Index tick{}, stride{};
-  Movement moved;
-  Stagger fast, slow;
-  const Event *due[W], *next[W];
-  std::vector<Probed> probed;  // before the step, then after it
+  Lanes& at;
+  const Event* due[W];
 
-  float* soma(int lane) const { return s.soma + lane * (s.ticks + 1); }
+  void cycle() {
+    for (int64_t count = 0; count < s.slow_every; ++count) {
+      if (!choose_strides() && count) return;
+      step(count == 0);
+      record_soma();
+      if (is_sample_due()) record_probes();
+      at.tick += at.stride;
+    }
+  }
 
   // A stride ends at the next event, and the one that takes the event in is a single tick.
   bool choose_strides() {
-    stride = next_stride(moved, stride, s.dt, s.most_stride);
+    Index stride = next_stride(at.moved, at.stride, s.dt, s.most_stride);
     bool any = false;
     for (int l = 0; l < W; ++l) {
-      for (due[l] = next[l]; next[l]->tick == tick[l] && tick[l] < s.ticks; ++next[l]) stride[l] = 1;
-      stride[l] = std::min(stride[l], next[l]->tick - tick[l]);
-      any |= stride[l] > 0;
+      const Event*& next = at.next[l];
+      due[l] = next;
+      if (at.tick[l] == at.ticks[l]) {
+        stride[l] = 0;
+        continue;
+      }
+      for (; next->tick == at.tick[l]; ++next) stride[l] = 1;
+      stride[l] = std::min(stride[l], next->tick - at.tick[l]);
+      any = true;
     }
+    at.stride = stride;
     return any;
   }
 
   void step(bool slow_too) {
-    const V dt = __builtin_convertvector(stride, V) * float(s.dt);
+    const V dt = __builtin_convertvector(at.stride, V) * float(s.dt);
     const V per_ms = 1.0f / (float(s.implicitness) * lanes::fmax(dt, splat(float(s.dt))));
-    const Pace pace = fast.update(dt, MONOTONE);
-    const Pace slow_pace = slow_too ? slow.update(dt * float(s.slow_every), MONOTONE) : pace;
+    const Pace pace = at.fast.update(dt, MONOTONE);
+    const Pace slow_pace = slow_too ? at.slow.update(dt * float(s.slow_every), MONOTONE) : pace;
     const Region* r = b.region;
 #define X(M) if (slow_too) slow_currents<M, MONOTONE>(*r, b.node, s.table, slow_pace); fast_currents<M, MONOTONE>(*r++, b.node, s.table, pace, per_ms);
     MEMBRANES(X)
 #undef X
     passive_currents(b, per_ms);
     int kind = 0;
-#define X(P) point_currents<P>(b.points[kind], kind, b.node, b.withheld, s.table, pace.dt, due, next); ++kind;
+#define X(P) point_currents<P>(b.points[kind], kind, b.node, b.withheld, s.table, pace.dt, due, at.next); ++kind;
     POINTS(X)
 #undef X
     inject();
-    moved = solve(b, stride > 0 ? splat(1.0f) : V{}, 1 / s.implicitness - 1);
-    fast.pass(dt);
-    slow.pass(dt);
+    at.moved = solve(b, at.stride > 0 ? splat(1.0f) : V{}, 1 / s.implicitness - 1);
+    at.fast.pass(dt);
+    at.slow.pass(dt);
   }
 
   void inject() {
     for (int64_t k = 0; k < b.injections; ++k)
       for (int l = 0; l < W; ++l) {
-        const float* drive = s.drive + (k * W + l) * s.ticks + tick[l];
+        if (!at.stride[l]) continue;
+        const float* drive = at.stretch[l]->drive + k * at.ticks[l] + at.tick[l];
         float sum = 0;
-        for (int n = 0; n < stride[l]; ++n) sum += drive[n];
-        b.node[b.injected[k][l]].rhs[l] += sum / std::max(stride[l], 1);
+        for (int n = 0; n < at.stride[l]; ++n) sum += drive[n];
+        b.node[b.injected[k][l]].rhs[l] += sum / at.stride[l];
       }
   }
 
   // What falls within a stride is interpolated.
-  void record() {
-    const V per_tick = 1.0f / __builtin_convertvector(stride, V);
+  void record_soma() {
+    const V per_tick = 1.0f / __builtin_convertvector(at.stride, V);
     for (int l = 0; l < W; ++l) {
-      float *trace = soma(l) + tick[l], now = b.node[0].u[l], slope = (now - trace[0]) * per_tick[l];
-      for (int n = 1; n <= stride[l]; ++n) trace[n] = now - slope * (stride[l] - n);
+      const int stride = at.stride[l];
+      if (!stride) continue;
+      float* trace = at.stretch[l]->soma + at.tick[l];
+      const float now = b.node[0].u[l], slope = (now - trace[0]) * per_tick[l];
+      for (int n = 1; n <= stride; ++n) trace[n] = now - slope * (stride - n);
     }
-    if (!b.probes || (s.most_stride == 1 && (s.first + tick[0] + 1) % s.sample_every)) return;
-    V *before = &probed.data()->value, *now = before + b.probes;
+  }
+
+  // With strides every step counts, since the next may interpolate from it.
+  bool is_sample_due() const {
+    if (!b.probes || s.most_stride > 1) return b.probes;
+    for (int l = 0; l < W; ++l)
+      if (at.stride[l] && (at.stretch[l]->first + at.tick[l] + 1) % s.sample_every == 0) return true;
+    return false;
+  }
+
+  void record_probes() {
+    const V per_tick = 1.0f / __builtin_convertvector(at.stride, V);
+    V *before = b.probed, *now = before + b.probes;
     sample(b, s.table, now);
     for (int l = 0; l < W; ++l) {
-      const int64_t start = s.first + tick[l], end = start + stride[l];
+      if (!at.stride[l]) continue;
+      const Stretch& own = *at.stretch[l];
+      const int64_t start = own.first + at.tick[l], end = start + at.stride[l];
       for (int64_t row = start / s.sample_every + 1; row * s.sample_every <= end; ++row)
         for (int64_t k = 0; k < b.probes; ++k)
-          s.samples[row * b.probes + k][l] = now[k][l] + (before[k][l] - now[k][l]) * ((end - row * s.sample_every) * per_tick[l]);
+          own.samples[row * b.probes + k] = now[k][l] + (before[k][l] - now[k][l]) * ((end - row * s.sample_every) * per_tick[l]);
     }
     for (int64_t k = 0; k < b.probes; ++k) before[k] = now[k];
   }
@@ -124,23 +152,49 @@ extern "C" {
 
 int lane_count() { return W; }
 int interval_count() { return INTERVALS; }
+int lanes_size() { return sizeof(Lanes); }
 void functions_at(double v, double* out) { tabulate(v, out); }
-void observe(const Block* b, Table table, V* out) { sample(*b, table, out); }
 
-void start(const Block* b) {
+// Gives one lane's point processes their initial states, and its membranes too if they have no others.
+void start(const Block* b, int lane, int membranes_too) {
   const Region* r = b->region;
-#define X(M) start_membrane<M>(*r++);
+#define X(M) if (membranes_too) start_membrane<M>(*r++, lane);
   MEMBRANES(X)
 #undef X
   const Points* p = b->points;
-#define X(P) start_points<P>(*p++);
+#define X(P) start_points<P>(*p++, lane);
   POINTS(X)
 #undef X
 }
 
-void advance(const Block* b, const Stretch* s) {
+// Sets a lane at the start of a stretch, which must outlive the call of `advance` that ends it.
+void begin(const Block* b, Lanes* at, int lane, const Stretch* s) {
+  at->stretch[lane] = s;
+  at->next[lane] = s->event;
+  at->ticks[lane] = s->ticks;
+  at->tick[lane] = at->stride[lane] = 0;
+  at->moved.reset(lane);
+  at->fast.reset(lane);
+  at->slow.reset(lane);
+
+  V *before = b->probed, *now = before + b->probes;
+  sample(*b, s->table, now);
+  s->soma[0] = b->node[0].u[lane];
+  for (int64_t k = 0; k < b->probes; ++k) before[k][lane] = now[k][lane];
+  if (s->first == 0)
+    for (int64_t k = 0; k < b->probes; ++k) s->samples[k] = now[k][lane];
+}
+
+// Returns a bit for each lane whose stretch has ended. Those lanes are then idle.
+int advance(const Block* b, Lanes* at) {
+  const auto busy = std::find_if(at->stretch, at->stretch + W, [](const Stretch* s) { return s; });
+  if (busy == at->stretch + W) return 0;
+
   const FlushDenormals flush;
-  if (s->implicitness == 1) Run<true>(*b, *s).finish();
-  else Run<false>(*b, *s).finish();
+  const Stretch& s = **busy;
+  const int ended = s.implicitness == 1 ? Run<true>(*b, s, *at).until_one_ends() : Run<false>(*b, s, *at).until_one_ends();
+  for (int l = 0; l < W; ++l)
+    if (ended >> l & 1) at->stretch[l] = nullptr;
+  return ended;
 }
 }

@@ -1,188 +1,154 @@
-"""One block on its way through its trials, a stretch at a time. Only spikes and samples accumulate."""
+"""A block's trials on their way through the lanes. A lane whose trial ends takes the next that waits."""
 
 import ctypes
-from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ca3lab.model.stimuli import Player
 from ca3lab.model.trial import Response, Timing, Trial
 from ca3lab.progress import Progress
 from ca3lab.simulate.batch import structs
 from ca3lab.simulate.batch.block import Block
+from ca3lab.simulate.batch.schedule import Schedule
 from ca3lab.simulate.batch.structs import aligned
 from ca3lab.simulate.batch.tables import ORIGIN_MV
-from ca3lab.units import NS_PER_US, PA_PER_NA
+from ca3lab.units import PA_PER_NA
 
-#: Lanes wait for each other at the end of a stretch, so it is long enough to even out their activity.
+#: A trial is run in stretches of this length, so that only its spikes and samples accumulate.
 _STRETCH_TICKS = 2**17
 _PLAUSIBLE_MV = 1000.0
-#: The kind of an event that only cuts a stride short.
-_NO_SYNAPSE = -1
+
+
+class Ending(NamedTuple):
+    """A trial that has ended. Its lane holds its last state until the next ending is asked for."""
+
+    number: int
+    lane: int
+    response: Response
 
 
 class Playback:
-    """Feeds the kernel its currents and events, and collects what it records. A tick is `timing.dt_ms`."""
+    """Keeps the kernel's lanes busy. A tick is `timing.dt_ms`."""
 
     def __init__(self, block: Block, timing: Timing) -> None:
         self._block = block
         self._timing = timing
-        self._kernel = block.kernel
-        kinds = list(self._kernel.layout["points"])
-        self._players = [_players(trial) for trial in block.trials]
-        self._schedules = [
-            _Schedule(_sources(trial, kinds), lane, timing.dt_ms) for lane, trial in enumerate(block.trials)
-        ]
-
-        sample_count = timing.steps // timing.steps_per_sample + 1
-        self._samples = aligned((sample_count, block.probes, self._kernel.lanes))
-        self._spikes_ms: list[list[float]] = [[] for _ in block.trials]
+        self._library = block.kernel.library
+        self._clocks = aligned((self._library.lanes_size(),), np.uint8)
+        self._addresses = (ctypes.byref(block.struct), ctypes.c_void_p(self._clocks.ctypes.data))
+        self._takes: dict[int, _Take] = {}
 
     def finish(self, progress: Progress | None = None) -> list[Response]:
         """Run to the end and return each trial's response."""
-        trials = self._block.trials
-        soma = self._block.nodes[0, 0]  # a view, which follows the kernel
-        rest_mv = soma.astype(float) + ORIGIN_MV
-        self._take_first_sample()
+        responses = {ending.number: ending.response for ending in self.endings(progress)}
+        return [responses[number] for number in range(len(responses))]
 
-        for first in range(0, self._timing.steps, _STRETCH_TICKS):
-            ticks = min(_STRETCH_TICKS, self._timing.steps - first)
-            soma_traces = self._advance(first, ticks)
-            self._detect_spikes(first, soma_traces)
+    def endings(self, progress: Progress | None = None) -> Iterator[Ending]:
+        """Run the trials, and give each one as it ends."""
+        waiting = iter(range(len(self._block.trials)))
+        for lane, number in zip(range(self._block.kernel.lanes), waiting, strict=False):
+            self._start(lane, number)
+
+        for lane in self._ended_stretches():
+            take = self._takes[lane]
+            ticks = take.collect()
             if progress:
-                progress.advance(ticks * len(trials))
+                progress.advance(ticks)
+            if not take.is_over:
+                self._begin_stretch(lane)
+                continue
 
-        plausible = np.abs(soma) < _PLAUSIBLE_MV
-        return [
-            Response(
-                spikes_ms=np.array(self._spikes_ms[lane]),
-                traces=self._traces(lane),
-                rest_mv=rest_mv[lane],
-                diverged=not plausible[lane],
-            )
-            for lane in range(len(trials))
-        ]
+            yield Ending(take.number, lane, take.response())
+            if (following := next(waiting, None)) is not None:
+                self._block.load(lane, following)
+                self._start(lane, following)
 
-    def _take_first_sample(self) -> None:
-        block = ctypes.byref(self._block.struct)
-        table, samples = (ctypes.c_void_p(array.ctypes.data) for array in (self._kernel.table, self._samples))
-        self._kernel.library.observe(block, table, samples)
+    def _ended_stretches(self) -> Iterator[int]:
+        """Advance while any lane is busy, and give each lane whose stretch ends."""
+        lanes = range(self._block.kernel.lanes)
+        while ended := self._library.advance(*self._addresses):
+            yield from (lane for lane in lanes if ended >> lane & 1)
 
-    def _traces(self, lane: int) -> np.ndarray:
-        probes = self._block.trials[lane].probes
-        origins = np.array([0.0 if probe.mechanism else ORIGIN_MV for probe in probes])
-        samples = self._samples[:, : len(probes), lane]
-        return samples.T + origins[:, None]
+    def _start(self, lane: int, number: int) -> None:
+        self._takes[lane] = _Take(self._block, number, lane, self._timing)
+        self._begin_stretch(lane)
 
-    def _advance(self, first: int, ticks: int) -> np.ndarray:
-        """Return each lane's somatic voltage before the first tick and after every one."""
+    def _begin_stretch(self, lane: int) -> None:
+        stretch = self._takes[lane].next_stretch()
+        self._library.begin(*self._addresses, lane, ctypes.byref(stretch))
+
+
+class _Take:
+    """One trial in its lane. It feeds the kernel its currents and events, and collects what it records."""
+
+    def __init__(self, block: Block, number: int, lane: int, timing: Timing) -> None:
+        self.number = number
+        self._block = block
+        self._timing = timing
+        self._trial: Trial = block.trials[number]
+        self._players = [injection.waveform.player() for injection in self._trial.injections]
+        self._schedule = Schedule(self._trial, list(block.kernel.layout["points"]), timing.dt_ms)
+
+        self._soma = block.nodes[0, 0, lane, ...]  # a view, which follows the kernel
+        self._rest_mv = self._soma.astype(float) + ORIGIN_MV
+        sample_count = timing.steps // timing.steps_per_sample + 1
+        self._samples = np.zeros((sample_count, block.probes), np.float32)
+        self._spikes_ms: list[float] = []
+        self._first = 0
+
+    @property
+    def is_over(self) -> bool:
+        return self._first >= self._timing.steps
+
+    def next_stretch(self) -> ctypes.Structure:
+        """Return the coming stretch. It and its arrays live until the next call."""
         timing = self._timing
-        drive_na = self._drive_na(first, ticks)
-        events = self._events(first, ticks)
-        soma_traces = np.empty((self._kernel.lanes, ticks + 1), np.float32)
-        stretch = structs.Stretch(
-            first=first,
+        ticks = min(_STRETCH_TICKS, timing.steps - self._first)
+        self._drive_na = self._currents_na(ticks)
+        self._events = self._schedule.within(self._first, ticks)
+        self._soma_trace = np.empty(ticks + 1, np.float32)
+        self._stretch = structs.Stretch(
+            first=self._first,
             ticks=ticks,
             most_stride=timing.most_stride,
             slow_every=max(1, round(timing.slow_ms / timing.dt_ms)),
             sample_every=timing.steps_per_sample,
             dt=timing.dt_ms,
             implicitness=1.0 if timing.method == "backward-euler" else 0.5,
-            table=self._kernel.table.ctypes.data,
-            drive=drive_na.ctypes.data,
-            event=events.ctypes.data,
-            soma=soma_traces.ctypes.data,
+            table=self._block.kernel.table.ctypes.data,
+            drive=self._drive_na.ctypes.data,
+            event=self._events.ctypes.data,
+            soma=self._soma_trace.ctypes.data,
             samples=self._samples.ctypes.data,
         )
-        self._kernel.library.advance(ctypes.byref(self._block.struct), ctypes.byref(stretch))
-        return soma_traces
+        return self._stretch
 
-    def _drive_na(self, first: int, ticks: int) -> np.ndarray:
-        drive_na = np.zeros((self._block.injections, self._kernel.lanes, ticks), np.float32)
-        midpoints_ms = (first + 0.5 + np.arange(ticks)) * self._timing.dt_ms
-        for lane, players in enumerate(self._players):
-            for slot, player in enumerate(players):
-                drive_na[slot, lane] = player(midpoints_ms) / PA_PER_NA
-        return drive_na
-
-    def _events(self, first: int, ticks: int) -> np.ndarray:
-        """Return a stretch's events lane by lane. Each lane's end with one at the end of the stretch."""
-        end = np.zeros(1, structs.EVENT)
-        end["tick"] = ticks
-        end["kind"] = _NO_SYNAPSE
-        parts = []
-        for schedule in self._schedules:
-            parts += [schedule.within(first, ticks), end]
-        spare_lanes = self._kernel.lanes - len(self._schedules)
-        return np.concatenate(parts + [end] * spare_lanes)
-
-    def _detect_spikes(self, first: int, soma_traces: np.ndarray) -> None:
+    def collect(self) -> int:
+        """Find the spikes of the stretch that has ended, and return its length in ticks."""
         threshold = self._timing.threshold_mv - ORIGIN_MV
-        for spikes_ms, trace in zip(self._spikes_ms, soma_traces, strict=False):
-            before = trace[:-1]
-            after = trace[1:]
-            ticks = np.flatnonzero((before < threshold) & (after >= threshold))
-            shares = (threshold - before[ticks]) / (after[ticks] - before[ticks])
-            times_ms = (first + ticks + shares.astype(float)) * self._timing.dt_ms
-            spikes_ms += times_ms.tolist()
+        before = self._soma_trace[:-1]
+        after = self._soma_trace[1:]
+        ticks = np.flatnonzero((before < threshold) & (after >= threshold))
+        shares = (threshold - before[ticks]) / (after[ticks] - before[ticks])
+        times_ms = (self._first + ticks + shares.astype(float)) * self._timing.dt_ms
+        self._spikes_ms += times_ms.tolist()
+        self._first += len(after)
+        return len(after)
 
-
-class _Source(NamedTuple):
-    """The events of one synapse, which is a `slot` among the point processes of its `kind`."""
-
-    times_ms: np.ndarray
-    kind: int = _NO_SYNAPSE
-    slot: int = 0
-    weight_us: float = 0.0
-
-
-class _Schedule:
-    """One lane's events in order. Each takes effect at its exact time."""
-
-    def __init__(self, sources: list[_Source], lane: int, dt_ms: float) -> None:
-        times_ms = np.concatenate([source.times_ms for source in sources])
-        counts = [len(source.times_ms) for source in sources]
-        ticks = np.ceil(times_ms / dt_ms - 0.5).astype(int)
-
-        events = np.zeros(len(times_ms), structs.EVENT)
-        events["kind"] = np.repeat([source.kind for source in sources], counts)
-        events["slot"] = np.repeat([source.slot for source in sources], counts)
-        events["weight"] = np.repeat([source.weight_us for source in sources], counts)
-        events["lane"] = lane
-        events["late"] = (ticks + 0.5) * dt_ms - times_ms
-
-        order = np.argsort(ticks, kind="stable")
-        self._ticks = ticks[order]
-        self._events = events[order]
-
-    def within(self, first: int, ticks: int) -> np.ndarray:
-        """Return the events of a stretch, with their ticks counted from its start."""
-        start, stop = np.searchsorted(self._ticks, [first, first + ticks])
-        events = self._events[start:stop]
-        events["tick"] = self._ticks[start:stop] - first
-        return events
-
-
-def _players(trial: Trial) -> list[Player]:
-    return [injection.waveform.player() for injection in trial.injections]
-
-
-def _sources(trial: Trial, kinds: list[str]) -> list[_Source]:
-    """Return the jumps in the injected currents, then each synapse's events."""
-    jumps_ms = []
-    for injection in trial.injections:
-        jumps_ms += [time for time in injection.waveform.jumps_ms if 0 < time < np.inf]
-    sources = [_Source(np.array(jumps_ms, float))]
-
-    slots_taken: Counter[str] = Counter()
-    for synapse in trial.synapses:
-        source = _Source(
-            times_ms=synapse.times_ms,
-            kind=kinds.index(synapse.mechanism),
-            slot=slots_taken[synapse.mechanism],
-            weight_us=synapse.weight_ns / NS_PER_US,
+    def response(self) -> Response:
+        probes = self._trial.probes
+        origins = np.array([0.0 if probe.mechanism else ORIGIN_MV for probe in probes])
+        return Response(
+            spikes_ms=np.array(self._spikes_ms),
+            traces=self._samples[:, : len(probes)].T + origins[:, None],
+            rest_mv=self._rest_mv,
+            diverged=not abs(self._soma) < _PLAUSIBLE_MV,
         )
-        sources.append(source)
-        slots_taken[synapse.mechanism] += 1
-    return sources
+
+    def _currents_na(self, ticks: int) -> np.ndarray:
+        drive_na = np.zeros((self._block.injections, ticks), np.float32)
+        midpoints_ms = (self._first + 0.5 + np.arange(ticks)) * self._timing.dt_ms
+        for slot, player in enumerate(self._players):
+            drive_na[slot] = player(midpoints_ms) / PA_PER_NA
+        return drive_na

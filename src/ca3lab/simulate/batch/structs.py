@@ -13,7 +13,6 @@ EVENT = np.dtype(
         ("tick", "i4"),
         ("kind", "i4"),
         ("slot", "i4"),
-        ("lane", "i4"),
         ("weight", "f4"),
         ("late", "f4"),
     ]
@@ -68,11 +67,12 @@ class Block(ctypes.Structure):
         ("points", c_void_p),
         ("injected", c_void_p),
         ("probe", c_void_p),
+        ("probed", c_void_p),
     )
 
 
 class Stretch(ctypes.Structure):
-    """Some ticks to advance by, with their inputs and room for their outputs."""
+    """Some ticks to advance one lane by, with their inputs and room for their outputs."""
 
     _fields_ = (
         ("first", c_int64),
