@@ -10,8 +10,9 @@ targets: "" # a table like data/targets.csv, which is the default, or a file of 
 # The time step, how often the batch backend updates the model's slow mechanisms, and how many
 # times longer it may make both while a cell is quiet.
 numerics: {dt_ms: 0.02, slow_ms: 0.04, most_stride: 12}
-# The same for experiments that simulate minutes of activity and report averages.
-long_numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 16}
+# The same for experiments that simulate minutes of activity and report averages. With a tolerance,
+# in mV ms, a longer step times the largest rise of the voltage in it stays near that.
+long_numerics: {dt_ms: 0.02, slow_ms: 0.06, most_stride: 40, stride_tolerance: 0.06}
 
 # Synapses and noise of fitted individuals; `default` serves every type that is not named.
 cell_types:
@@ -49,7 +50,7 @@ robustness:
   within_burst_Hz: 200
   depths: [2, 5, 10, 15, 20, 25]
   bins_ms: [1, 2, 4, 8, 16]
-  steps_ms: [0.1, 0.05, 0.025, 0.0125]
+  steps_ms: [0.1, 0.05, 0.02, 0.01]
 
 quick:
   subjects: {individuals: 2, tuning_s: 1}

@@ -12,6 +12,7 @@ properties:
       dt_ms: &step {type: number, minimum: 0.001, maximum: 0.1}
       slow_ms: &positive {type: number, exclusiveMinimum: 0}
       most_stride: {type: integer, minimum: 1, maximum: 100}
+      stride_tolerance: {type: number, minimum: 0, maximum: 10}
   long_numerics: *numerics
   cell_types:
     type: object

@@ -14,6 +14,7 @@ properties:
           dt_ms: {type: number, minimum: 0.001, maximum: 0.1}
           slow_ms: *positive
           most_stride: {type: integer, minimum: 1, maximum: 100}
+          stride_tolerance: {type: number, minimum: 0, maximum: 10}
       screen_numerics: *numerics
       screen_coarsening: {type: number, minimum: 1}
       cmaes:

@@ -34,6 +34,7 @@ class BurstProtocol:
     seed: int
     method: str = "second-order"
     most_stride: int = 1
+    stride_tolerance: float = 0.0
 
     def timing(self, kept_ms: float, sample_ms: float) -> Timing:
         """Return the timing of a trial of which `kept_ms` follow the warm-up."""
@@ -44,6 +45,7 @@ class BurstProtocol:
             method=self.method,
             slow_ms=self.slow_ms,
             most_stride=self.most_stride,
+            stride_tolerance=self.stride_tolerance,
         )
 
 

@@ -29,6 +29,7 @@ class StepProtocol:
     method: str = "reference"
     rest_ms: float = 1000.0
     most_stride: int = 1
+    stride_tolerance: float = 0.0
 
     @property
     def timing(self) -> Timing:
@@ -41,6 +42,7 @@ class StepProtocol:
             method=self.method,
             slow_ms=self.slow_ms,
             most_stride=self.most_stride,
+            stride_tolerance=self.stride_tolerance,
         )
 
     @property

@@ -192,6 +192,8 @@ class Timing:
         most_stride: While a cell is quiet, the batch backend lengthens both steps up to this many
             times; 1 keeps them fixed.
         threshold_mv: A spike is a rise of the soma's voltage through this.
+        stride_tolerance: In mV ms. If it is above 0, a longer step times the largest rise of any voltage
+            in it stays near this. Such steps reach the same error at about 0.6 of the cost.
     """
 
     duration_ms: float
@@ -202,6 +204,7 @@ class Timing:
     slow_ms: float = 0.1
     most_stride: int = 1
     threshold_mv: float = SPIKE_THRESHOLD_MV
+    stride_tolerance: float = 0.0
 
     def __post_init__(self) -> None:
         if self.method not in _METHODS:
@@ -216,6 +219,9 @@ class Timing:
             raise Ca3labError(f"`dt_ms` is {self.dt_ms:g}", "Give a time step above 0 ms, such as 0.025.")
         if self.most_stride < 1:
             raise Ca3labError(f"`most_stride` is {self.most_stride}", "Give 1 for fixed steps, or more.")
+        if not 0 <= self.stride_tolerance < math.inf:
+            cure = "Give a number such as 0.06, or 0 for strides by the voltage's speed alone."
+            raise Ca3labError(f"`stride_tolerance` is {self.stride_tolerance:g}", cure)
 
     @property
     def steps_per_sample(self) -> int:

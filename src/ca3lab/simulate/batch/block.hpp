@@ -39,7 +39,7 @@ struct Block {
 
 struct Stretch {  // some ticks of one lane; `first` counts from the start of its trial
   int64_t first, ticks, most_stride, slow_every, sample_every;
-  double dt, implicitness;  // these and the three before them are the same in all lanes
+  double dt, implicitness, tolerance;  // these and the three before them are the same in all lanes
   Table table;
   const float* drive;  // [injection][tick]
   const Event* event;  // ending with one at `ticks`

@@ -52,13 +52,27 @@ struct Movement {
   }
 };
 
-// A stride of n ticks needs every voltage to move n times more slowly than this, in mV/ms.
-// The limit is tighter on the way up, where a spike may be starting.
+// Both rules give the ticks that the next step may take, and are tighter on the way up, where a spike may be starting.
+// Without a tolerance, a stride of n ticks needs every voltage to move n times more slowly than these, in mV/ms.
 constexpr float RISE_LIMIT = 10, FALL_LIMIT = 40;
 
-INLINE Index next_stride(const Movement& moved, Index last, float tick_ms, int most) {
-  const V strides = __builtin_convertvector(last, V);
+INLINE V by_speed(const Movement& moved, V last, float tick_ms) {
   const V haste = lanes::fmax(moved.rise * (1 / RISE_LIMIT), moved.fall * (-1 / FALL_LIMIT)) + 1e-12f;
-  const V allowed = lanes::fmin(strides * tick_ms / haste, lanes::fmin(2.0f * strides, splat(1.0f * most)));
+  return last * tick_ms / haste;
+}
+
+// A step's length times its largest change in voltage stays near the tolerance. The step then goes as the
+// root of the speed, so the slow flanks of a spike take fewer steps and leave more for its upstroke.
+constexpr float FALL_ALLOWANCE = 8;
+
+INLINE V by_tolerance(const Movement& moved, V last, float tick_ms, float tolerance) {
+  const V change = lanes::fmax(moved.rise, moved.fall * (-1 / FALL_ALLOWANCE)) + 1e-12f;
+  return lanes::sqrt(tolerance * last / (change * tick_ms)) + 0.5f;
+}
+
+INLINE Index next_stride(const Movement& moved, Index last_stride, float tick_ms, int most, float tolerance) {
+  const V last = __builtin_convertvector(last_stride, V);
+  const V wanted = tolerance > 0 ? by_tolerance(moved, last, tick_ms, tolerance) : by_speed(moved, last, tick_ms);
+  const V allowed = lanes::fmin(wanted, lanes::fmin(2.0f * last, splat(1.0f * most)));
   return __builtin_convertvector(lanes::fmax(allowed, splat(1.0f)), Index);
 }

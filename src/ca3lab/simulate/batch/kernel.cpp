@@ -62,7 +62,7 @@ template <bool MONOTONE> class Run {
 
   // A stride ends at the next event, and the one that takes the event in is a single tick.
   bool choose_strides() {
-    Index stride = next_stride(at.moved, at.stride, s.dt, s.most_stride);
+    Index stride = next_stride(at.moved, at.stride, s.dt, s.most_stride, s.tolerance);
     bool any = false;
     for (int l = 0; l < W; ++l) {
       const Event*& next = at.next[l];

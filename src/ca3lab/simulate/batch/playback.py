@@ -17,6 +17,8 @@ from ca3lab.units import PA_PER_NA
 
 #: A trial is run in stretches of this length, so that only its spikes and samples accumulate.
 _STRETCH_TICKS = 2**17
+#: Currents are drawn in pieces that stay in the processor's cache.
+_DRAWN_TICKS = 2**14
 _PLAUSIBLE_MV = 1000.0
 
 
@@ -116,6 +118,7 @@ class _Take:
             sample_every=timing.steps_per_sample,
             dt=timing.dt_ms,
             implicitness=1.0 if timing.method == "backward-euler" else 0.5,
+            tolerance=timing.stride_tolerance,
             table=self._block.kernel.table.ctypes.data,
             drive=self._drive_na.ctypes.data,
             event=self._events.ctypes.data,
@@ -148,7 +151,9 @@ class _Take:
 
     def _currents_na(self, ticks: int) -> np.ndarray:
         drive_na = np.zeros((self._block.injections, ticks), np.float32)
-        midpoints_ms = (self._first + 0.5 + np.arange(ticks)) * self._timing.dt_ms
-        for slot, player in enumerate(self._players):
-            drive_na[slot] = player(midpoints_ms) / PA_PER_NA
+        for first in range(0, ticks, _DRAWN_TICKS):
+            stop = min(first + _DRAWN_TICKS, ticks)
+            midpoints_ms = (self._first + 0.5 + np.arange(first, stop)) * self._timing.dt_ms
+            for slot, player in enumerate(self._players):
+                drive_na[slot, first:stop] = player(midpoints_ms) / PA_PER_NA
         return drive_na

@@ -82,6 +82,7 @@ class Stretch(ctypes.Structure):
         ("sample_every", c_int64),
         ("dt", c_double),
         ("implicitness", c_double),
+        ("tolerance", c_double),
         ("table", c_void_p),
         ("drive", c_void_p),
         ("event", c_void_p),

@@ -23,6 +23,7 @@ STATED_HEAD_MV = 20.0
 _HALVED_STEPS_MS = (0.1, 0.05, 0.025, 0.0125)
 _FINEST_MS = 0.1 / 32
 _TIMED_SPIKES = 2
+_NUMERICS = ("dt_ms", "slow_ms", "most_stride", "stride_tolerance")
 _AUTHORS_NUMERICS: dict = {"dt_ms": 0.1, "slow_ms": 0.1, "method": "backward-euler", "most_stride": 1}
 
 
@@ -86,7 +87,7 @@ def _with_stated_spine(
     simulator: Simulator, cell: Cell, subject: Subject, protocol: BurstProtocol
 ) -> Subject:
     stated = replace(subject, neck_diameter_um=SpineShape.neck_diameter_um, resistivity_factor=1.0)
-    numerics = {"dt_ms": protocol.dt_ms, "slow_ms": protocol.slow_ms, "most_stride": protocol.most_stride}
+    numerics = {name: getattr(protocol, name) for name in _NUMERICS}
     (calibrated,) = with_head_epsp(simulator, cell, [stated], STATED_HEAD_MV, numerics)
     return calibrated
 
@@ -103,7 +104,14 @@ def _at_step(protocol: BurstProtocol, dt_ms: float) -> BurstProtocol:
     """A finer step shortens the slow step and the strides with it. A coarser one does not lengthen them."""
     ratio = dt_ms / protocol.dt_ms
     stride = max(1, round(protocol.most_stride / max(ratio, 1)))
-    return replace(protocol, dt_ms=dt_ms, slow_ms=protocol.slow_ms * min(ratio, 1), most_stride=stride)
+    finer = min(ratio, 1)
+    return replace(
+        protocol,
+        dt_ms=dt_ms,
+        slow_ms=protocol.slow_ms * finer,
+        most_stride=stride,
+        stride_tolerance=protocol.stride_tolerance * finer**2,
+    )
 
 
 def spike_time_errors(simulator: Simulator, cell: Cell, values: Values, step_pa: float) -> pd.DataFrame:
