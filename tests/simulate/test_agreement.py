@@ -18,6 +18,7 @@ from ca3lab.simulate.interface import Simulator
 BATCH, NEURON = Simulator(), Simulator("neuron", 2)
 FINE = Timing(60, dt_ms=0.0125, slow_ms=0.025, rest_ms=300)
 STRIDING = replace(FINE, most_stride=12)
+TOLERANT = replace(FINE, most_stride=40, stride_tolerance=0.01)
 
 
 def busy_trial(cell, random):
@@ -42,8 +43,8 @@ def test_random_cells_agree_with_neuron(seed):
     random = np.random.default_rng(seed)
     cell = random_cell(random)
     trials = [busy_trial(cell, random) for _ in range(2)]
-    found = BATCH.run(cell, trials, FINE) + BATCH.run(cell, trials, STRIDING)
-    for ours, theirs in zip(found, 2 * NEURON.run(cell, trials, FINE), strict=True):
+    found = [one for timing in (FINE, STRIDING, TOLERANT) for one in BATCH.run(cell, trials, timing)]
+    for ours, theirs in zip(found, 3 * NEURON.run(cell, trials, FINE), strict=True):
         assert len(ours.spikes_ms) == len(theirs.spikes_ms) > 0
         # A burst that is about to end multiplies any error tenfold with each spike.
         np.testing.assert_allclose(ours.spikes_ms[:5], theirs.spikes_ms[:5], atol=0.1)
@@ -109,10 +110,10 @@ def test_passive_cable_matches_its_closed_form():
     assert 10 / np.log(tail[30] / tail[40]) == pytest.approx(1e-3 / leak, rel=0.01)
 
 
-@pytest.mark.parametrize("timing", [FINE, STRIDING], ids=["fixed", "striding"])
+@pytest.mark.parametrize("timing", [FINE, STRIDING, TOLERANT], ids=["fixed", "striding", "tolerant"])
 def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads(timing):
     cell, random = forked_cell(), np.random.default_rng(0)
-    trials = [busy_trial(cell, random) for _ in range(21)]
+    trials = [busy_trial(cell, random) for _ in range(41)]  # so that lanes are refilled
     broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),))
     mixed = Simulator(threads=2).run(cell, [broken, *reversed(trials)], timing, may_diverge=True)
     assert mixed[0].diverged
@@ -123,6 +124,35 @@ def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads(timing):
         assert not among.diverged
         np.testing.assert_array_equal(alone.traces, among.traces)
         np.testing.assert_array_equal(alone.spikes_ms, among.spikes_ms)
+
+
+def test_lanes_that_are_refilled_after_diverging_or_between_stretches_give_what_fresh_ones_do():
+    cell = forked_cell()
+    timing = Timing(900, dt_ms=0.005, slow_ms=0.015, most_stride=100, stride_tolerance=0.06, rest_ms=100)
+    spine = {"spines": (Spine(9),), "synapses": (Synapse(Head(0), "nmda", 1, np.array([5.0, 660.0])),)}
+    broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),), **spine)
+    noises = [(Injection(SOMA, Noise(20 * k, 100, 5, k)),) for k in range(18)]
+    trials = [Trial(VALUES, noise, (Probe(SOMA),), **(spine if k % 2 else {})) for k, noise in enumerate(noises)]
+
+    mixed = BATCH.run(cell, [broken] * 16 + trials, timing, may_diverge=True)
+    assert [response.diverged for response in mixed] == [True] * 16 + [False] * 18
+    for number in (0, 7, 16, 17):
+        (alone,) = BATCH.run(cell, [trials[number]], timing)
+        np.testing.assert_array_equal(alone.traces, mixed[16 + number].traces)
+        np.testing.assert_array_equal(alone.spikes_ms, mixed[16 + number].spikes_ms)
+    assert alone.spikes_ms[-1] > 2**17 * timing.dt_ms  # in the second stretch
+
+
+def test_the_error_of_strides_falls_in_step_with_their_tolerance():
+    trial = Trial(VALUES, (Injection(SOMA, Step(400, 0, 30)),))
+
+    def second_spike(tolerance):
+        timing = Timing(30, 0.001, slow_ms=0.001, most_stride=1000, stride_tolerance=tolerance)
+        return BATCH.run(forked_cell(), [trial], timing)[0].spikes_ms[1]
+
+    exact = NEURON.run(forked_cell(), [trial], Timing(30))[0].spikes_ms[1]
+    errors = np.abs([second_spike(tolerance) - exact for tolerance in (0.64, 0.16, 0.04)])
+    assert (errors[1:] < errors[:-1] / 2).all() and errors[-1] < 0.1
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 instruction sets")

@@ -34,6 +34,7 @@ def simulator(request):
         (Timing, {"duration_ms": 1, "rest_ms": -1}, "`rest_ms` is -1"),
         (Timing, {"duration_ms": 1, "sample_ms": np.nan}, "`sample_ms` is nan"),
         (Timing, {"duration_ms": 1, "dt_ms": 0}, "`dt_ms` is 0"),
+        (Timing, {"duration_ms": 1, "stride_tolerance": -1}, "`stride_tolerance` is -1"),
         (Timing, {"duration_ms": 1, "most_stride": 0}, "`most_stride` is 0"),
         (Step, {"amplitude_pa": 1, "start_ms": 500, "stop_ms": 100}, "not a duration"),
         (Step, {"amplitude_pa": 1, "start_ms": 500, "stop_ms": 500}, "not a duration"),

@@ -20,6 +20,7 @@ from ca3lab.model.trial import SPIKE_THRESHOLD_MV
 
 #: eFEL is retiring this name, which target tables still use.
 _EFEL_NAMES = {"Spikecount": "spike_count"}
+_EFEL_SETTINGS = {"Threshold": SPIKE_THRESHOLD_MV, "strict_stiminterval": True}
 #: eFEL keeps its settings and its trace in globals.
 EFEL_STATE = threading.Lock()
 #: eFEL's lists of landmarks, from which its other features follow, and what a `Spike` calls them.
@@ -162,8 +163,9 @@ def _efel_features(
         "stim_end": [stop_ms],
     }
     with EFEL_STATE, warnings.catch_warnings():
-        efel.set_setting("Threshold", SPIKE_THRESHOLD_MV)
-        efel.set_setting("strict_stiminterval", True)
+        for name, value in _EFEL_SETTINGS.items():
+            if getattr(efel.get_settings(), name) != value:  # setting one costs as much as a feature
+                efel.set_setting(name, value)
         warnings.simplefilter("ignore")
         (measured,) = efel.get_feature_values([trace], list(efel_names.values()), raise_warnings=False)
 

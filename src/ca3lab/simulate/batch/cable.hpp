@@ -80,11 +80,13 @@ static __attribute__((noinline)) Movement solve(const Block b, V moving, float e
   for (int64_t k = 1; k < b.nodes; ++k) substitute(node[k], node[b.edge[k].parent].rhs, moving + further * b.edge[k].gain, moved);
   for (int64_t k = 0; k < b.spines; ++k) {
     Node* neck = node + b.nodes + 2 * k;
-    Movement ignored;  // a spine holds so little charge that it follows its input at any step
+    Movement spine;
     const V parent_change = gather(node, &Node::rhs, b.spine[k].parent);
     const V own_gain = is_driven_hard(neck[1]) ? moving : gain;
-    substitute(neck[0], parent_change, own_gain, ignored);
-    substitute(neck[1], neck[0].rhs, own_gain, ignored);
+    substitute(neck[0], parent_change, own_gain, spine);
+    substitute(neck[1], neck[0].rhs, own_gain, spine);
+    const V size = lanes::fmax(spine.rise, -spine.fall);
+    moved.in_spines = b.spine[k].parent < int(b.nodes) ? lanes::fmax(size, moved.in_spines) : moved.in_spines;  // or it is spare
   }
   return moved;
 }

@@ -44,8 +44,9 @@ struct Stagger {
 // The extremes of one step's changes in voltage, over the whole cell.
 struct Movement {
   V rise{}, fall{};
+  V in_spines{};  // the largest, up or down; the other two leave spines out
 
-  INLINE void reset(int lane) { rise[lane] = fall[lane] = 0; }
+  INLINE void reset(int lane) { rise[lane] = fall[lane] = in_spines[lane] = 0; }
   INLINE void include(V change) {
     rise = lanes::fmax(change, rise);
     fall = lanes::fmin(change, fall);
@@ -63,10 +64,12 @@ INLINE V by_speed(const Movement& moved, V last, float tick_ms) {
 
 // A step's length times its largest change in voltage stays near the tolerance. The step then goes as the
 // root of the speed, so the slow flanks of a spike take fewer steps and leave more for its upstroke.
-constexpr float FALL_ALLOWANCE = 8;
+// A spine holds so little charge that it follows its input at any step, so only its own trace is at stake.
+constexpr float FALL_ALLOWANCE = 8, SPINE_ALLOWANCE = 8;
 
 INLINE V by_tolerance(const Movement& moved, V last, float tick_ms, float tolerance) {
-  const V change = lanes::fmax(moved.rise, moved.fall * (-1 / FALL_ALLOWANCE)) + 1e-12f;
+  const V allowed_for = lanes::fmax(moved.fall * (-1 / FALL_ALLOWANCE), moved.in_spines * (1 / SPINE_ALLOWANCE));
+  const V change = lanes::fmax(moved.rise, allowed_for) + 1e-12f;
   return lanes::sqrt(tolerance * last / (change * tick_ms)) + 0.5f;
 }
 
