@@ -132,7 +132,9 @@ def test_lanes_that_are_refilled_after_diverging_or_between_stretches_give_what_
     spine = {"spines": (Spine(9),), "synapses": (Synapse(Head(0), "nmda", 1, np.array([5.0, 660.0])),)}
     broken = Trial(VALUES | {"g_na": float("nan")}, (Injection(SOMA, Step(1e9, 0, 60)),), **spine)
     noises = [(Injection(SOMA, Noise(20 * k, 100, 5, k)),) for k in range(18)]
-    trials = [Trial(VALUES, noise, (Probe(SOMA),), **(spine if k % 2 else {})) for k, noise in enumerate(noises)]
+    trials = [
+        Trial(VALUES, noise, (Probe(SOMA),), **(spine if k % 2 else {})) for k, noise in enumerate(noises)
+    ]
 
     mixed = BATCH.run(cell, [broken] * 16 + trials, timing, may_diverge=True)
     assert [response.diverged for response in mixed] == [True] * 16 + [False] * 18

@@ -193,7 +193,7 @@ class Timing:
             times; 1 keeps them fixed.
         threshold_mv: A spike is a rise of the soma's voltage through this.
         stride_tolerance: In mV ms. If it is above 0, a longer step times the largest rise of any voltage
-            in it stays near this. Such steps reach the same error at about 0.6 of the cost.
+            in it stays near this. That takes fewer steps than strides by the voltage's speed alone.
     """
 
     duration_ms: float

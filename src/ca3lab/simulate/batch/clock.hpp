@@ -66,11 +66,14 @@ INLINE V by_speed(const Movement& moved, V last, float tick_ms) {
 // root of the speed, so the slow flanks of a spike take fewer steps and leave more for its upstroke.
 // A spine holds so little charge that it follows its input at any step, so only its own trace is at stake.
 constexpr float FALL_ALLOWANCE = 8, SPINE_ALLOWANCE = 8;
+// In mV/ms, as above. In some cells the fall of a spike sets the time of the next, so it keeps a limit.
+constexpr float TOLERANT_FALL_LIMIT = 80;
 
 INLINE V by_tolerance(const Movement& moved, V last, float tick_ms, float tolerance) {
   const V allowed_for = lanes::fmax(moved.fall * (-1 / FALL_ALLOWANCE), moved.in_spines * (1 / SPINE_ALLOWANCE));
   const V change = lanes::fmax(moved.rise, allowed_for) + 1e-12f;
-  return lanes::sqrt(tolerance * last / (change * tick_ms)) + 0.5f;
+  const V by_fall = last * tick_ms / (moved.fall * (-1 / TOLERANT_FALL_LIMIT) + 1e-12f);
+  return lanes::fmin(by_fall, lanes::sqrt(tolerance * last / (change * tick_ms)) + 0.5f);
 }
 
 INLINE Index next_stride(const Movement& moved, Index last_stride, float tick_ms, int most, float tolerance) {
