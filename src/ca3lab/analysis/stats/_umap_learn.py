@@ -1,18 +1,18 @@
 """Loading umap-learn so that it is compiled once, into ca3lab's cache.
 
-numba compiles it for over a minute, most of that on import. So nothing imports it until a point is to
-be placed, and jobs take turns: the first compiles, and the others read what it left.
+Left alone, numba compiles all of it on import, for over a minute. Here it compiles only the kernels that
+are used, and jobs take turns: the first compiles, and the others read what it left.
 """
 
 import fcntl
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from ca3lab.analysis.stats._late_compiling import compiling_late
 from ca3lab.errors import Ca3labError
 from ca3lab.paths import build_cache
 
@@ -23,10 +23,7 @@ _LAYOUT_KERNEL = "_nb_optimize_layout_euclidean_single_epoch"
 @cache
 def load_umap() -> ModuleType:
     """Return `umap.umap_`, whose kernels are kept in the cache and never in the installed package."""
-    with compiler_turn(), _numba_caching_in(_cache_folder()):
-        if not any(_cache_folder().glob("umap_*")):
-            print("Compiling umap-learn, which takes a minute or two the first time.", file=sys.stderr)
-
+    with compiler_turn(), _numba_caching_in(_cache_folder()), compiling_late():
         from umap import layouts, umap_
 
         if hasattr(layouts, _LAYOUT_KERNEL):
