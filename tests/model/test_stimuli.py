@@ -1,3 +1,5 @@
+from itertools import accumulate
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -49,3 +51,15 @@ def test_spines_keep_their_spacing_and_stay_on_the_branch(centre, count, spacing
 def test_a_step_that_could_not_be_played_is_refused(start_ms, stop_ms):
     with pytest.raises(Ca3labError, match="a step starts at"):
         Step(50, start_ms, stop_ms)
+
+
+@pytest.mark.parametrize("tau_ms", [1e-4, 0.3, 20, 1e7])
+def test_noise_is_its_recursion_on_the_seeds_draws(tau_ms):
+    memory = np.exp(-0.25 / tau_ms)
+    first, *kicks = np.random.default_rng(3).standard_normal(12_000)
+    expected = list(
+        accumulate(kicks, lambda x, kick: memory * x + np.sqrt(1 - memory**2) * kick, initial=first)
+    )
+    player = Noise(0, 1, tau_ms, seed=3, sample_ms=0.25).player()
+    drawn = [player(time_ms) for time_ms in np.split(0.25 * np.arange(12_000), 12)]
+    assert np.concatenate(drawn) == pytest.approx(expected, abs=1e-10)

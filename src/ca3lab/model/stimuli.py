@@ -168,15 +168,25 @@ class _NoiseStream:
         return self._noise.mean_pa + self._noise.sd_pa * values
 
     def _extend(self, count: int) -> None:
-        from scipy.signal import lfilter  # slow to import, and only noise needs it
-
         # Each sample is `memory` times the one before, plus `gain` times a kick.
         memory = np.exp(-self._noise.sample_ms / self._noise.tau_ms)
         gain = np.sqrt(1 - memory**2)
-        kicks = self._random.standard_normal(count)
-        carried_over = memory * self._samples[-1]
-        drawn, _ = lfilter([gain], [1, -memory], kicks, zi=[carried_over])
-        self._samples = np.concatenate([self._samples, drawn])
+        kicks = gain * self._random.standard_normal(count)
+        kicks[0] += memory * self._samples[-1]
+        self._samples = np.concatenate([self._samples, _fading_sums(kicks, memory)])
+
+
+def _fading_sums(kicks: np.ndarray, memory: float) -> np.ndarray:
+    """Return each kick plus `memory` times the sum before. SciPy's `lfilter` takes a second to import.
+
+    Every pass doubles how far back the sums reach, until what lies further back is lost in rounding.
+    """
+    sums = kicks.copy()
+    reach = 1
+    while reach < len(sums) and memory**reach > np.finfo(float).eps:
+        sums[reach:] += memory**reach * sums[:-reach]
+        reach *= 2
+    return sums
 
 
 @dataclass(frozen=True)
