@@ -118,6 +118,7 @@ rule check_in_neuron:
         **SIMULATED,
         targets=fitted_targets,
         population=rules.select_individuals.output.population,
+        for_neuron=rules.compile_for_neuron.output.mechanisms,
     output:
         agreement="results/fits/{cell}/neuron_agreement.csv",
     log:

@@ -22,6 +22,27 @@ rule compile_mechanisms:
         "../../scripts/compile_mechanisms.py"
 
 
+rule compile_for_neuron:
+    """It has a core to itself while the fits wait for their kernel."""
+    output:
+        mechanisms="results/neuron_mechanisms.json",
+    log:
+        "logs/compile_for_neuron.log",
+    benchmark:
+        "results/benchmarks/compile_for_neuron.tsv"
+    priority: 90
+    conda:
+        ENV
+    resources:
+        **measured(350, 1),
+    params:
+        code=code("compile_for_neuron"),
+        model=SETTINGS["model"],
+        nmodl=model_digest(SETTINGS),
+    script:
+        "../../scripts/compile_for_neuron.py"
+
+
 rule get_morphology:
     input:
         file=own_morphology,
