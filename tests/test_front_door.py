@@ -32,7 +32,11 @@ def test_importing_it_loads_no_library():
     loaded = subprocess.check_output(
         [sys.executable, "-c", "import sys, ca3lab; print(*sys.modules)"], text=True
     )
-    assert {name for name in loaded.split() if name.startswith("ca3lab")} == {"ca3lab", "ca3lab._moved"}
+    assert {name for name in loaded.split() if name.startswith("ca3lab")} == {
+        "ca3lab",
+        "ca3lab._garbage",
+        "ca3lab._moved",
+    }
     assert "numpy" not in loaded
 
 

@@ -21,7 +21,7 @@ A fault that you can cure is a `Ca3labError`, which says how. docs/library.md is
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ca3lab import _moved
+from ca3lab import _garbage, _moved
 
 if TYPE_CHECKING:
     from ca3lab.errors import Ca3labError
@@ -118,3 +118,5 @@ def __dir__() -> list[str]:
 
 
 _moved.install()
+if _garbage.is_job():
+    _garbage.before_imports()

@@ -8,13 +8,15 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
-import jsonschema
 import yaml
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.paths import ROOT
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
 
 Settings = dict[str, Any]
 PROJECT_FILE = "config.yaml"
@@ -256,6 +258,8 @@ def _schema_files() -> list[Path]:
 
 def _checked(settings: Settings, defaults: Settings) -> Settings:
     """Return a valid copy. Numbers may come as text: `--config` nests them so, and YAML reads 1e-5 so."""
+    import jsonschema  # slow to import, and jobs are handed their settings
+
     settings = copy.deepcopy(settings)
     validator = jsonschema.Draft202012Validator(_schema())
     for error in list(validator.iter_errors(settings)):
@@ -284,7 +288,7 @@ def _scalar(text: str) -> Any:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def _refuse(errors: list[jsonschema.ValidationError], defaults: Settings) -> NoReturn:
+def _refuse(errors: list["ValidationError"], defaults: Settings) -> NoReturn:
     # A mistyped key also makes the right one go missing; the mistyped one is the cause.
     for error in errors:
         if error.validator == "additionalProperties":
@@ -306,7 +310,7 @@ def _refuse_new_parameter(name: str, defaults: Settings) -> NoReturn:
     raise Ca3labError("the model has no such parameter to change", cure, "config", place)
 
 
-def _refuse_unknown_key(error: jsonschema.ValidationError) -> NoReturn:
+def _refuse_unknown_key(error: "ValidationError") -> NoReturn:
     known = list(error.schema.get("properties", {}))
     key = next(str(name) for name in error.instance if name not in known)
     cure = suggestion(key, known, "The keys here are")

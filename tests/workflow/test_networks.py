@@ -63,7 +63,7 @@ def checksums(folder):
 
 def test_offline_from_the_start_is_said_first_and_ends_when_the_network_comes(folder, server):
     unplug(server)
-    output = run(folder, CELL, COUNTS)
+    output = run(folder, CELL, COUNTS, CA3LAB_CONSOLE=None)
     assert re.search("offline .*DH070213C3.*read counts", "\n".join(output.splitlines()[:3]))
     assert [stated_origin(folder / path) for path in (CELL, COUNTS)] == ["stand-in"] * 2
 

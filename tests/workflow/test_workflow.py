@@ -85,6 +85,13 @@ def test_the_last_lines_name_the_inputs_behind_the_target_and_no_others(snakemak
     assert only_counts in snakemake("results/tables/figure3_clusters.csv")[1]
 
 
+@pytest.mark.parametrize("options", [[], ["--dry-run"]])
+def test_a_run_speaks_only_of_the_cell_that_was_asked_for(snakemake, options):
+    _, output = snakemake("results/cells/DH070213C3/morphology.swc", *options)
+    assert output.count("does without: morphology of DH070213C3. ") == 1
+    assert not re.search("DH070813C1|read counts|fitting targets", output)
+
+
 def test_a_download_is_made_once(snakemake, tmp_path):
     with serving({"/a.swc": SWC}) as server:
         arguments = with_cell(tmp_path, f"{server.url}/a.swc")

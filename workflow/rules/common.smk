@@ -5,10 +5,15 @@ import re
 import sys
 import time
 
+from ca3lab import _garbage
+
+# As a job does, since the run waits for the imports and fingerprints that follow.
+_garbage.before_imports()
+
 from ca3lab.paths import ROOT
 from ca3lab.pipeline import fingerprint, summary, upgrades
 from ca3lab.pipeline import inputs as input_checks
-from ca3lab.pipeline.start import announce, one_message, preflight
+from ca3lab.pipeline.start import announce, one_message, preflight, unlimit_local_jobs
 from ca3lab.readers.protocols import holds_protocols
 from ca3lab.readers.recordings.plan import fetched_name
 from ca3lab.sources import input_plan

@@ -12,9 +12,10 @@ MAIN_STUDY = "linaro2022"
 PARTS = {}
 REPRODUCTION = "reproduction"
 VERDICTS = "results/claims/{study}.tsv"
-# The rules through which each kind of the main study's inputs comes in.
+# The rules through which each of the main study's inputs comes in, by its name or else its kind.
 READ_BY = {
-    "models": {"get_morphology", "select_targets"},
+    "fitting targets": {"select_targets", "fit"},
+    "models": {"get_morphology"},
     "individuals": {"get_individuals"},
     "recordings": {"measure_recordings", "simulate_recordings", "measure_epsps"},
     "counts": {"get_counts"},
@@ -58,15 +59,30 @@ def asked_companions():
     return [name for name in companions() if {name, "companions"} & set(workflow.dag_settings.targets)]
 
 
-def companion_inputs():
-    return [basis.name for name in asked_companions() for basis in STUDIES[name].bases.values()]
+def cell_named_in(input_name):
+    """The cell of `morphology of CELL` or `9 individuals of CELL`, and nothing for any other input."""
+    return input_name.partition(" of ")[2]
+
+
+def is_read(entry):
+    """Whether a job behind this call's targets takes in one of the main study's inputs."""
+    readers = READ_BY.get(entry["name"]) or READ_BY[entry["kind"]]
+    cells = [job.wildcards.get("cell") for job in workflow.dag.jobs if job.name in readers]
+    cell = cell_named_in(entry["name"])
+    return cell in cells if cell else bool(cells)
 
 
 def asked_inputs():
     """The inputs that this call's targets rest on."""
-    needed = {job.name for job in workflow.dag.jobs}
-    main = [one for one in STUDIES[MAIN_STUDY].inputs if needed & READ_BY[one["kind"]]]
+    main = list(filter(is_read, STUDIES[MAIN_STUDY].inputs))
     return main + [one for name in asked_companions() for one in STUDIES[name].inputs]
+
+
+def wanted_inputs():
+    """The names of those inputs, and of the published individuals that their cells may have to do without."""
+    names = {one["name"] for one in asked_inputs()}
+    planned = input_plan.current().decisions
+    return names | {name for name in planned if f"morphology of {cell_named_in(name)}" in names}
 
 
 def asked_verdicts(wildcards):

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
 
 from ca3lab.experiments.steps import StepProtocol, Values, run_steps
 from ca3lab.fit.protocol_scoring import ProtocolScorer
@@ -78,6 +77,8 @@ def _on_unfitted_protocols(scorer: ProtocolScorer, individuals: Mapping[str, Val
 
 def stays_active(response: Response, time_ms: np.ndarray) -> bool:
     """Return whether a sweep ends in spikes, or in the spikelets of an axon that goes on firing."""
+    from scipy.signal import find_peaks  # slow to import, and the check in NEURON does without it
+
     is_late = time_ms > time_ms[-1] - _LATE_MS
     peaks, _ = find_peaks(response.traces[0][is_late], prominence=_SPIKELET_MV)
     return len(peaks) > 0

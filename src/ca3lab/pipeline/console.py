@@ -7,6 +7,7 @@ message that is new to this module is shown.
 import logging
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from ca3lab.errors import Ca3labError
@@ -80,6 +81,18 @@ class Console(logging.Filter):
             return False
         self._display.erase()
         return True
+
+
+def before_listing_jobs(action: Callable[[], None]) -> None:
+    """Call `action` once, when Snakemake has planned the jobs and is about to list them."""
+    waiting = [action]
+
+    def watch(record: logging.LogRecord) -> bool:
+        if waiting and str(getattr(record, "event", "")) == "run_info":
+            waiting.pop()()
+        return True
+
+    logging.getLogger("snakemake.logging").addFilter(watch)
 
 
 def _is_routine(event: str, record: logging.LogRecord) -> bool:

@@ -6,6 +6,7 @@ the libraries that those use to shape results.
 """
 
 import ast
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ _SOURCE = Path(ca3lab.__file__).parents[1]
 #: These carry results about without shaping them.
 _PLUMBING = {
     "ca3lab",
+    "ca3lab._garbage",
     "ca3lab.errors",
     "ca3lab.progress",
     "ca3lab.paths",
@@ -31,6 +33,8 @@ _PLUMBING = {
     "ca3lab.sources.transfer",
     "ca3lab.sources.web",
 }
+#: The fields of Python's syntax tree that hold statements, or the clauses that do.
+_BLOCKS = ("body", "orelse", "handlers", "finalbody", "cases")
 
 
 class _Module(NamedTuple):
@@ -86,12 +90,20 @@ def _reached(*starts: Path) -> dict[Path, _Module]:
 def _scan(path: Path) -> _Module:
     tree = ast.parse(path.read_text(encoding="utf-8"))
     names: set[str] = set()
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         names |= _imported(node)
         _drop_docstring(node)
     files = map(_file_of, names - _PLUMBING)
     packages = {name.partition(".")[0] for name in names}
     return _Module(digest(ast.unparse(tree)), list(filter(None, files)), packages)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Yield a node and every statement inside it. Expressions, which are most nodes, hold none."""
+    yield node
+    for field in _BLOCKS:
+        for child in getattr(node, field, ()):
+            yield from _statements(child)
 
 
 def _imported(node: ast.AST) -> set[str]:

@@ -6,7 +6,7 @@ instead has the parameter `generated`.
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
@@ -34,33 +34,29 @@ def limit_downloads(settings: Settings) -> None:
         os.environ.setdefault(transfer.LIMIT_VARIABLE, str(_QUICK_LIMIT_GB))
 
 
-def offline_notices(among: Iterable[str] | None = None) -> list[str]:
-    """Return a sentence if being offline has chosen any stand-in, among these inputs or all so far."""
+def say_offline(wanted: Collection[str]) -> None:
+    """Warn if being offline has chosen a stand-in for any input of these names."""
     decisions = input_plan.current().decisions
-    lost = {
-        name: decision
-        for name, decision in decisions.items()
-        if decision.reason == input_plan.OFFLINE and (among is None or name in among)
-    }
+    lost = [name for name in decisions if name in wanted and decisions[name].reason == input_plan.OFFLINE]
     if not lost:
-        return []
-    urls = [url for decision in lost.values() for url in decision.files.values()]
-    return [
-        f"This run is offline ({_why_offline(urls)}), so it does without: {'; '.join(lost)}. "
-        "Labelled stand-ins are used where a target needs them."
-    ]
+        return
+    urls = [url for name in lost for url in decisions[name].files.values()]
+    print(
+        f"{WARNING_PREFIX}This run is offline ({_why_offline(urls)}), so it does without: {'; '.join(lost)}. "
+        "Labelled stand-ins are used where a target needs them.",
+        file=sys.stderr,
+    )
 
 
-def start(dag: Any, settings: Settings, companion_inputs: Iterable[str]) -> None:
+def start(dag: Any, settings: Settings, wanted: Collection[str]) -> None:
     """Refuse a run that would lose or mislabel a result, say what it will download, and record its plan.
 
     Args:
         dag: Snakemake's jobs.
         settings: The run's.
-        companion_inputs: The names of the inputs that the first lines have not spoken of.
+        wanted: The names of the inputs that its targets would rest on.
     """
-    for notice in offline_notices(set(companion_inputs)):
-        print(f"{WARNING_PREFIX}{notice}", file=sys.stderr)
+    say_offline(wanted)
 
     due = set(dag.needrun_jobs())
     for job in set(dag.jobs) - due:

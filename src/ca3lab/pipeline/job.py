@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
+from ca3lab import _garbage
 from ca3lab.errors import Ca3labError
 from ca3lab.files import write_table
 from ca3lab.progress import ERASE_LINE, Progress
@@ -52,6 +53,7 @@ def job() -> Iterator[Any]:
     The message goes to the log only; the workflow prints it last, where it is seen.
     """
     snakemake = sys.modules["__main__"].snakemake
+    _garbage.after_imports()
     # Snakemake limits OpenMP and BLAS but not numba.
     if "numba" not in sys.modules:  # once loaded, it refuses another number
         os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)

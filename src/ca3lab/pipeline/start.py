@@ -22,6 +22,8 @@ from ca3lab.sources import input_plan
 from ca3lab.studies.linaro2022.counts_plan import ExpressionPlan, plan_expression
 from ca3lab.studies.linaro2022.plan import Plan, cells_sheet, make_plan
 
+_DEFAULT_JOBS_PER_SECONDS = (100, 1)
+
 
 def preflight(
     config: Mapping[str, Any], is_job: bool = False
@@ -57,9 +59,20 @@ def _add_specimens_recordings(settings: Settings) -> None:
     settings["recordings"]["sheet"] = str(sheet)
 
 
+def unlimit_local_jobs(workflow: Any) -> None:
+    """Lift Snakemake's default limit of 100 jobs a second, which no run here comes near.
+
+    To keep to any limit, Snakemake sets a timer for each job that has ended, and plans again whenever one
+    rings, every second until the run ends. That can take a tenth of a core. A user's own limit stays.
+    """
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == _DEFAULT_JOBS_PER_SECONDS:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def announce(plan: Plan) -> None:
     """Say, before anything is run or listed, what the user would not expect of this run."""
-    for notice in [*inputs.offline_notices(), *plan.notices, *upgrades.notices()]:
+    for notice in [*plan.notices, *upgrades.notices()]:
         print(f"{WARNING_PREFIX}{notice}", file=sys.stderr)
 
 
