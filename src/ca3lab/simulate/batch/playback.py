@@ -62,14 +62,18 @@ class Playback:
                 continue
 
             yield Ending(take.number, lane, take.response())
-            if (following := next(waiting, None)) is not None:
+            following = next(waiting, None)
+            if following is not None:
                 self._block.load(lane, following)
                 self._start(lane, following)
 
     def _ended_stretches(self) -> Iterator[int]:
         """Advance while any lane is busy, and give each lane whose stretch ends."""
         lanes = range(self._block.kernel.lanes)
-        while ended := self._library.advance(*self._addresses):
+        while True:
+            ended = self._library.advance(*self._addresses)
+            if not ended:
+                return
             yield from (lane for lane in lanes if ended >> lane & 1)
 
     def _start(self, lane: int, number: int) -> None:
