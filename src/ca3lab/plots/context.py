@@ -66,7 +66,9 @@ class Context:
             for cell in self.cells
         ]
 
-    def mark(self, panels: Axes | Iterable[Axes], cell: ShownCell | None = None) -> None:
+    def mark(
+        self, panels: Axes | Iterable[Axes], cell: ShownCell | None = None, raised_pt: float = 0
+    ) -> None:
         """Label panels that show a stand-in: this cell, or else any."""
         shown = [cell] if cell else self.cells
         if not any(shown_cell.stand_in for shown_cell in shown):
@@ -74,7 +76,7 @@ class Context:
         if isinstance(panels, Axes):
             panels = [panels]
         for axes in panels:
-            stand_in_mark(axes, "stand-in")
+            stand_in_mark(axes, "stand-in", raised_pt)
 
     def type_handles(self) -> list[Line2D]:
         """Return a legend entry per type."""

@@ -113,10 +113,11 @@ def spread(count: int) -> np.ndarray:
     return (np.arange(count) * golden_ratio + 0.5) % 1 - 0.5
 
 
-def stand_in_mark(axes: Axes, text: str = "stand-in data") -> None:
-    """Say on a panel that it shows generated data."""
+def stand_in_mark(axes: Axes, text: str = "stand-in data", raised_pt: float = 0) -> None:
+    """Say on a panel that it shows generated data: in its top right corner, or this far above that."""
+    where = offset_copy(axes.transAxes, axes.get_figure(root=True), 0, raised_pt, units="points")
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
-    mark = axes.text(1, 1, text, transform=axes.transAxes, ha="right", va="top", bbox=box, zorder=20)
+    mark = axes.text(1, 1, text, transform=where, ha="right", va="top", bbox=box, zorder=20)
     mark.set(color=WARNING_COLOUR, fontsize=5, fontstyle="italic", in_layout=False)
 
 

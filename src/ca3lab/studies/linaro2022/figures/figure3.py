@@ -103,7 +103,7 @@ def _draw_classes(
         axes.set_title(name if name != OTHER else "Parameters other than channel conductances", pad=8)
 
     row[0].set(ylabel="Fraction of the allowed range", ylim=(-0.03, 1.2), yticks=np.linspace(0, 1, 5))
-    context.mark(row[0])
+    context.mark(row[0], raised_pt=12)  # clear of the stars
     _violin_legend(part, context, parameters, tests)
 
 
