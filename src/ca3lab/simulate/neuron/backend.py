@@ -25,13 +25,12 @@ from ca3lab.progress import Progress
 from ca3lab.simulate import toolchain
 from ca3lab.simulate.checks import check_trials
 from ca3lab.simulate.library import files_to_run, global_variables, own_points
+from ca3lab.simulate.neuron._make import write_settings
 from ca3lab.simulate.neuron.worker import load_mechanisms, run_trial
 from ca3lab.simulate.nocmodl import check_declared, suits_cvode, vet
 
 _LIBRARY = "libnrnmech.dylib" if sys.platform == "darwin" else "libnrnmech.so"
 _WORKER_IDLE_S = 300
-#: These change no arithmetic. They let the compiler inline FUNCTIONs and drop powers that go unused.
-_FLAGS = "-fno-math-errno -fno-semantic-interposition" if sys.platform == "linux" else ""
 #: Keeps a worker that NEURON brings down from printing Python's stack.
 NO_DUMP = {"PYTHONFAULTHANDLER": ""}
 _TABLE = re.compile(r"\bTABLE\b[^{}]*?(?=\bFROM\b)")
@@ -151,23 +150,14 @@ def _compile(texts: Mapping[str, str], files: Mapping[str, Path], folder: Path) 
         for name, text in texts.items():
             Path(scratch, name).write_text(text)
         Path(scratch, "neuron").symlink_to(neuron_folder())
+        settings = write_settings(Path(scratch), len(files))
         try:
-            toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch, MAKEFILES=_make_settings(scratch))
+            toolchain.run_tool([tool], Path(scratch), PYTHONPATH=scratch, MAKEFILES=settings)
         except Ca3labError as error:
             _blame_a_file(error, files)
             raise
         library = next(Path(scratch).glob(f"*/{_LIBRARY}"))
         shutil.copy(library, folder)
-
-
-def _make_settings(folder: str) -> str:
-    """Write what make is to read before NEURON's own rules, and return its path from where make runs."""
-    lines = [f"INCFLAGS += {_FLAGS}"]
-    # Snakemake tells a job so of its one core. nrnivmodl would start four compilers, of 200 MB each.
-    if os.environ.get("OMP_NUM_THREADS") == "1":
-        lines.append(".NOTPARALLEL:")
-    Path(folder, "settings.mk").write_text("\n".join([*lines, ""]))
-    return "../settings.mk"
 
 
 def _blame_a_file(failure: Ca3labError, files: Mapping[str, Path]) -> None:
