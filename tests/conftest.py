@@ -37,5 +37,5 @@ def _own_cache(tmp_path_factory):
     if "PYTEST_XDIST_WORKER" in os.environ:
         shared_by_workers = shared_by_workers.parent
     cache = os.environ.setdefault("CA3LAB_CACHE", str(shared_by_workers / "cache"))
-    # Tests with a cache of their own would each compile umap-learn, for over a minute.
+    # Tests with a cache of their own would each compile umap-learn, for ten seconds.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(cache).resolve() / "builds" / "numba"))

@@ -20,7 +20,7 @@ from ca3lab.seeds import derive
 
 #: Below this many entries a dense matrix is quicker, as scanpy then compiles less.
 DENSE_ENTRIES = 20_000_000
-#: Up to so many cells, neighbours come from a k-d tree. For more, scanpy chooses the search and the epochs.
+#: Up to so many cells, neighbours come from a k-d tree. For more, scanpy searches and chooses the epochs.
 FEW_CELLS = 1000
 #: scanpy leaves a gene out of the totals if it has more than this share of any cell's counts.
 _DOMINANT_SHARE = 0.05
@@ -109,7 +109,10 @@ def _connect_and_embed(cells: AnnData, neighbours: int, min_dist: float, state: 
 
     if cells.n_obs > FEW_CELLS:
         load_umap()  # before scanpy imports it, so that it comes from the cache
-        sc.pp.neighbors(cells, n_neighbors=neighbours, use_rep="X_pca", random_state=state)
+        # From 8,192 cells on, scanpy 1.11 would choose pynndescent, whose results it cannot read from 0.8 on.
+        sc.pp.neighbors(
+            cells, n_neighbors=neighbours, use_rep="X_pca", transformer="sklearn", random_state=state
+        )
         sc.tl.umap(cells, min_dist=min_dist, random_state=state)
     else:
         scores = np.asarray(cells.obsm["X_pca"], float)
