@@ -11,6 +11,7 @@ rule judge_claims:
         record="results/claims/{study}.json",
     log:
         "logs/judge_claims/{study}.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -32,6 +33,7 @@ rule gather_claims:
         page="results/report/verdicts.rst",
     log:
         "logs/gather_claims.log",
+    priority: 10
     localrule: True
     conda:
         ENV

@@ -100,6 +100,7 @@ rule validate:
         "logs/validate/{cell}.log",
     benchmark:
         "results/benchmarks/validate/{cell}.tsv"
+    priority: 15
     conda:
         ENV
     threads: shared(8)
@@ -125,7 +126,7 @@ rule check_in_neuron:
         "logs/check_in_neuron/{cell}.log",
     benchmark:
         "results/benchmarks/check_in_neuron/{cell}.tsv"
-    priority: 20
+    priority: 35  # NEURON uses one core, and takes as long as any simulation
     conda:
         ENV
     threads: 1
@@ -151,6 +152,7 @@ rule describe_fit:
         sweeps="results/fits/{cell}/best_sweeps.csv",
     log:
         "logs/describe_fit/{cell}.log",
+    priority: 10
     conda:
         ENV
     threads: 1

@@ -82,6 +82,7 @@ rule survey_dendrites:
         "logs/survey_dendrites/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/survey_dendrites/{population}/{cell}.tsv"
+    priority: 15
     conda:
         ENV
     threads: shared(8)
@@ -106,6 +107,7 @@ rule cooperativity:
         "logs/cooperativity/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/cooperativity/{population}/{cell}.tsv"
+    priority: 15
     conda:
         ENV
     threads: shared(4)
@@ -132,6 +134,7 @@ rule active_volleys:
         "logs/active_volleys/{population}/{cell}.log",
     benchmark:
         "results/benchmarks/active_volleys/{population}/{cell}.tsv"
+    priority: 15
     conda:
         ENV
     threads: shared(16)

@@ -38,6 +38,7 @@ rule cluster_cells:
         "logs/cluster_cells.log",
     benchmark:
         "results/benchmarks/cluster_cells.tsv"
+    priority: 45  # it compiles umap-learn, which two later jobs would wait for
     conda:
         ENV
     resources:
@@ -60,6 +61,7 @@ rule compare_channel_genes:
         measures="results/measures/expression.csv",
     log:
         "logs/compare_channel_genes.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -86,6 +88,7 @@ rule compare_all_genes:
         "logs/compare_all_genes.log",
     benchmark:
         "results/benchmarks/compare_all_genes.tsv"
+    priority: 10
     conda:
         ENV
     # Starting workers costs more than the stand-in's few genes do.

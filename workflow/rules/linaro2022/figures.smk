@@ -15,6 +15,7 @@ rule tabulate_figure2:
         measures="results/measures/figure2.csv",
     log:
         "logs/tabulate_figure2.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -56,6 +57,7 @@ rule tabulate_figure3:
         measures="results/measures/figure3.csv",
     log:
         "logs/tabulate_figure3.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -123,6 +125,7 @@ rule tabulate_figure4:
         measures="results/measures/{view}figure4.csv",
     log:
         "logs/{view}tabulate_figure4.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -163,6 +166,7 @@ rule tabulate_figure5:
         measures="results/measures/{view}figure5.csv",
     log:
         "logs/{view}tabulate_figure5.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -204,6 +208,7 @@ rule tabulate_figure6:
         measures="results/measures/{view}figure6.csv",
     log:
         "logs/{view}tabulate_figure6.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -245,6 +250,7 @@ rule tabulate_figure7:
         measures="results/measures/{view}figure7.csv",
     log:
         "logs/{view}tabulate_figure7.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -286,6 +292,7 @@ rule tabulate_replication:
         measures="results/measures/replication.csv",
     log:
         "logs/tabulate_replication.log",
+    priority: 10
     conda:
         ENV
     resources:
@@ -326,6 +333,7 @@ rule tabulate_robustness:
         **panel_tables("robustness", "estimator", "variants", "convergence"),
     log:
         "logs/tabulate_robustness.log",
+    priority: 10
     conda:
         ENV
     resources:

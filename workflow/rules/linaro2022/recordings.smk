@@ -29,6 +29,7 @@ if not RECORDINGS.own:
             "logs/simulate_recordings.log",
         benchmark:
             "results/benchmarks/simulate_recordings.tsv"
+        priority: 15
         conda:
             ENV
         resources:
@@ -58,6 +59,7 @@ rule compare_recordings:
         measures="results/measures/recordings.csv",
     log:
         "logs/compare_recordings.log",
+    priority: 10
     conda:
         ENV
     resources:

@@ -16,6 +16,7 @@ rule tabulate_individuals:
         measures="results/measures/individuals.csv",
     log:
         "logs/tabulate_individuals.log",
+    priority: 10
     conda:
         ENV
     resources:
