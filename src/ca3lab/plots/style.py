@@ -144,4 +144,4 @@ def save(figure: Figure, paths: Iterable[str | Path], notes: Sequence[str] = ())
         with atomic(path) as scratch:
             undated = {"CreationDate": None} if scratch.suffix == ".pdf" else None
             figure.savefig(scratch, metadata=undated)
-        figure.set_layout_engine("none")  # laying out is slow, and once serves every format
+        figure.set_layout_engine(None)  # one layout serves every format, and "none" would still rehearse it

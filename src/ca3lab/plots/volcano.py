@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import stats
+from scipy.special import log_ndtr
 
 from ca3lab.plots.style import new_figure, stand_in_mark
 
@@ -53,7 +53,7 @@ def volcano_figure(genes: pd.DataFrame, p_value: float, log2_fold_change: float,
 def _significance(genes: pd.DataFrame) -> np.ndarray:
     """Return -log10 p from the Wald statistic, as p itself rounds to zero below 1e-308."""
     wald = (genes["log2_fold_change"] / genes["log2_fold_change_se"]).abs()
-    return -(np.log(2) + stats.norm.logsf(wald)) / np.log(10)
+    return -(np.log(2) + log_ndtr(-wald)) / np.log(10)
 
 
 def _draw_genes(axes: Axes, genes: pd.DataFrame, channels: pd.DataFrame) -> None:

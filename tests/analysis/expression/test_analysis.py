@@ -179,3 +179,11 @@ def test_scanpys_own_graph_gives_the_same_clusters(settings, monkeypatch):
     ours, _ = cluster_cells(counts, settings["clustering"], 1)
     monkeypatch.setattr("ca3lab.analysis.expression.clusters.FEW_CELLS", 0)
     assert list(cluster_cells(counts, settings["clustering"], 1)[0]["cluster"]) == list(ours["cluster"])
+
+
+@pytest.mark.slow
+def test_more_cells_than_scanpy_would_search_exactly(settings):
+    counts, _ = generate_counts(8200, 200, ["Kcna1"], 1)
+    clusters, _ = cluster_cells(counts, settings["clustering"] | {"other_resolutions": []}, 1)
+    assert np.isfinite(clusters[["umap_1", "umap_2"]].to_numpy()).all()
+    assert clusters.groupby("cluster")["label"].agg(lambda labels: labels.value_counts().iloc[0]).sum() > 8000

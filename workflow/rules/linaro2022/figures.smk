@@ -61,7 +61,7 @@ rule tabulate_figure3:
     conda:
         ENV
     resources:
-        **measured(700, 3),
+        **measured(400, 1),
     params:
         code=code("linaro2022/tabulate_figure3"),
         model=SETTINGS["model"],

@@ -63,7 +63,7 @@ rule compare_recordings:
     conda:
         ENV
     resources:
-        **measured(700, 3),
+        **measured(400, 1),
     params:
         code=code("linaro2022/compare_recordings"),
         burst_hz=RECORDING_SETTINGS["burst_Hz"],

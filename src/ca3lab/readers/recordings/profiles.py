@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 #: Samples are averaged in blocks of at most this length, which makes long recordings quick to search.
 _BLOCK_MS = 0.5
@@ -67,6 +66,8 @@ class Profile:
 
 def profile_of(signal: np.ndarray, dt_ms: float) -> Profile:
     """Return a signal's profile, with its first level for the holding one."""
+    from scipy import ndimage  # slow to import, and every run plans its recordings
+
     block = min(max(int(_BLOCK_MS / dt_ms), 1), len(signal))
     block_ms = block * dt_ms
     whole_blocks = signal[: len(signal) // block * block].reshape(-1, block)
