@@ -4,14 +4,17 @@ fit:
   optimiser: cmaes # or ibea, the paper's
   accept_below: 6 # every feature's error, in s.d.
   # Of the search, and of its screened generations. Reported errors use the top-level `numerics`.
-  numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 20}
-  screen_numerics: {dt_ms: 0.05, slow_ms: 0.1, most_stride: 10}
+  numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 32, stride_tolerance: 0.12}
+  screen_numerics: {dt_ms: 0.025, slow_ms: 0.075, most_stride: 40, stride_tolerance: 0.4}
   screen_coarsening: 3 # dendritic segments are this much longer in the screened generations
   cmaes:
     individuals: 32
-    least_screened: 50 # generations; screening goes on until half of the individuals are accepted,
+    least_screened: 25 # generations; screening goes on until 30% of the individuals are accepted,
     most_screened: 100 # or for this many
-    generations: 25 # after that, on the full cell
+    generations: 45 # after that, with all segments or their lumps
+    polished: 4 # generations at the end, on the whole cell and at the top-level `numerics`
+    lumps: 32 # what each region becomes, unless that changes the errors; 0 for none
+    preselection: 32 # a surrogate picks each individual from this many; 1 for none
     sigma: 0.25
     error_cap: 10
     penalty_above: 5
@@ -25,7 +28,7 @@ fit:
     crossover: 1
     mutation: 1
     gene_mutation: 0.5
-  walk: {walkers: 24, climbers: 8, generations: 34, parameters_per_move: 4}
+  walk: {walkers: 28, climbers: 4, generations: 24, parameters_per_move: 2}
   confirmed: 112 # candidates per run that are scored again at the finer step
   least_distance: 0.05 # between kept individuals: root mean square, in fractions of the ranges
   least_individuals: 8 # if fewer are accepted, later stages take the best others too, and say so
@@ -34,7 +37,7 @@ fit:
 quick:
   fit:
     runs: 2
-    cmaes: {individuals: 16, least_screened: 10, most_screened: 24, generations: 1}
+    cmaes: {individuals: 16, least_screened: 10, most_screened: 24, generations: 1, polished: 0}
     ibea: {individuals: 16, generations: 22}
     walk: {walkers: 12, climbers: 4, generations: 3}
     screen_coarsening: 4

@@ -18,6 +18,12 @@ SMALL_FIT = {
     "confirmed": 32,
 }
 FIT = merge(SETTINGS["fit"], SMALL_FIT)
+#: The same under the defaults of 67f8e02.
+RELEASED_FIT = merge(FIT, {"cmaes": {"lumps": 0, "preselection": 1, "polished": 0}}) | {
+    "numerics": {"dt_ms": 0.025, "slow_ms": 0.075, "most_stride": 20},
+    "screen_numerics": {"dt_ms": 0.05, "slow_ms": 0.1, "most_stride": 10},
+    "walk": FIT["walk"] | {"parameters_per_move": 4},
+}
 
 
 def planted_scorer():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from planted_fits import FIT
+from planted_fits import RELEASED_FIT as FIT
 from small_cells import MODEL, SETTINGS, VALUES, forked_cell
 
 from ca3lab.experiments.steps import StepProtocol
@@ -37,9 +37,11 @@ def scores():
 class Bowl(Scorer):
     """Errors in closed form, so that a search is the same on every processor."""
 
-    def errors(self, individuals):
+    def scores(self, individuals):
         points = SPACE.points(pd.DataFrame(individuals)[SPACE.names].to_numpy())
-        return 16 * np.abs(points[:, : len(self.targets)] - 0.3)
+        distances_sd = 16 * (points[:, : len(self.targets)] - 0.3)
+        values = self.targets["mean"].to_numpy() + self.targets["sd"].to_numpy() * distances_sd
+        return values, np.abs(distances_sd)
 
 
 def searches():

@@ -29,6 +29,9 @@ properties:
           error_cap: *positive
           penalty_above: *positive
           penalty: {type: number, minimum: 0}
+          lumps: *amount
+          preselection: {type: integer, minimum: 1, maximum: 256}
+          polished: *amount
       ibea:
         type: object
         additionalProperties: false

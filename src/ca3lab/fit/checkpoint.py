@@ -4,7 +4,7 @@ import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +14,28 @@ from ca3lab.errors import Ca3labError
 from ca3lab.files import write_arrays
 from ca3lab.fit.identity import Identity
 
-#: Format 2 is format 1 and `identity`.
-FORMAT_VERSION = 2
+#: Format 2 is format 1 and `identity`, and format 3 adds `values`.
+FORMAT_VERSION = 3
 _DAMAGE = (OSError, ValueError, TypeError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True, eq=False)
 class Generation:
-    """Points that were evaluated together, their errors, and the CPU time that took."""
+    """Points that were evaluated together, their errors, and the CPU time that took.
+
+    `values` are the features behind the errors. They are NaN where there is none, or none was stored.
+    """
 
     stage: str
     points: np.ndarray
     errors: np.ndarray
     cpu_s: float
+    values: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        values = self.values if self.values.size else np.full(self.errors.shape, np.nan)
+        with np.errstate(over="ignore"):
+            object.__setattr__(self, "values", values.astype(np.float32))
 
 
 def save(path: Path, generations: list[Generation], identity: Identity | None = None) -> None:
@@ -40,6 +49,7 @@ def save(path: Path, generations: list[Generation], identity: Identity | None = 
         cpu_s=[generation.cpu_s for generation in generations],
         points=np.vstack([generation.points for generation in generations]),
         errors=np.vstack([generation.errors for generation in generations]),
+        values=np.vstack([generation.values for generation in generations]),
     )
 
 
@@ -54,6 +64,7 @@ def load(path: Path) -> list[Generation]:
             np.split(stored["points"], starts),
             np.split(stored["errors"], starts),
             stored["cpu_s"].tolist(),
+            np.split(stored.get("values", np.empty(0)), starts),
         )
         return [Generation(*fields) for fields in zip(*columns, strict=True)]
 

@@ -11,10 +11,9 @@ import pandas as pd
 from ca3lab import seeds
 from ca3lab.errors import Ca3labError
 from ca3lab.experiments.steps import StepProtocol
-from ca3lab.fit import checkpoint, population
-from ca3lab.fit.identity import identify
+from ca3lab.fit import population
+from ca3lab.fit.former_searches import run_in
 from ca3lab.fit.protocol_scoring import scorer_for
-from ca3lab.fit.run import Run
 from ca3lab.fit.scoring import Scorer, scored_targets
 from ca3lab.fit.space import Space
 from ca3lab.fit.targets import usable_protocols, usable_targets
@@ -99,8 +98,7 @@ def _run_all(scorer: Scorer, settings: Settings, folder: Path) -> tuple[pd.DataF
     histories = []
     for number in range(search["runs"]):
         seed = seeds.derive(settings["seed"], "fit", number)
-        path = checkpoint.path_for(folder, number, identify(scorer, search, seed).name)
-        run = Run(scorer, search, seed, path, f"run {number + 1} of {search['runs']}")
+        run = run_in(folder, number, scorer, search, seed, f"run {number + 1} of {search['runs']}")
         candidates.append(population.numbered(run.finish(), number))
         histories.append(run.history().assign(run=number))
     return pd.concat(candidates, ignore_index=True), pd.concat(histories, ignore_index=True)

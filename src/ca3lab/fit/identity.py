@@ -24,6 +24,8 @@ _SEARCH_KEYS = (
     "confirmed",
     "least_distance",
 )
+#: Keys of `fit.cmaes` that came after 67f8e02, and the values at which they do nothing.
+_SHORTCUTS_OFF = {"lumps": 0, "preselection": 1, "polished": 0}
 _TARGET_COLUMNS = ["step_pA", "step_ms", "feature", "mean", "sd"]
 
 
@@ -61,6 +63,8 @@ def identify(scorer: Scorer, settings: Mapping[str, Any], seed: int) -> Identity
     cell = scorer.cell
     biophysics = cell.biophysics
     search = {key: settings[key] for key in _SEARCH_KEYS}
+    own = settings[settings["optimiser"]]
+    own = {key: value for key, value in own.items() if _SHORTCUTS_OFF.get(key) != value}
     parts = {
         "the morphology": geometry_digest(cell),
         "the model": [membrane_digest(biophysics), cell.scalings],
@@ -69,7 +73,7 @@ def identify(scorer: Scorer, settings: Mapping[str, Any], seed: int) -> Identity
         "the targets": _targets_of(scorer.fitted()),
         "the backend": scorer.simulator.backend,
         "the numerics": [scorer.protocol, sorted(biophysics.slow)],
-        "the search settings": [search, settings[settings["optimiser"]]],
+        "the search settings": [search, own],
         "the seed": seed,
     }
     return Identity(

@@ -4,7 +4,7 @@ Each is a function of its seed and of what it was told, so replaying a checkpoin
 """
 
 import random
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,6 +16,11 @@ from ca3lab.fit.space import Space
 _START_RANGE = (0.25, 0.75)
 #: The mirror images of the unit cube repeat at this distance.
 _MIRROR_PERIOD = 2
+#: Before these, there is nothing to judge candidates by.
+_UNGUIDED_GENERATIONS = 2
+#: Preselected points agree in their direction, which CMA-ES takes for steps that are too short. It would
+#: widen them beyond what the surrogate can judge, so they are held to this share of the first.
+_WIDEST_GUIDED = 0.75
 
 
 class Search(Protocol):
@@ -48,15 +53,28 @@ class CmaEs:
         self._settings = settings
         self._asked = np.empty((0, len(space.names)))
         self.refining = False
+        #: If set, it orders candidates by their promise, and a generation is the best of many.
+        self.promising: Callable[[np.ndarray], np.ndarray] | None = None
 
     def ask(self) -> np.ndarray:
         """Return the next generation's points. The search is unbounded, and mirrored into the box."""
-        self._asked = np.array([self._search.ask() for _ in range(self._search.population_size)])
+        size = self._search.population_size
+        if self.promising and self._search.generation >= _UNGUIDED_GENERATIONS:
+            candidates = self._drawn(size * self._settings["preselection"])
+            self._asked = candidates[self.promising(self._in_box(candidates))[:size]]
+        else:
+            self._asked = self._drawn(size)
         return self._in_box(self._asked)
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Learn from a generation."""
-        self._search.tell(list(zip(self._unbounded(points), self._cost(errors), strict=True)))
+        self._search.tell(list(zip(self._unbounded(points), self.cost(errors), strict=True)))
+        if self.promising:
+            widest = _WIDEST_GUIDED * self._settings["sigma"]
+            self._search._sigma = min(self._search._sigma, widest)  # the library has no setting for it
+
+    def _drawn(self, count: int) -> np.ndarray:
+        return np.array([self._search.ask() for _ in range(count)])
 
     def _in_box(self, unbounded: np.ndarray) -> np.ndarray:
         return self._space.from_log(reflected(unbounded))
@@ -75,7 +93,8 @@ class CmaEs:
         flipped = _nearest_repeat(-cube, mean)
         return np.where(np.abs(upright - mean) <= np.abs(flipped - mean), upright, flipped)
 
-    def _cost(self, errors: np.ndarray) -> np.ndarray:
+    def cost(self, errors: np.ndarray) -> np.ndarray:
+        """Return what is minimised, for each row of errors."""
         capped = np.minimum(errors, self._settings["error_cap"])
         if not self.refining:
             return summed(capped**2, self._weights)

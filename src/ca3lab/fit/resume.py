@@ -90,12 +90,12 @@ def _objection(
 
 
 def _has_shape(generation: Generation, scorers: Mapping[str, Scorer]) -> bool:
-    scorer = scorers.get(generation.stage)
-    return (
-        scorer is not None
-        and generation.points.shape[1:] == (len(scorer.cell.biophysics.free),)
-        and generation.errors.shape[1:] == (len(scorer.targets),)
-    )
+    try:
+        scorer = scorers[generation.stage]
+    except KeyError:
+        return False
+    shapes = (generation.points.shape[1:], generation.errors.shape[1:])
+    return shapes == ((len(scorer.cell.biophysics.free),), (len(scorer.targets),))
 
 
 def _rescored(generation: Generation, scorer: Scorer) -> np.ndarray:

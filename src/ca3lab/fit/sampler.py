@@ -1,24 +1,35 @@
 """A random walk inside the accepted region, which turns one optimum into a varied population."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ca3lab.fit.optimisers import reflected
 from ca3lab.fit.scoring import summed
+from ca3lab.fit.surrogate import Cost
 
-#: Steps adapt until this share of the moves succeeds, by this much for each move.
-_AIMED_SHARE = 0.35
-_ADAPTATION = 0.1
-#: In fractions of a parameter's range.
-_STEP_RANGE = (0.01, 0.6)
-#: The first steps, in s.d. of the search's points.
-_FIRST_STEP_SD = 2
 #: Climbers take steps of this share of the walkers'.
 _CLIMBING_STEP = 0.25
 #: Of the moves towards the other walkers; plain diffusion is too slow to cross the region.
 _TURNED_OUTWARD = 0.75
+#: A guided walker draws so many moves, and takes the one that gains most in remoteness, less its risk.
+_CHOICES = 32
+_REMOTENESS_WEIGHT = 20.0
+#: Risk starts this share of the limit inside it, since the whole cell scores a little otherwise.
+_EDGE = 0.1
+#: Guesses below this count as equally safe.
+_LEAST_RISK = 0.1
+
+
+class _Gait(NamedTuple):
+    #: The first steps, in s.d. of the search's points.
+    first_sd: float
+    #: Of the steps, in fractions of a parameter's range.
+    limits: tuple[float, float]
+    #: Steps adapt until this share of the moves succeeds, by `adaptation` for each move.
+    aimed_share: float
+    adaptation: float
 
 
 class RegionWalk:
@@ -31,6 +42,8 @@ class RegionWalk:
     Beside them, climbers try small moves from the best individual so far. Spike counts make the
     error too rugged for CMA-ES, which keeps no individual, to settle on a narrow optimum.
     """
+
+    _gait = _Gait(first_sd=2, limits=(0.01, 0.6), aimed_share=0.35, adaptation=0.1)
 
     def __init__(
         self,
@@ -59,7 +72,7 @@ class RegionWalk:
         self._walkers = points[starts]
         self._walker_excess = excess[starts]
 
-        self._steps = np.clip(_FIRST_STEP_SD * points[-exact:].std(axis=0), *_STEP_RANGE)
+        self._steps = np.clip(self._gait.first_sd * points[-exact:].std(axis=0), *self._gait.limits)
         self._changed = np.empty(0, bool)
 
     @staticmethod
@@ -69,24 +82,29 @@ class RegionWalk:
 
     def ask(self) -> np.ndarray:
         """Return a proposal per walker, then per climber."""
-        climbers = np.tile(self._best, (self._climbers, 1))
-        origins = np.vstack([self._walkers, climbers])
-        shuffled_parameters = self._random.random(origins.shape).argsort(axis=1)
-        self._changed = shuffled_parameters < self._parameters_per_move
-        moves = self._changed * self._steps * self._random.standard_normal(origins.shape)
-
-        walker_moves, climber_moves = np.split(moves, [len(self._walkers)])
-        self._turn_outward(walker_moves)
-        climber_moves *= _CLIMBING_STEP
-        return reflected(origins + moves)
+        proposals, self._changed = self._drawn()
+        return proposals
 
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Move the walkers, adapt their steps, and keep the best."""
         count = len(self._walkers)
         moved = self._move(points[:count], errors[:count])
-        surplus = (moved - _AIMED_SHARE) @ self._changed[:count]
-        self._steps = np.clip(self._steps * np.exp(_ADAPTATION * surplus), *_STEP_RANGE)
+        surplus = (moved - self._gait.aimed_share) @ self._changed[:count]
+        self._steps = np.clip(self._steps * np.exp(self._gait.adaptation * surplus), *self._gait.limits)
         self._keep_best(points, errors)
+
+    def _drawn(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return where a move takes each walker and climber, and which parameters it changes."""
+        climbers = np.tile(self._best, (self._climbers, 1))
+        origins = np.vstack([self._walkers, climbers])
+        shuffled_parameters = self._random.random(origins.shape).argsort(axis=1)
+        changed = shuffled_parameters < self._parameters_per_move
+        moves = changed * self._steps * self._random.standard_normal(origins.shape)
+
+        walker_moves, climber_moves = np.split(moves, [len(self._walkers)])
+        self._turn_outward(walker_moves)
+        climber_moves *= _CLIMBING_STEP
+        return reflected(origins + moves), changed
 
     def _turn_outward(self, moves: np.ndarray) -> None:
         outward = self._walkers - self._walkers.mean(axis=0)
@@ -108,6 +126,53 @@ class RegionWalk:
         best = self.ranked(errors, self._limit, self._weights)[0]
         self._best = points[best]
         self._best_errors = errors[best]
+
+
+class GuidedWalk(RegionWalk):
+    """A walk whose walkers choose among several moves, by a guess at which of them stay inside.
+
+    A guided search ends in a narrower cloud, so the steps start longer and adapt faster.
+
+    Args:
+        guess: Given a function of errors and some points, guesses the function's value at each.
+        arguments: Those of `RegionWalk`.
+    """
+
+    _gait = _Gait(first_sd=10, limits=(0.002, 0.8), aimed_share=0.3, adaptation=0.2)
+
+    def __init__(self, guess: Callable[[Cost, np.ndarray], np.ndarray], *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._guess = guess
+
+    def ask(self) -> np.ndarray:
+        """Return a proposal per walker, then per climber."""
+        draws = [self._drawn() for _ in range(_CHOICES)]
+        proposals = np.array([ends for ends, _ in draws])
+        changed = np.array([parameters for _, parameters in draws])
+
+        count = len(self._walkers)
+        ends = proposals[:, :count]
+        risks = self._guess(self._risk, ends.reshape(_CHOICES * count, -1)).reshape(_CHOICES, count)
+        merits = _REMOTENESS_WEIGHT * self._remoteness(ends) - np.maximum(risks, _LEAST_RISK)
+        chosen = np.pad(merits.argmax(axis=0), (0, self._climbers))  # climbers take their first
+
+        rows = np.arange(len(chosen))
+        self._changed = changed[chosen, rows]
+        return proposals[chosen, rows]
+
+    def _risk(self, errors: np.ndarray) -> np.ndarray:
+        """Return 0 for an individual well inside the region, rising to 1 at its edge and beyond."""
+        edge = _EDGE * self._limit
+        return np.clip((errors.max(axis=1) - self._limit + edge) / edge, 0, 1)
+
+    def _remoteness(self, points: np.ndarray) -> np.ndarray:
+        """Return the root mean square distance from the walkers' centre."""
+        return np.sqrt(((points - self._walkers.mean(axis=0)) ** 2).mean(axis=-1))
+
+
+def varied_starts(points: np.ndarray, errors: np.ndarray, limit: float, count: int) -> np.ndarray:
+    """Return the points from which so many walkers would start."""
+    return points[_starts(points, _excess(errors, limit), RegionWalk.ranked(errors, limit), count)]
 
 
 def _excess(errors: np.ndarray, limit: float) -> np.ndarray:

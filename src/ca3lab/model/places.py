@@ -7,6 +7,7 @@ import numpy as np
 
 from ca3lab.errors import Ca3labError, suggestion
 from ca3lab.model.cell import Cell
+from ca3lab.model.lumping import LumpedCell
 from ca3lab.model.morphology import ALL_REGIONS, Morphology
 
 _CENTRE = 0.5
@@ -50,6 +51,9 @@ class Place:
 
     def segment(self, cell: Cell) -> int:
         """Return the number of the cell's segment that holds this place."""
+        if isinstance(cell, LumpedCell):
+            return int(cell.lump_of[self.segment(cell.whole)])
+
         shape = cell.morphology
         inside = [index for index, branch in enumerate(shape.branches) if branch.region == self.region]
         if not inside:
