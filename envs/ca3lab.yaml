@@ -39,4 +39,5 @@ dependencies:
       - seaborn==0.13.2
       - snakemake==9.27.2
       - sympy==1.14.0
+      - threadpoolctl==3.8.0
       - umap-learn==0.6.1

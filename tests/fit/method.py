@@ -14,7 +14,9 @@ from ca3lab.fit.optimisers import CmaEs
 from ca3lab.fit.run import Run
 from ca3lab.fit.scoring import Scorer
 from ca3lab.fit.space import Space
+from ca3lab.model.lumping import lumped
 from ca3lab.paths import ROOT
+from ca3lab.settings import merge
 from ca3lab.simulate.interface import Simulator
 
 RECORDS = Path(__file__).with_name("methods")
@@ -44,26 +46,41 @@ class Bowl(Scorer):
         return values, np.abs(distances_sd)
 
 
+def bowl():
+    targets = pd.read_csv(ROOT / "data" / "targets.csv").assign(step_ms=200.0).head(8)
+    return Bowl(Simulator(), forked_cell(), targets, StepProtocol())
+
+
 def searches():
     """Return where each search goes. CMA-ES takes one step: later ones rest on the signs of eigenvectors."""
-    targets = pd.read_csv(ROOT / "data" / "targets.csv").assign(step_ms=200.0).head(8)
-    bowl = Bowl(Simulator(), forked_cell(), targets, StepProtocol())
     with tempfile.TemporaryDirectory() as folder:
-        run = Run(bowl, FIT | {"optimiser": "ibea"}, 1, Path(folder) / "run.npz")
+        run = Run(bowl(), FIT | {"optimiser": "ibea"}, 1, Path(folder) / "run.npz")
         ends = {"ibea": run.finish()["error_sum"].tolist(), "history": run.history()["median"].tolist()}
     for refining in (False, True):
         search = CmaEs(SPACE, 1, FIT["cmaes"])
         search.refining = refining
         points = search.ask()
-        search.tell(points, bowl.errors(SPACE.values(points)))
+        search.tell(points, bowl().errors(SPACE.values(points)))
         ends[f"cmaes, refining={refining}"] = search._search.mean.tolist()
     return ends
+
+
+def shortcuts():
+    """Return a lumped cell's resistances, and where a guided run goes whose CMA-ES takes one step."""
+    cell = lumped(forked_cell(), 4, ("basal", "apical"))
+    one_step = {"least_screened": 0, "most_screened": 0, "generations": 1, "preselection": 8, "polished": 3}
+    with tempfile.TemporaryDirectory() as folder:
+        run = Run(bowl(), merge(FIT, {"cmaes": one_step}), 1, Path(folder) / "run.npz")
+        run.finish()
+    return {"lumps": cell.halves_per_um[1:, 0].tolist(), "guided": run.history()["median"].tolist()}
 
 
 def record(version):
     """A version's record is never written again, so other behaviour needs another version."""
     with (RECORDS / f"{version}.json").open("x") as file:
         print(json.dumps({"scores": scores(), "searches": searches()}), file=file)
+    with (RECORDS / f"{version}-shortcuts.json").open("x") as file:
+        print(json.dumps(shortcuts()), file=file)
 
 
 if __name__ == "__main__":

@@ -52,3 +52,9 @@ def test_that_would_notice_features_that_change_by_a_thousandth(recorded, monkey
 def test_the_searches_are_those_of_this_version(recorded):
     for name, now in method.searches().items():
         np.testing.assert_allclose(now, recorded["searches"][name], rtol=1e-9, err_msg=ADVICE)
+
+
+def test_the_shortcuts_are_those_of_this_version():
+    recorded = json.loads((method.RECORDS / f"{METHOD_VERSION}-shortcuts.json").read_text())
+    for name, now in method.shortcuts().items():
+        np.testing.assert_allclose(now, recorded[name], rtol=1e-6, err_msg=ADVICE)

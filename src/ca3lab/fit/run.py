@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from ca3lab import seeds
 from ca3lab.errors import Ca3labError
@@ -90,13 +91,15 @@ class Run:
 
     def finish(self) -> pd.DataFrame:
         """Run what the checkpoint lacks. Return the confirmed candidates' values and errors, best first."""
-        optimiser = self._optimiser()
-        self._screen(optimiser)
-        optimiser.refining = True
-        self._search(optimiser)
-        self._walk()
-        if isinstance(optimiser, CmaEs):
-            self._polish(optimiser)
+        # The surrogate's matrices are small, so more threads would only spin, and round otherwise.
+        with threadpool_limits(1, user_api="blas"):
+            optimiser = self._optimiser()
+            self._screen(optimiser)
+            optimiser.refining = True
+            self._search(optimiser)
+            self._walk()
+            if isinstance(optimiser, CmaEs):
+                self._polish(optimiser)
         return self._table(self._generation("confirm", self._candidates))
 
     def history(self) -> pd.DataFrame:

@@ -25,6 +25,8 @@ _REST_NOISE = 0.1
 #: Keeps the points' covariance invertible when they are few, as a share of its diagonal.
 _SHRINKAGE = 0.02
 _LEAST_VARIANCE = 1e-12
+#: Few enough that their kernel stays in the processor's cache.
+_CANDIDATES_AT_ONCE = 64
 
 
 class Surrogate:
@@ -51,15 +53,18 @@ class Surrogate:
 
         seen, unseen = _whitened(self._space.to_log(points), self._space.to_log(candidates))
         among_seen = _kernel(seen, seen)
-        to_seen = _kernel(unseen, seen)
 
         weights, centres = _fitted(among_seen, distances_sd, _FEATURE_NOISE)
         completed = np.where(np.isnan(distances_sd), among_seen @ weights + centres, distances_sd)
         rest = cost(errors) - cost(np.abs(completed))
         rest_weights, rest_centre = _fitted(among_seen, rest[:, None], _REST_NOISE)
 
-        from_features = cost(np.abs(to_seen @ weights + centres))
-        return from_features + to_seen @ rest_weights[:, 0] + rest_centre
+        costs = []
+        for first in range(0, len(unseen), _CANDIDATES_AT_ONCE):
+            to_seen = _kernel(unseen[first : first + _CANDIDATES_AT_ONCE], seen)
+            from_features = cost(np.abs(to_seen @ weights + centres))
+            costs.append(from_features + to_seen @ rest_weights[:, 0] + rest_centre)
+        return np.concatenate(costs)
 
 
 def _whitened(seen: np.ndarray, unseen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -35,7 +35,7 @@ SHAPING = {
     "umap": ("umap-learn", "numba", "pynndescent", "scikit-learn", "scipy"),
 }
 #: These move bytes and check them.
-CARRYING = {"h5py", "jsonschema", "loky", "requests", "snakemake", "yaml"}
+CARRYING = {"h5py", "jsonschema", "loky", "requests", "snakemake", "threadpoolctl", "yaml"}
 
 
 def versions_behind(packages: Iterable[str]) -> dict[str, str]:
