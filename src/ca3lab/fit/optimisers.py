@@ -9,15 +9,18 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ca3lab.fit.scoring import summed
+from ca3lab.fit.scoring import MISSING, summed
 from ca3lab.fit.space import Space
 
 #: CMA-ES starts somewhere in this middle part of each logarithmic range.
 _START_RANGE = (0.25, 0.75)
 #: The mirror images of the unit cube repeat at this distance.
 _MIRROR_PERIOD = 2
-#: Before these, there is nothing to judge candidates by.
-_UNGUIDED_GENERATIONS = 2
+#: The surrogate knows nothing of features that it has not seen, and would soon settle for doing without
+#: them. So it waits until this share of a generation's size has had them all, or until refining,
+_COMPLETE_SHARE = 0.25
+#: and a missing feature then counts as this many times `error_cap`.
+_MISSING_CAPS = 2
 #: Preselected points agree in their direction, which CMA-ES takes for steps that are too short. It would
 #: widen them beyond what the surrogate can judge, so they are held to this share of the first.
 _WIDEST_GUIDED = 0.75
@@ -52,6 +55,7 @@ class CmaEs:
         self._weights = weights
         self._settings = settings
         self._asked = np.empty((0, len(space.names)))
+        self._complete = 0
         self.refining = False
         #: If set, it orders candidates by their promise, and a generation is the best of many.
         self.promising: Callable[[np.ndarray], np.ndarray] | None = None
@@ -59,7 +63,7 @@ class CmaEs:
     def ask(self) -> np.ndarray:
         """Return the next generation's points. The search is unbounded, and mirrored into the box."""
         size = self._search.population_size
-        if self.promising and self._search.generation >= _UNGUIDED_GENERATIONS:
+        if self.promising and self._is_ready():
             candidates = self._drawn(size * self._settings["preselection"])
             self._asked = candidates[self.promising(self._in_box(candidates))[:size]]
         else:
@@ -69,9 +73,15 @@ class CmaEs:
     def tell(self, points: np.ndarray, errors: np.ndarray) -> None:
         """Learn from a generation."""
         self._search.tell(list(zip(self._unbounded(points), self.cost(errors), strict=True)))
-        if self.promising:
+        self._complete += int((errors < MISSING).all(axis=1).sum())
+        if self.promising and self._is_ready():
             widest = _WIDEST_GUIDED * self._settings["sigma"]
             self._search._sigma = min(self._search._sigma, widest)  # the library has no setting for it
+
+    def _is_ready(self) -> bool:
+        """Return whether the surrogate has seen enough to be followed."""
+        has_seen_all = self._complete >= _COMPLETE_SHARE * self._search.population_size
+        return self._search.generation > 0 and (has_seen_all or self.refining)
 
     def _drawn(self, count: int) -> np.ndarray:
         return np.array([self._search.ask() for _ in range(count)])
@@ -97,6 +107,8 @@ class CmaEs:
         """Return what is minimised, for each row of errors."""
         capped = np.minimum(errors, self._settings["error_cap"])
         if not self.refining:
+            if self.promising:
+                capped = np.where(errors == MISSING, _MISSING_CAPS * capped, capped)
             return summed(capped**2, self._weights)
         excess = np.maximum(capped - self._settings["penalty_above"], 0)
         return summed(capped + self._settings["penalty"] * excess, self._weights)
