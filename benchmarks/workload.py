@@ -22,8 +22,7 @@ SAMPLE_MS = 0.1
 #: A sweep as the fit records it: the step starts at BEFORE_MS.
 BEFORE_MS = 2.0
 SWEEP_MS = 512.0
-#: Of every simulator with a fixed step, and of their rest periods.
-DT_MS = 0.025
+#: Of the peers' rest periods.
 REST_DT_MS = 2.0
 
 

@@ -1,52 +1,35 @@
-"""Arbor as pip installs it, with one joined mechanism per region. Its step is of first order."""
+"""Arbor as pip installs it, with one joined mechanism per region.
+
+The wheel fixes the vectors at AVX2 and double precision, for the mechanisms too, whatever CA3LAB_ARCH says.
+"""
 
 import os
 import tempfile
 import time
-from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import arbor
 import numpy as np
 import sympy as sp
 from arbor import units
-from peers.equations import Membrane, membrane_of
-from peers.with_neuron import figure7_trial
-from workload import BEFORE_MS, DT_MS, REST_MS, SAMPLE_MS, STEP_MS, SWEEP_MS, Timed, Workload
+from peers.equations import Membrane, by_segment, centred, formula, membrane_of, statements
+from peers.shared import cones, figure7_noise_pa, pieces, resampled
+from workload import BEFORE_MS, REST_MS, SAMPLE_MS, STEP_MS, SWEEP_MS, Timed, Workload
 
 from ca3lab.model.cell import Cell
-from ca3lab.model.morphology import REGIONS
+from ca3lab.model.morphology import REGIONS, Branch
 from ca3lab.model.stimuli import NOISE_SAMPLE_MS
 from ca3lab.simulate.batch.translate.equations import CHOOSE
 from ca3lab.simulate.toolchain import run_tool
 
 
-def _text(expression: sp.Expr, lines: list[str], names: Iterator[sp.Symbol]) -> str:
-    """Return NMODL for an expression, after the statements that it needs."""
-    if expression.is_Atom:
-        return f"({float(expression):.17g})" if expression.is_number else str(expression)
-    parts = [_text(part, lines, names) for part in expression.args]
-    if expression.func == CHOOSE:
-        name = next(names)
-        lines.append("if ({1} < {2}) {{ {0} = {3} }} else {{ {0} = {4} }}".format(name, *parts))
-        return str(name)
-    if expression.is_Pow and expression.exp.is_Integer:
-        return f"({'1 / ' * bool(expression.exp < 0)}({' * '.join(parts[:1] * abs(expression.exp))}))"
-    if joint := {sp.Add: " + ", sp.Mul: " * ", sp.Pow: " ^ "}.get(expression.func):
-        return f"({joint.join(parts)})"
-    return f"{expression.func.__name__}({', '.join(parts)})"
-
-
 def _block(results: dict[str, sp.Expr]) -> str:
-    names = sp.numbered_symbols("c")
-    lines = []
-    shared, reduced = sp.cse(list(results.values()), names)
-    for name, value in [*shared, *zip(results, reduced, strict=True)]:
-        lines.append(f"{name} = {_text(value, lines, names)}")
-    used = [f"c{k}" for k in range(int(next(names).name[1:]) + 1)]
-    return "\n".join([f"LOCAL {', '.join([*used, *results])}", *lines])
+    assignments = statements(results)
+    plain = "{0} = {1}"
+    choice = "if ({1} < {2}) {{ {0} = {3} }} else {{ {0} = {4} }}"
+    lines = [(choice if len(parts) > 1 else plain).format(name, *parts) for name, parts in assignments]
+    return "\n".join([f"LOCAL {', '.join(name for name, _ in assignments)}", *lines])
 
 
 def nmodl(name: str, membrane: Membrane) -> str:
@@ -56,9 +39,9 @@ def nmodl(name: str, membrane: Membrane) -> str:
     """
     copies = {state: sp.Symbol(f"old_{state}") for state in membrane.states}
     terms = {
-        f"{kind}{k}": entry[at].xreplace(copies)
-        for k, entry in enumerate(membrane.states.values())
-        for at, kind in ((1, "a"), (2, "b"))
+        f"{kind}{k}": term.xreplace(copies)
+        for k, pair in enumerate(centred(membrane, sp.Symbol("dt")).values())
+        for kind, term in zip("ab", pair, strict=True)
     }
     fields = [symbol.name for symbol in membrane.parameters.values()]
     ends = "\n"
@@ -82,7 +65,7 @@ DERIVATIVE change {{
 def _current(membrane: Membrane) -> str:
     """Arbor differentiates the current itself, and cannot do that through an `if`."""
     smooth = membrane.current.replace(CHOOSE, lambda a, b, near_singularity, elsewhere: elsewhere)
-    return _text(smooth, [], iter(()))
+    return formula(smooth)
 
 
 class _Recipe(arbor.recipe):
@@ -109,23 +92,31 @@ class _Recipe(arbor.recipe):
 
 
 def _tree(cell: Cell) -> Any:
-    """Cones through the traced points, tagged with their segment. Stems hang on the soma's end."""
+    """Cones through the traced points, tagged with their segment."""
     tree = arbor.segment_tree()
-    ends = {-1: arbor.mnpos}
-    counts = np.bincount(cell.segments.branch)
-    for tag, (index, fraction) in enumerate(zip(cell.segments.branch, cell.segments.fraction, strict=True)):
-        branch = cell.morphology.branches[index]
-        half = 0.5 / counts[index]
-        points = branch.piece(round(fraction - half, 12), round(fraction + half, 12)).points * [1, 1, 1, 0.5]
-        for near, far in pairwise(points):
-            if np.any(near[:3] != far[:3]):
-                parent = ends.get(index, ends[branch.parent])
-                ends[index] = tree.append(parent, arbor.mpoint(*near), arbor.mpoint(*far), tag)
+
+    def extend(parent: int, piece: Branch, tag: int) -> int:
+        for near, far in cones(piece) * [1, 1, 1, 0.5]:
+            parent = tree.append(parent, arbor.mpoint(*near), arbor.mpoint(*far), tag)
+        return parent
+
+    soma = cell.morphology.branches[0]
+    ends = {(0, 0.5): extend(arbor.mnpos, soma.piece(0, 0.5), 0)}
+    ends[0, 1] = extend(ends[0, 0.5], soma.piece(0.5, 1), 0)
+    for tag, (index, piece) in list(enumerate(pieces(cell)))[1:]:
+        parent = ends.get((index, 1), ends[piece.parent, piece.attach])
+        ends[index, 1] = extend(parent, piece, tag)
     return tree
 
 
 class Arbor:
     """In its favour, rest periods are not timed, and Figure 7 has the noise but no spines or synapses."""
+
+    setting: ClassVar[dict[str, Any]] = {
+        # Its only method is backward Euler. In its favour, errors of first and second order cancel at this
+        # step: the other published individuals err by 0.6 to 1.6 ms. One cell group for all gains nothing.
+        "dt_ms": 0.05,
+    }
 
     def __init__(self, work: Workload) -> None:
         self._work = work
@@ -135,7 +126,7 @@ class Arbor:
         with tempfile.TemporaryDirectory() as folder:
             for region, membrane in self._membranes.items():
                 Path(folder, f"{region}.mod").write_text(nmodl(region, membrane))
-            run_tool(["arbor-build-catalogue", "ca3", "."], Path(folder))
+            run_tool(["arbor-build-catalogue", "ca3", "."], Path(folder), CXXFLAGS="-ffast-math")
             self._catalogue = arbor.load_catalogue(Path(folder, "ca3-catalogue.so"))
 
     def steps(self) -> Timed:
@@ -151,7 +142,7 @@ class Arbor:
     def bursts(self) -> Timed:
         """Run 2 s of noise."""
         time_ms = np.arange(0, 2000, NOISE_SAMPLE_MS)
-        noise = figure7_trial(self._work, 2000).injections[0].waveform.player()(time_ms)
+        noise = figure7_noise_pa(self._work, time_ms)
         envelope = [((REST_MS + at) * units.ms, pa * units.pA) for at, pa in zip(time_ms, noise, strict=True)]
         return Timed(2, self._run(self._work.subject.values, [arbor.i_clamp(envelope)], 2000)[0])
 
@@ -162,24 +153,24 @@ class Arbor:
             _Recipe([self._cell(values, clamp) for clamp in clamps], self._catalogue)
         )
         start = REST_MS - BEFORE_MS
-        schedule = arbor.regular_schedule(start * units.ms, SAMPLE_MS * units.ms)
+        dt_ms = self.setting["dt_ms"]
+        every_ms = dt_ms * int(SAMPLE_MS / dt_ms + 1e-6)  # it samples only at its steps
+        schedule = arbor.regular_schedule((start + dt_ms / 2) * units.ms, every_ms * units.ms)
         handles = [simulation.sample((gid, "v"), schedule) for gid in range(len(clamps))]
-        simulation.run(start * units.ms, 4 * DT_MS * units.ms)
+        simulation.run(start * units.ms, SAMPLE_MS * units.ms)
         started = time.process_time()
-        simulation.run((start + duration_ms + SAMPLE_MS / 2) * units.ms, DT_MS * units.ms)
-        return time.process_time() - started, np.array(
-            [simulation.samples(one)[0][0][:, 1] for one in handles]
-        )
+        simulation.run((start + duration_ms) * units.ms, dt_ms * units.ms)
+        taken = time.process_time() - started
+        samples = [simulation.samples(one)[0][0] for one in handles]
+        return taken, np.array([resampled(one[:, 0] - start, one[:, 1]) for one in samples])
 
     def _cell(self, values: dict[str, float], clamp: Any) -> Any:
         cell = self._work.cell
         decor = arbor.decor()
         decor.set_property(Vm=cell.biophysics.initial_mv * units.mV, cm=0.01 * units.F / units.m2)
+        columns = {region: by_segment(cell, one, values) for region, one in self._membranes.items()}
         for tag, region in enumerate(cell.segments.region):
-            own = {
-                symbol.name: cell.value(name, tag, values)
-                for name, symbol in self._membranes[region].parameters.items()
-            }
+            own = {name: column[tag] for name, column in columns[region].items()}
             decor.paint(f"(tag {tag})", arbor.density(region, own))
             decor.paint(f"(tag {tag})", rL=cell.value("Ra", tag, values) * units.Ohm * units.cm)
         decor.place("(root)", clamp)

@@ -1,16 +1,13 @@
-"""BluePyOpt with its defaults: CVODE, and a new process, cell and rest period for each sweep."""
+"""BluePyOpt as its users run it: CVODE, and a new process, cell and rest period for each sweep."""
 
 import os
-import time
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from peers.with_neuron import figure7_trial
+from peers.with_neuron import start_neuron
 from workload import REST_MS, STEP_MS, Timed, Workload, crossings
 
 from ca3lab.model.biophysics import DistanceRule
-from ca3lab.model.trial import Timing
-from ca3lab.simulate.neuron import backend, worker
 
 _LISTS = {"soma": "somatic", "axon": "axonal", "basal": "basal", "apical": "apical"}
 
@@ -25,11 +22,16 @@ def _formula(rule: DistanceRule) -> str:
 
 
 class BluePyOpt:
-    """It has no protocol like Figure 7's, so that is run in NEURON with the same solver."""
+    """With the mechanisms as plain `nrnivmodl` compiles them: without vectors, whatever the CPU."""
+
+    setting: ClassVar[dict[str, Any]] = {
+        # Its default of 0.001 errs by 0.20 ms, and 0.002 by 0.44 ms. A fixed step costs more than CVODE.
+        "tolerance": 0.0018,
+    }
 
     def __init__(self, work: Workload) -> None:
         self._work = work
-        worker.load_mechanisms(str(backend.build(work.cell.biophysics)))
+        self._folder = start_neuron(work, str, [])
 
     def steps(self) -> Timed:
         """Score one individual."""
@@ -59,7 +61,7 @@ class BluePyOpt:
             work.cell.biophysics.names,
             protocols,
             calculator,
-            sim=ephys.simulators.NrnSimulator(),
+            sim=self._simulator(ephys),
         )
         started = sum(os.times()[:4])
         responses = evaluator.run_protocols(protocols.values(), *work.individuals(1))
@@ -68,11 +70,13 @@ class BluePyOpt:
         spikes = [crossings(np.array(one["time"]) - REST_MS, np.array(one["voltage"])) for one in traces]
         return Timed(1, sum(os.times()[:4]) - started, spikes)
 
-    def bursts(self) -> Timed:
-        """Run 1 s of Figure 7."""
-        started = time.process_time()
-        worker.run_trial(self._work.cell, Timing(1000, rest_ms=0), figure7_trial(self._work, 1000))
-        return Timed(1, time.process_time() - started)
+    def bursts(self) -> None:
+        """It has no protocol like Figure 7's."""
+
+    def _simulator(self, ephys: Any) -> Any:
+        simulator = ephys.simulators.NrnSimulator()
+        simulator.cvode.atol(float(self.setting["tolerance"]))
+        return simulator
 
     def _protocol(self, ephys: Any, soma: Any, pa: float) -> Any:
         pulse = ephys.stimuli.NrnSquarePulse(pa / 1000, REST_MS, STEP_MS, REST_MS + STEP_MS + 10, soma)

@@ -1,29 +1,27 @@
-"""Jaxley: single precision, Crank-Nicolson, compiled, and mapped over 24 sweeps at once."""
+"""Jaxley: single precision, compiled, and mapped over many sweeps at once."""
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
 import jaxley as jx
 import numpy as np
-import sympy as sp
 from jaxley.channels import Channel
-from peers.equations import Membrane, membrane_of, updated
-from peers.with_neuron import figure7_trial
-from workload import BEFORE_MS, DT_MS, REST_DT_MS, REST_MS, STEP_MS, SWEEP_MS, Timed, Workload
+from peers.equations import Membrane, by_segment, membrane_of
+from peers.shared import figure7_noise_pa, resampled
+from peers.xla import functions_of, set_flags
+from workload import BEFORE_MS, REST_DT_MS, REST_MS, STEP_MS, SWEEP_MS, Timed, Workload
 
 from ca3lab.model.cell import Cell
-from ca3lab.simulate.batch.translate.equations import VOLTAGE
+from ca3lab.model.morphology import REGIONS
 
-INDIVIDUALS = 8
-_FUNCTIONS = {"choose": lambda a, b, yes, no: jnp.where(a < b, yes, no), "fabs": jnp.abs, "exp": jnp.exp}
-_GROUPS = {"soma": ("soma",), "axon": ("axon",), "basal": ("basal", "apical")}
+_NOISE_MS = 125
 
 
 class Joined(Channel):
-    """All of a region's mechanisms."""
+    """All of the mechanisms."""
 
     def __init__(self, name: str, membrane: Membrane) -> None:
         self.current_is_in_mA_per_cm2 = True
@@ -31,12 +29,7 @@ class Joined(Channel):
         self.channel_params = {symbol.name: 0.0 for symbol in membrane.parameters.values()}
         self.channel_states = {symbol.name: entry[0] for symbol, entry in membrane.states.items()}
         self.current_name = "i_membrane"
-        dt = sp.Symbol("dt")
-        known = [VOLTAGE, *membrane.states, *membrane.parameters.values()]
-        self._update = sp.lambdify(
-            [dt, *known], updated(membrane, dt), [_FUNCTIONS, "jax"], cse=True, docstring_limit=0
-        )
-        self._current = sp.lambdify(known, membrane.current, [_FUNCTIONS, "jax"], cse=True, docstring_limit=0)
+        self._update, self._current = functions_of(membrane)
 
     def update_states(self, states: dict, dt: float, v: Any, params: dict) -> dict:
         """Return the states after a step."""
@@ -51,24 +44,24 @@ class Joined(Channel):
 
 
 def build(cell: Cell, values: dict[str, float]) -> jx.Cell:
-    """Return cylinders with the segments' areas and resistances. Stems hang on the soma's end."""
+    """Return compartments with the segments' areas and resistances.
+
+    Stems hang on the soma's end and not its centre, which moves the mean spike time by 0.04 ms.
+    """
     segments = cell.segments
     one = jx.Compartment()
-    branches = [jx.Branch(one, int(count)) for count in np.bincount(segments.branch)]
-    model = jx.Cell(branches, [branch.parent for branch in cell.morphology.branches])
-    radius = (segments.area_um2 / (2 * np.pi**2 * segments.halves_per_um.sum(axis=1))) ** (1 / 3)
-    model.set("radius", radius)
-    model.set("length", segments.area_um2 / (2 * np.pi * radius))
+    counts = np.bincount(segments.branch).tolist()
+    branches = {count: jx.Branch(one, count) for count in set(counts)}
+    model = jx.Cell([branches[count] for count in counts], [one.parent for one in cell.morphology.branches])
     model.set("axial_resistivity", np.array([cell.value("Ra", k, values) for k in range(len(segments))]))
+    model.set("area", segments.area_um2)
+    model.set("resistive_load_in", segments.halves_per_um[:, 0])
+    model.set("resistive_load_out", segments.halves_per_um[:, 1])
     model.set("v", cell.biophysics.initial_mv)
-    for name, regions in _GROUPS.items():
-        membrane = membrane_of(cell.biophysics, name)
-        members = np.flatnonzero(np.isin(segments.region, regions))
-        model.select(members).insert(Joined(name, membrane))
-        for variable, symbol in membrane.parameters.items():
-            model.select(members).set(
-                symbol.name, np.array([cell.value(variable, k, values) for k in members])
-            )
+    membrane = membrane_of(cell.biophysics, *REGIONS)  # a channel for each region is no faster
+    model.insert(Joined("joined", membrane))
+    for name, column in by_segment(cell, membrane, values).items():
+        model.set(name, column)
     model.select(0).record("v", verbose=False)
     return model
 
@@ -76,7 +69,18 @@ def build(cell: Cell, values: dict[str, float]) -> jx.Cell:
 class Jaxley:
     """In its favour, all sweeps are of one individual, and Figure 7 has no spines or synapses."""
 
+    setting: ClassVar[dict[str, Any]] = {
+        # 0.04 errs by 0.49 ms.
+        "dt_ms": 1 / 28,
+        # Crank-Nicolson errs more on this cell: by 0.63 against 0.30 ms, at 1/30 ms.
+        "solver": "bwd_euler",
+        # With 12 sweeps or fewer, each costs 3.5 times as much. More than 24 gain nothing.
+        "individuals": 8,
+    }
+
     def __init__(self, work: Workload) -> None:
+        # Its solver for GPUs is slower here, and so is JAX 0.6 with the old runtime that Jaxley recommends.
+        set_flags()
         self._work = work
         model = build(work.cell, *work.individuals(1))
 
@@ -85,29 +89,38 @@ class Jaxley:
             return jx.integrate(model, data_stimuli=stimuli, all_states=states, **options)
 
         rest = jnp.zeros(round((REST_MS - BEFORE_MS) / REST_DT_MS))
-        self._rested = run(rest, delta_t=REST_DT_MS, return_states=True)[1]
-        sweep = jax.vmap(
-            lambda current: run(current, dict(self._rested), delta_t=DT_MS, solver="crank_nicolson")[0]
-        )
-        self._time_ms = (np.arange(round(SWEEP_MS / DT_MS)) + 0.5) * DT_MS
-        shape = jax.ShapeDtypeStruct((3 * INDIVIDUALS, len(self._time_ms)), jnp.float32)
-        self._sweeps: Callable = jax.jit(sweep).lower(shape).compile()
+        rested = run(rest, delta_t=REST_DT_MS, return_states=True)[1]
+        options = {"delta_t": self.setting["dt_ms"], "solver": self.setting["solver"]}
+        self._mapped = jax.jit(jax.vmap(lambda current: run(current, dict(rested), **options)[0]))
+        self._count = len(work.amplitudes_pa) * self.setting["individuals"]
+        self._sweeps = self._compiled(SWEEP_MS)
 
     def steps(self) -> Timed:
-        """Score eight individuals, less their rest periods."""
-        during = (self._time_ms > BEFORE_MS) & (self._time_ms < BEFORE_MS + STEP_MS)
-        currents = np.outer(self._work.amplitudes_pa * INDIVIDUALS, during) / 1000
+        """Score the individuals, less their rest periods."""
+        count = self.setting["individuals"]
+        middles_ms = self._middles_ms(SWEEP_MS)
+        during = (middles_ms > BEFORE_MS) & (middles_ms < BEFORE_MS + STEP_MS)
+        currents = np.outer(self._work.amplitudes_pa * count, during) / 1000
         started = time.process_time()
-        voltages = np.array(self._sweeps(jnp.array(currents)))[:, ::4]
-        spikes = [self._work.extract(sweeps) for sweeps in np.split(voltages, INDIVIDUALS)]
-        return Timed(INDIVIDUALS, time.process_time() - started, spikes[0])
+        voltages = np.array(self._sweeps(jnp.array(currents)))
+        time_ms = np.arange(voltages.shape[1]) * self.setting["dt_ms"]
+        sweeps = np.array([resampled(time_ms, voltage) for voltage in voltages])
+        spikes = [self._work.extract(own) for own in np.split(sweeps, count)]
+        return Timed(count, time.process_time() - started, spikes[0])
 
     def bursts(self) -> Timed:
-        """Run 24 stretches of noise."""
-        trials = [figure7_trial(self._work, SWEEP_MS, seed) for seed in range(3 * INDIVIDUALS)]
-        currents = jnp.array(
-            [trial.injections[0].waveform.player()(self._time_ms) / 1000 for trial in trials]
-        )
+        """Run as many short stretches of noise as there were sweeps."""
+        middles_ms = self._middles_ms(_NOISE_MS)
+        currents = jnp.array([figure7_noise_pa(self._work, middles_ms, k) / 1000 for k in range(self._count)])
+        stretches = self._compiled(_NOISE_MS)
         started = time.process_time()
-        self._sweeps(currents).block_until_ready()
-        return Timed(len(trials) * SWEEP_MS / 1000, time.process_time() - started)
+        stretches(currents).block_until_ready()
+        return Timed(self._count * _NOISE_MS / 1000, time.process_time() - started)
+
+    def _middles_ms(self, duration_ms: float) -> np.ndarray:
+        dt_ms = self.setting["dt_ms"]
+        return (np.arange(round(duration_ms / dt_ms)) + 0.5) * dt_ms
+
+    def _compiled(self, duration_ms: float) -> Callable:
+        shape = jax.ShapeDtypeStruct((self._count, len(self._middles_ms(duration_ms))), jnp.float32)
+        return self._mapped.lower(shape).compile()

@@ -1,25 +1,26 @@
 """NEURON as an expert would run it, and CoreNEURON.
 
-Both have rate tables or vector code compiled for this CPU, a fixed second-order step, and one coarse
-rest period that the three sweeps share.
+Both read the same NMODL files as ca3lab. They have rate tables or vector code, are compiled for the same CPU,
+and have one coarse rest period that the three sweeps share.
 """
 
 import os
 import re
-import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, ClassVar
 
 import numpy as np
-from workload import BEFORE_MS, DT_MS, REST_DT_MS, REST_MS, STEP_MS, SWEEP_MS, Timed, Workload
+from peers.shared import figure7_trial, resampled
+from workload import BEFORE_MS, REST_DT_MS, REST_MS, STEP_MS, SWEEP_MS, Timed, Workload
 
-from ca3lab.experiments.bursts import SPINES, burst_trial
-from ca3lab.model.stimuli import Bursts
-from ca3lab.model.trial import Timing, Trial
+from ca3lab.model.cell import SOMA
+from ca3lab.model.trial import Probe, Timing, Trial
 from ca3lab.simulate.library import mechanism_files
 from ca3lab.simulate.neuron import worker
-from ca3lab.simulate.toolchain import run_tool
+from ca3lab.simulate.toolchain import run_tool, target_flag
 
 _RANGE = "DEPEND celsius FROM -120 TO 80 WITH 800"
 
@@ -34,36 +35,43 @@ def with_tables(source: str) -> str:
     return re.sub(r"PROCEDURE rates\(vm\) \{(\s*LOCAL.*)?", lambda found: found[0] + table, source)
 
 
-def figure7_trial(work: Workload, duration_ms: float, seed: int = 0) -> Trial:
-    """Return noise and bursts at 200 Hz."""
-    random = np.random.default_rng(seed)
-    return burst_trial(work.cell, work.subject, Bursts(SPINES, 200).draw(duration_ms, random), random)
+def start_neuron(work: Workload, edited: Callable[[str], str], options: list[str]) -> TemporaryDirectory:
+    """Compile the mechanisms with options for `nrnivmodl`, and load them. Keep the folder while they run."""
+    scratch = TemporaryDirectory()
+    folder = Path(scratch.name)
+    for name, path in mechanism_files(work.cell.biophysics).items():
+        (folder / f"{name}.mod").write_text(edited(path.read_text()))
+    run_tool(["nrnivmodl", *options, "."], folder)
+    os.chdir(folder)  # NEURON loads the build that it finds
+    from neuron import h
+
+    worker.h = h
+    return scratch
 
 
 class TunedNeuron:
     """One cell at a time, which stays within the processor's cache."""
 
+    setting: ClassVar[dict[str, Any]] = {
+        # Of CVODE in the sweeps, where it costs under half of the fixed step. 0.002 errs by 0.48 ms.
+        "tolerance": 0.0018,
+        # As CoreNEURON's. It serves Figure 7, whose noise keeps CVODE's steps short, and `tolerance=null`.
+        "dt_ms": 1 / 30,
+    }
     options: tuple[str, ...] = ()
 
     def __init__(self, work: Workload) -> None:
         self._work = work
-        self._folder = tempfile.TemporaryDirectory()
-        folder = Path(self._folder.name)
-        for name, path in mechanism_files(work.cell.biophysics).items():
-            (folder / f"{name}.mod").write_text(self.edited(path.read_text()))
-        run_tool(["nrnivmodl", *self.options, "-incflags", "-O3 -march=native -ffast-math", "."], folder)
-        os.chdir(folder)  # NEURON loads the build that it finds
-        from neuron import h
-
-        worker.h = h
-        self._context = h.ParallelContext()
+        flags = f"-O3 {target_flag()} -ffast-math -fno-semantic-interposition"
+        self._folder = start_neuron(work, self.edited, [*self.options, "-incflags", flags])
+        self._context = worker.h.ParallelContext()
         self._context.set_maxstep(10)
 
     edited = staticmethod(with_tables)
 
     def solve(self, stop_ms: float) -> float:
-        """Run at the fine step, and return the CPU time."""
-        worker.h.dt = DT_MS
+        """Run at the fixed step, of second order, and return the CPU time."""
+        worker.h.dt = self.setting["dt_ms"]
         worker.h.secondorder = 2
         started = time.process_time()
         self._context.psolve(stop_ms)
@@ -76,7 +84,7 @@ class TunedNeuron:
         sweeps = []
         model = worker.Model(work.cell, Trial(*work.individuals(1)), Timing(SWEEP_MS))
         clamp = h.IClamp(model.at(0))
-        voltage = h.Vector().record(model.at(0)._ref_v)
+        clock, voltage = model.record([Probe(SOMA)])
         rested = h.SaveState()
         clamp.delay = BEFORE_MS
         clamp.dur = STEP_MS
@@ -86,19 +94,31 @@ class TunedNeuron:
             rested.restore()
             clamp.amp = pa / 1000
             h.frecord_init()
-            taken += self.solve(SWEEP_MS)
-            sweeps.append(np.array(voltage)[::4])
+            taken += self._adaptively(SWEEP_MS) if self.setting.get("tolerance") else self.solve(SWEEP_MS)
+            sweeps.append(resampled(np.array(clock), np.array(voltage)))
         started = time.process_time()
         spikes = work.extract(np.array(sweeps))
         return Timed(1, taken + time.process_time() - started, spikes)
 
-    def bursts(self, duration_ms: float = 2000) -> Timed:
-        """Run 2 s of Figure 7, with its spines and synapses."""
+    def bursts(self, duration_ms: float = 1000) -> Timed:
+        """Run a stretch of Figure 7, with its spines and synapses."""
         timing = Timing(duration_ms, rest_ms=0)
         model = worker.Model(self._work.cell, figure7_trial(self._work, duration_ms), timing)
         worker.h.finitialize(self._work.cell.biophysics.initial_mv)
         model.queue_events()
         return Timed(duration_ms / 1000, self.solve(duration_ms))
+
+    def _adaptively(self, stop_ms: float) -> float:
+        solver = worker.h.CVode()
+        worker.h.secondorder = 0
+        started = time.process_time()
+        solver.active(True)
+        solver.atol(float(self.setting["tolerance"]))
+        solver.re_init()
+        worker.h.frecord_init()
+        solver.solve(stop_ms)
+        solver.active(False)
+        return time.process_time() - started
 
     def _rest(self) -> float:
         h: Any = worker.h
@@ -116,6 +136,10 @@ class TunedNeuron:
 class CoreNeuron(TunedNeuron):
     """It vectorises the exponentials, which tables would prevent."""
 
+    setting: ClassVar[dict[str, Any]] = {
+        # Crank-Nicolson; it has no CVODE. At 0.05 ms that errs by 1 ms, and backward Euler by 2.3 ms.
+        "dt_ms": 1 / 30,
+    }
     options = ("-coreneuron",)
     edited = staticmethod(str)
 
