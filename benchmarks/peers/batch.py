@@ -10,17 +10,22 @@ from workload import Timed, Workload
 from ca3lab.experiments.bursts import BurstProtocol, run_bursts
 from ca3lab.experiments.steps import StepProtocol, run_steps
 from ca3lab.fit.scoring import Scorer
+from ca3lab.settings import load_settings
 from ca3lab.simulate.interface import Simulator
 
 
 class Batch:
-    """With the settings of reported errors."""
+    """At its best setting, like the peers. With `slow_ms` at 0.06 the error is 0.6 ms."""
 
-    changes: ClassVar[dict[str, float]] = {}
+    setting: ClassVar[dict[str, float]] = {
+        "dt_ms": 0.02,
+        "slow_ms": 0.04,
+        "most_stride": 40,
+        "stride_tolerance": 0.12,
+    }
 
     def __init__(self, work: Workload) -> None:
         self._work = work
-        self._numerics = work.settings["numerics"] | self.changes
         self._cache = tempfile.TemporaryDirectory()
         os.environ["CA3LAB_CACHE"] = self._cache.name
         Simulator().compile(work.cell.biophysics)
@@ -28,7 +33,7 @@ class Batch:
     def steps(self) -> Timed:
         """Score 64 individuals."""
         work = self._work
-        protocol = StepProtocol(**self._numerics)
+        protocol = StepProtocol(**self.setting)
         started = time.process_time()
         Scorer(Simulator(), work.cell, work.targets, protocol).errors(work.individuals(64))
         taken = time.process_time() - started
@@ -39,17 +44,13 @@ class Batch:
 
     def bursts(self) -> Timed:
         """Run 100 s of Figure 7. Each trial's warm-up is timed but not counted."""
-        import scipy.signal  # noqa: F401 (or its import would be timed)
-
         work = self._work
         started = time.process_time()
-        run_bursts(
-            Simulator(), work.cell, [(work.subject, 200)], BurstProtocol(100, seed=1, **self._numerics)
-        )
+        run_bursts(Simulator(), work.cell, [(work.subject, 200)], BurstProtocol(100, seed=1, **self.setting))
         return Timed(100, time.process_time() - started)
 
 
-class FinerBatch(Batch):
-    """With steps short enough to be as exact as NEURON."""
+class DefaultBatch(Batch):
+    """With the settings of reported errors."""
 
-    changes: ClassVar[dict[str, float]] = {"dt_ms": 0.0125, "slow_ms": 0.025, "most_stride": 28}
+    setting: ClassVar[dict[str, float]] = load_settings()["numerics"]
