@@ -22,7 +22,7 @@ from workload import Workload
 
 #: The module, class and package of each, with the slowest first so that cores finish together. A class
 #: compiles when it is made, and has the methods `steps` and `bursts`. A peer's `setting` is the cheapest
-#: found at which it fires every spike with a mean error of about ca3lab's default, or else the nearest to that.
+#: found at which it fires every spike with a mean error of about ca3lab's default, or else the nearest.
 PEERS = {
     "eden": ("with_eden", "Eden", "eden-simulator"),
     "coreneuron": ("with_neuron", "CoreNeuron", "neuron"),

@@ -15,7 +15,7 @@ from ca3lab.simulate.interface import Simulator
 
 
 class Batch:
-    """At its best setting, like the peers. With `slow_ms` at 0.06 the error is 0.6 ms."""
+    """At its best setting, like the peers. A longer `slow_ms` errs by more than the default."""
 
     setting: ClassVar[dict[str, float]] = {
         "dt_ms": 0.02,
