@@ -120,7 +120,7 @@ def test_a_trial_does_not_depend_on_its_lane_neighbours_or_threads(timing):
     with pytest.raises(Ca3labError, match="diverged in 1 of 2 trials"):
         BATCH.run(cell, [broken, trials[0]], timing)
     for trial, among in zip(reversed(trials), mixed[1:], strict=True):
-        (alone,) = BATCH.run(cell, [trial], timing)
+        (alone,) = BATCH.run(replace(cell), [trial], timing)  # a copy, so that it rests anew
         assert not among.diverged
         np.testing.assert_array_equal(alone.traces, among.traces)
         np.testing.assert_array_equal(alone.spikes_ms, among.spikes_ms)
@@ -139,10 +139,28 @@ def test_lanes_that_are_refilled_after_diverging_or_between_stretches_give_what_
     mixed = BATCH.run(cell, [broken] * 16 + trials, timing, may_diverge=True)
     assert [response.diverged for response in mixed] == [True] * 16 + [False] * 18
     for number in (0, 7, 16, 17):
-        (alone,) = BATCH.run(cell, [trials[number]], timing)
+        (alone,) = BATCH.run(replace(cell), [trials[number]], timing)
         np.testing.assert_array_equal(alone.traces, mixed[16 + number].traces)
         np.testing.assert_array_equal(alone.spikes_ms, mixed[16 + number].spikes_ms)
     assert alone.spikes_ms[-1] > 2**17 * timing.dt_ms  # in the second stretch
+
+
+def test_a_rest_is_used_again_only_by_the_same_individual_cell_and_length():
+    cell = forked_cell()
+    leaky = cell.scaled(Painting("leak.g", np.full(len(cell.segments), 3.0)))
+    brief = Timing(1, rest_ms=5)
+    cases = [
+        (cell, Trial(VALUES), brief),
+        (cell, Trial(VALUES | {"e_leak": -60}), brief),
+        (cell, Trial(VALUES, holds=(Hold(SOMA, current_pa=-50),)), brief),
+        (cell, Trial(VALUES), replace(brief, rest_ms=50)),
+        (cell, Trial(VALUES), brief),
+        (leaky, Trial(VALUES), brief),
+    ]
+    afresh = [BATCH.run(replace(one), [trial], timing)[0].rest_mv for one, trial, timing in cases]
+    in_turn = [BATCH.run(one, [trial], timing)[0].rest_mv for one, trial, timing in cases for _ in range(2)]
+    assert in_turn[::2] == in_turn[1::2] == afresh
+    assert len(set(afresh)) == len(cases) - 1
 
 
 def test_the_error_of_strides_falls_in_step_with_their_tolerance():

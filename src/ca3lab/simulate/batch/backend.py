@@ -1,7 +1,7 @@
 """Running trials on the kernel: a shared rest period, then the trials themselves, a block per thread."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -14,6 +14,7 @@ from ca3lab.progress import Progress
 from ca3lab.simulate.batch.block import Block, LaneState
 from ca3lab.simulate.batch.kernel import Kernel, load_kernel
 from ca3lab.simulate.batch.playback import Playback
+from ca3lab.simulate.batch.rests import rest_states
 from ca3lab.simulate.batch.tree import build_tree
 from ca3lab.simulate.checks import check_synapse_name, check_trials, unknown_parameter
 from ca3lab.simulate.library import own_points
@@ -49,12 +50,10 @@ def run(
     responses: list[Response] = []
     with ThreadPoolExecutor(threads) as pool:
         runner = _Runner(kernel, cell, timing, pool, threads)
-        rest_states = _RestStates(runner)
+        at_rest = rest_states(kernel, cell, timing.rest_ms)
         for wave in _batched(trials, _TRIALS_PER_WAVE * threads * kernel.lanes):
-            if timing.rest_ms > 0:
-                rest_states.keep_only(wave)
-                rest_states.compute_missing(wave)
-            responses += runner.play(wave, rest_states.of(wave), progress)
+            states = at_rest.of(wave, runner.rest) if timing.rest_ms > 0 else []
+            responses += runner.play(wave, states, progress)
     return responses
 
 
@@ -86,7 +85,7 @@ class _Runner:
     def play(
         self, trials: Sequence[Trial], states: Sequence[LaneState], progress: Progress
     ) -> list[Response]:
-        """Return each trial's response, from these states on."""
+        """Return each trial's response, from these states on, or without any from the initial ones."""
         return self._dealt_out(partial(self._play_block, progress=progress), trials, states)
 
     def _dealt_out(self, work: Callable[..., list[_Result]], *columns: Sequence) -> list[_Result]:
@@ -110,33 +109,6 @@ class _Runner:
         block = self._new_block(trials)
         block.resume(states)
         return Playback(block, self._timing).finish(progress)
-
-
-class _RestStates:
-    """States at the end of the rest period. Trials that differ only in what comes later share one."""
-
-    def __init__(self, runner: _Runner) -> None:
-        self._runner = runner
-        self._states: dict[Hashable, LaneState] = {}
-
-    def keep_only(self, trials: Sequence[Trial]) -> None:
-        needed = self._states.keys() & map(_rest_key, trials)
-        self._states = {key: self._states[key] for key in needed}
-
-    def compute_missing(self, trials: Sequence[Trial]) -> None:
-        distinct = {_rest_key(trial): trial for trial in trials}
-        missing = [key for key in distinct if key not in self._states]
-        states = self._runner.rest([distinct[key] for key in missing])
-        self._states.update(zip(missing, states, strict=True))
-
-    def of(self, trials: Sequence[Trial]) -> list[LaneState]:
-        """Without a rest period there are none."""
-        return [self._states[_rest_key(trial)] for trial in trials] if self._states else []
-
-
-def _rest_key(trial: Trial) -> Hashable:
-    """Return all that shapes a trial's rest."""
-    return tuple(trial.values.items()), tuple(trial.spines), tuple(trial.holds)
 
 
 def _rest_timing(rest_ms: float) -> Timing:
