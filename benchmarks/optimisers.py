@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ca3lab.fit import checkpoint
+from ca3lab.fit.stages import kind_of
 from ca3lab.plots import style
 from ca3lab.plots.context import key
 
@@ -17,7 +18,8 @@ COLOURS = ("#2c7bb6", "#e08214", "#1a9641")
 
 def progress(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return evaluations, CPU seconds and the best error after each generation of the optimiser itself."""
-    own = [generation for generation in checkpoint.load(path) if generation.stage in ("screen", "search")]
+    generations = checkpoint.load(path)
+    own = [generation for generation in generations if kind_of(generation.stage) in ("screen", "search")]
     evaluations = np.cumsum([len(generation.points) for generation in own])
     cpu_s = np.cumsum([generation.cpu_s for generation in own])
     best = np.minimum.accumulate([generation.errors.sum(axis=1).min() for generation in own])
