@@ -62,6 +62,7 @@ def job() -> Iterator[Any]:
     if DISPLAY_VARIABLE in os.environ:  # the run's display reads them from the log
         Progress.stream = log
     _show_warnings()
+    early_child_rss = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     try:
         yield snakemake
     except Ca3labError as error:
@@ -73,7 +74,7 @@ def job() -> Iterator[Any]:
     except KeyboardInterrupt:  # Snakemake says that the user stopped the run
         sys.exit(1)
     with suppress(OSError):
-        print(_usage(), file=log)
+        print(_usage(early_child_rss), file=log)
 
 
 def _show_warnings() -> None:
@@ -82,11 +83,13 @@ def _show_warnings() -> None:
     logging.getLogger("ca3lab").addHandler(handler)
 
 
-def _usage() -> str:
+def _usage(early_child_rss: int) -> str:
     """The rules' `measured` resources come from this line."""
     own = resource.getrusage(resource.RUSAGE_SELF)
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    peak_mb = (own.ru_maxrss + children.ru_maxrss) / _RSS_PER_MB
+    # Imports run `uname`, which is booked with all the memory that this process had by then.
+    child_rss = children.ru_maxrss if children.ru_maxrss > early_child_rss else 0
+    peak_mb = (own.ru_maxrss + child_rss) / _RSS_PER_MB
     return f"Used {time.process_time() + children.ru_utime:.0f} s of CPU and {peak_mb:.0f} MB."
 
 
