@@ -3,6 +3,7 @@
 scanpy is imported late: it loads numba, which fails if a job limits its threads after that.
 """
 
+import gc
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,13 +41,10 @@ def cluster_cells(
     Returns:
         Each cell's cluster (1 is the largest) and UMAP position, and the clusters' sizes at each resolution.
     """
-    import scanpy as sc
-
     state = derive(seed, "expression clusters") % 2**31
-    cells = _normalised(counts, settings)
-
-    components = min(settings["components"], min(cells.shape) - 1)
-    sc.pp.pca(cells, n_comps=components, random_state=state)
+    cells = AnnData(obs=pd.DataFrame(index=np.arange(len(counts.cells)).astype(str)))
+    cells.obsm["X_pca"] = _principal_components(counts, settings, state)
+    gc.collect()  # the normalised counts must go before umap-learn is compiled, which takes over 100 MB
 
     neighbours = min(settings["neighbours"], cells.n_obs - 1)
     _connect_and_embed(cells, neighbours, settings["min_dist"], state)
@@ -67,6 +65,15 @@ def clusters_against_labels(clusters: pd.DataFrame) -> pd.DataFrame:
     table = sizes.rename("cells").reset_index()
     table["share_of_cluster"] = table["cells"] / table.groupby("cluster")["cells"].transform("sum")
     return table[["cluster", "label", "cells", "share_of_cluster", "data"]]
+
+
+def _principal_components(counts: Counts, settings: Mapping[str, Any], state: int) -> np.ndarray:
+    import scanpy as sc
+
+    cells = _normalised(counts, settings)
+    components = min(settings["components"], min(cells.shape) - 1)
+    sc.pp.pca(cells, n_comps=components, random_state=state)
+    return np.asarray(cells.obsm["X_pca"])
 
 
 def _normalised(counts: Counts, settings: Mapping[str, Any]) -> AnnData:
