@@ -42,7 +42,7 @@ rule cluster_cells:
     conda:
         ENV
     resources:
-        **measured(700, 3),
+        **measured(450, 3),
     params:
         code=code("linaro2022/cluster_cells"),
         clustering=SETTINGS["expression"]["clustering"],
@@ -91,11 +91,9 @@ rule compare_all_genes:
     priority: 10
     conda:
         ENV
-    # Starting workers costs more than the stand-in's few genes do.
-    threads: 1 if EXPRESSION.stand_in else 8
+    # One thread, as each of PyDESeq2's workers would load its own copy of the libraries.
     resources:
-        # One thread takes 1,100 MB for counts of the Allen set's size; the rest is for the workers.
-        **(measured(400, 1) if EXPRESSION.stand_in else measured(2000, 3)),
+        **(measured(260, 1) if EXPRESSION.stand_in else measured(430, 3)),
     params:
         code=code("linaro2022/compare_all_genes"),
         differential=DIFFERENTIAL,

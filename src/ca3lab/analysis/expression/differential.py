@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydeseq2.dds import DeseqDataSet
-from pydeseq2.default_inference import DefaultInference
-from pydeseq2.ds import DeseqStats
 
+from ca3lab.analysis.expression._deseq2 import wald_tests
 from ca3lab.analysis.expression.channels import COMPARED
 from ca3lab.model.counts import MIN_GENES, Counts
 from ca3lab.model.genes import channel_family
@@ -23,8 +21,6 @@ SUSPECT_RATIO = 2
 NO_SECOND_CLUSTER = (
     "There is no second cluster to compare; `expression.clustering.resolution` may be too low."
 )
-#: With this many genes DESeq2 takes minutes, and then it should name its stages.
-_MANY_GENES = 5000
 _RESULTS = {
     "baseMean": "mean_count",
     "log2FoldChange": "log2_fold_change",
@@ -81,23 +77,8 @@ def size_factor_method(matrix: pd.DataFrame) -> str:
 
 def deseq2(matrix: pd.DataFrame, clusters: np.ndarray, threads: int = 1) -> pd.DataFrame:
     """Return Wald tests of cluster 1 against cluster 2 for whole counts, a row per cell."""
-    inference = DefaultInference(n_cpus=threads)
-    dataset = DeseqDataSet(
-        counts=matrix,
-        metadata=pd.DataFrame({"cluster": clusters.astype(str)}, index=matrix.index),
-        design="~cluster",
-        size_factors_fit_type=size_factor_method(matrix),
-        inference=inference,
-        quiet=matrix.shape[1] < _MANY_GENES,
-        low_memory=True,
-    )
-    dataset.deseq2()
-
-    contrast = ["cluster", *map(str, COMPARED)]
-    tests = DeseqStats(dataset, contrast=contrast, inference=inference, quiet=True)
-    tests.summary()
-
-    table = tests.results_df[list(_RESULTS)].rename(columns=_RESULTS)
+    tests = wald_tests(matrix, clusters, COMPARED, size_factor_method(matrix), threads)
+    table = tests[list(_RESULTS)].rename(columns=_RESULTS)
     return table.rename_axis("gene").reset_index()
 
 
@@ -131,10 +112,11 @@ def _compared_counts(
         chosen &= _channels_and_most_expressed(counts.genes, totals, max_genes)
         notes.append(f"Only the {max_genes} most expressed genes and the channel genes were tested.")
 
-    whole = matrix[:, chosen].toarray().astype(int)
-    table = pd.DataFrame(whole, index=counts.cells[rows], columns=counts.genes[chosen])
-    filled = table.any(axis=1).to_numpy()  # an empty cell has no size factor
-    return table[filled], clusters[rows][filled], notes
+    matrix = matrix[:, chosen]
+    filled = matrix.getnnz(axis=1) > 0  # an empty cell has no size factor
+    rows = rows[filled]
+    table = pd.DataFrame(matrix[filled].toarray(), counts.cells[rows], counts.genes[chosen], copy=False)
+    return table, clusters[rows], notes
 
 
 def _channels_and_most_expressed(genes: np.ndarray, totals: np.ndarray, count: int) -> np.ndarray:
