@@ -77,8 +77,8 @@ def outcome(trial: Trial, seed: int) -> dict[str, Any]:
     worst = scored.nlargest(4, "error_sd")
     fractions = run.space.to_log(run.space.points(best[run.space.names].to_numpy(float)))
     return {
-        "error_sum": round(best["error_sum"], 1),
-        "spikes_at_lowest": scored["value"][f"Spikecount at {LOWEST_PA} pA"],
+        "error_sum": round(float(best["error_sum"]), 1),
+        "spikes_at_lowest": int(scored["value"][f"Spikecount at {LOWEST_PA} pA"]),
         "near_a_bound": int((abs(fractions - 0.5) > 0.45).sum()),
         "worst": "; ".join(
             f"{row.Index} = {row.value:.2f}: {row.error_sd:.1f}" for row in worst.itertuples()

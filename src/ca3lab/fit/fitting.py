@@ -38,8 +38,8 @@ def fit_cell(
 ) -> Fit:
     """Fit a cell's free parameters to targets, as the workflow does. docs/fitting.md has the method.
 
-    By default that takes about ten CPU-minutes for 400 segments and three steps of 500 ms.
-    `settings={"scale": "quick"}` tries the steps out in a twentieth of the time, and seldom fits well.
+    By default that takes two or three CPU-minutes for 400 segments and three steps of 500 ms.
+    `settings={"scale": "quick"}` tries the steps out in seconds, and seldom fits well.
 
     Args:
         cell: From `load_cell`.
