@@ -9,7 +9,7 @@ fit:
   screen_coarsening: 3 # dendritic segments are this much longer in the screened generations
   cmaes:
     individuals: 32
-    least_screened: 30 # generations; screening goes on until a tenth of the individuals are accepted,
+    least_screened: 25 # generations; screening goes on until 30% of the individuals are accepted,
     most_screened: 100 # or for this many
     generations: 45 # after that, with all segments or their lumps
     polished: 4 # generations at the end, on the whole cell and at the top-level `numerics`

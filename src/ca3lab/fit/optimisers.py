@@ -23,7 +23,7 @@ _COMPLETE_SHARE = 0.25
 _MISSING_CAPS = 2
 #: Preselected points agree in their direction, which CMA-ES takes for steps that are too short. It would
 #: widen them beyond what the surrogate can judge, so they are held to this share of the first.
-_WIDEST_GUIDED = 0.6
+_WIDEST_GUIDED = 0.75
 
 
 class Search(Protocol):

@@ -37,7 +37,7 @@ _BEST_POLISHED = 4
 _RECENT_GENERATIONS = 5
 #: It ends once this share of them is accepted. The surrogate needs fewer to find the way in.
 _ENOUGH = 0.5
-_ENOUGH_IF_GUIDED = 0.1
+_ENOUGH_IF_GUIDED = 0.3
 #: Lumps are compared with the whole cell after so many generations, and after each stage as long.
 _COMPARED_AFTER = 8
 _PROGRESS_EVERY_S = 30

@@ -12,7 +12,7 @@ from ca3lab.model.cell import Cell
 from ca3lab.model.lumping import lumped
 
 #: Lumps may change an individual's errors by this much, as a mean over the targets.
-_TOLERANCE_SD = 0.25
+_TOLERANCE_SD = 0.2
 _LUMPED = " with lumped "
 
 Regions = tuple[str, ...]
